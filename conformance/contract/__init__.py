@@ -1,0 +1,1 @@
+"""OpenAPI contracts: loading, expanding, validating against, and comparing them."""

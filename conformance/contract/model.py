@@ -1,0 +1,120 @@
+"""A contract reduced to what is on the wire: no prose, no component names, no `$ref` or `allOf`."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from conformance.catalogue import Role
+from conformance.jsondata import Json, JsonObject, token
+
+
+@dataclass(eq=False)
+class Shape:
+    """One schema. Shapes refer to each other directly, so the graph may have cycles."""
+
+    type: str | None = None
+    constraints: JsonObject = field(default_factory=dict)
+    properties: dict[str, Shape] = field(default_factory=dict)
+    required: list[str] = field(default_factory=list)
+    read_only: set[str] = field(default_factory=set)
+    additional: Shape | bool = True
+    items: Shape | None = None
+    discriminator: str | None = None
+    variants: dict[str, Shape] = field(default_factory=dict)
+    """An expanded family: the one shape that applies, by the value of the discriminator."""
+    combinations: dict[str, list[Shape]] = field(default_factory=dict)
+    """`oneOf`, `anyOf` and `not`, where no discriminator decides."""
+
+    def variant_for(self, value: Json) -> Shape | None:
+        if self.discriminator is None:
+            return self
+        tag = value.get(self.discriminator) if isinstance(value, dict) else None
+        return self.variants.get(tag) if isinstance(tag, str) else None
+
+    def objects(self, value: Json, pointer: str = "") -> Iterator[tuple[str, JsonObject, Shape]]:
+        """Every object within `value` that has a known shape."""
+        if isinstance(value, list) and self.items:
+            for index, item in enumerate(value):
+                yield from self.items.objects(item, f"{pointer}/{index}")
+        elif isinstance(value, dict) and (shape := self.variant_for(value)) and shape.properties:
+            yield pointer, value, shape
+            for name, child in value.items():
+                if isinstance(child, dict | list) and name in shape.properties:
+                    yield from shape.properties[name].objects(child, pointer + token(name))
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    location: str
+    required: bool
+    shape: Shape
+
+
+@dataclass(frozen=True)
+class Content:
+    shape: Shape | None = None
+    media_types: frozenset[str] = frozenset()
+    headers: dict[str, Parameter] = field(default_factory=dict)
+    required: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Operation:
+    method: str
+    path: str
+    parameters: dict[tuple[str, str], Parameter]
+    request: Content
+    responses: dict[str, Content]
+
+    @cached_property
+    def key(self) -> str:
+        return f"{self.method} {self.path}"
+
+    @property
+    def requester(self) -> Role:
+        return "seller" if self.path.startswith("/listener/") else "buyer"
+
+    @cached_property
+    def query(self) -> dict[str, Parameter]:
+        return {name: parameter for (location, name), parameter in self.parameters.items() if location == "query"}
+
+    @cached_property
+    def pattern(self) -> re.Pattern[str]:
+        """Matches the end of a URL's path, so that any base path may stand in front."""
+        return re.compile("([^/]+)".join(map(re.escape, self.path.split("{id}"))) + "/?$")
+
+    def response(self, status: int) -> Content | None:
+        code = str(status)
+        return self.responses.get(code) or self.responses.get(f"{code[0]}XX") or self.responses.get("DEFAULT")
+
+
+@dataclass(frozen=True, eq=False)
+class Document:
+    """One OpenAPI file."""
+
+    source: str
+    sha256: str
+    base_paths: list[str]
+    operations: dict[str, Operation]
+
+    @property
+    def kind(self) -> str:
+        """Which API this is a version of."""
+        paths = " ".join(operation.path for operation in self.operations.values())
+        subject = "address" if "geographicAddress" in paths else "site" if "geographicSite" in paths else "unknown"
+        return f"{subject} notification" if paths.startswith("/listener/") else subject
+
+
+@dataclass(frozen=True, eq=False)
+class Contract:
+    """The documents of one standard."""
+
+    documents: list[Document]
+
+    @cached_property
+    def operations(self) -> dict[str, Operation]:
+        return {key: operation for document in self.documents for key, operation in document.operations.items()}

@@ -1,0 +1,65 @@
+"""Finding a standard's documents: ours, or in a file, a fetched folder or an SDK checkout."""
+
+from pathlib import Path
+
+from conformance.catalogue import Standard, standards
+from conformance.contract.load import load_document
+from conformance.contract.model import Contract, Document, Shape
+from conformance.contract.pins import pins
+from conformance.contract.validate import validator
+from conformance.errors import InputError
+from conformance.files import shipped
+
+OURS = "built-in "
+
+ExtraTypes = dict[str, Shape] | None
+
+
+def our_documents(standard: Standard, extra_types: ExtraTypes = None) -> list[Document]:
+    return [load_document(shipped("specs") / name, f"{OURS}{name}", extra_types) for name in standard.contracts]
+
+
+def files_in(place: Path, standard: Standard | None = None, interface: str = "sonata") -> list[Path]:
+    """The API files at `place`. A fetched folder holds several versions, so a standard chooses among them."""
+    if not place.is_dir():
+        return [place]
+    in_checkout = [place / path for path in dict.fromkeys(pin.path for pin in pins()) if (place / path).is_file()]
+    fetched = [pin for pin in pins() if (place / pin.file).is_file()]
+    if not in_checkout and not fetched:
+        raise InputError(
+            f"{place}: holds no API file. Expected an SDK checkout (with productApi/serviceability/), "
+            "or a folder written by `spec fetch`."
+        )
+    if standard:
+        fetched = [pin for pin in fetched if pin.standard == standard.id]
+    return in_checkout or [place / pin.file for pin in sorted(fetched, key=lambda pin: interface not in pin.file)]
+
+
+def standards_served_by(document: Document) -> list[Standard]:
+    """The standards whose base path the document declares."""
+    declared = {path.replace("Notification/", "Management/") for path in document.base_paths}
+    return [each for each in standards() if any(declared & set(paths) for paths in each.base_paths.values())]
+
+
+def contract_for(
+    standard: Standard, spec: Path | None = None, interface: str = "sonata", extra_types: ExtraTypes = None
+) -> Contract:
+    """Our contract, with each document replaced by its counterpart at `spec`, if that has one."""
+    ours = our_documents(standard, extra_types)
+    if spec is None:
+        return Contract(ours)
+    theirs = [load_document(path, extra_types=extra_types) for path in files_in(spec, standard, interface)]
+    fitting = [document for document in theirs if _fits(document, standard)]
+    contract = Contract([next((each for each in fitting if each.kind == own.kind), own) for own in ours])
+    for operation in contract.operations.values():
+        for content in (operation.request, *operation.responses.values()):
+            if content.shape:
+                validator(content.shape)  # A malformed schema must stop the run before its first request.
+    return contract
+
+
+def _fits(document: Document, standard: Standard) -> bool:
+    # A base path that we do not know is a new version or a local edit, so its operations decide.
+    if served := standards_served_by(document):
+        return standard in served
+    return document.kind.endswith("notification") or standard.case_operation in document.operations
