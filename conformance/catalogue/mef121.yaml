@@ -13,7 +13,7 @@ cases:
   noMatch: an address inside the Seller's area that it does not know
   tooMany: an address with more matches than the Seller's threshold
 rows:
-  R1: {party: buyer, section: "5.2.1", shared: [all_operations], needs: a validation and a retrieval by id,
+  R1: {party: buyer, section: "5.2.1", shared: [all_operations], touches: [POST /geographicAddressValidation, "GET /geographicAddress/{id}"], needs: a validation and a retrieval by id,
     summary: The Buyer can use both operations.}
   R2: {party: buyer, section: "5.2.2", shared: [buyer_id_given], term: manyBuyers, touches: [buyerId],
     summary: A requester that acts for several Buyers names one in buyerId.}
@@ -57,7 +57,7 @@ rows:
     summary: "One id never names two addresses, whatever their types."}
   D1: {party: seller, section: "6.1.2", touches: [id], needs: a `match` case,
     summary: A valid address is given an id.}
-  D2: {party: buyer, section: "6.1.2", needs: a retrieval by an id that a validation gave,
+  D2: {party: buyer, section: "6.1.2", shared: [id_reuse], needs: a retrieval by an id that a validation gave,
     summary: "The Buyer reuses a validated address's id, and does not validate it again."}
   D3: {party: seller, section: "6.1.2", touches: [id], needs: a fielded or formatted `match` case,
     summary: Fielded and formatted addresses from the Seller have an id.}

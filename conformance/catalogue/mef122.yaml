@@ -12,7 +12,7 @@ cases:
   noMatch: query parameters that find no site
   tooMany: query parameters that find more sites than the Seller's threshold
 rows:
-  R1: {party: buyer, section: "5.2.1", shared: [all_operations], needs: a list request and a retrieval by id,
+  R1: {party: buyer, section: "5.2.1", shared: [all_operations], touches: [GET /geographicSite, "GET /geographicSite/{id}"], needs: a list request and a retrieval by id,
     summary: The Buyer can use both operations.}
   R2: {party: buyer, section: "5.2.2", shared: [buyer_id_given], term: manyBuyers, touches: [buyerId],
     summary: A requester that acts for several Buyers names one in buyerId.}
@@ -46,7 +46,7 @@ rows:
     summary: Both parties support fielded or formatted places.}
   R17: {party: agreement, section: "7.2.2.4", shared: [spatial_ref], term: spatialRef, touches: [spatialRef],
     summary: The parties settle which spatialRef values points may use.}
-  UC3: {party: seller, section: "6.1", shared: [site_ids, count_headers], touches: [GET /geographicSite], needs: a `match` case,
+  UC3: {party: seller, section: "6.1", shared: [count_headers], touches: [GET /geographicSite], needs: a `match` case,
     summary: "A known location lists its sites, each under its own id, and filters narrow the list."}
   UC4: {party: seller, section: "6.2", shared: [retrieved_id], touches: ["GET /geographicSite/{id}"], needs: a `match` case,
     summary: A site can be retrieved by the id that the Seller gave out.}

@@ -58,7 +58,7 @@ rows:
     summary: Messages fit the OpenAPI contract.}
   R19: {party: both, section: "5.4", shared: [closed_model],
     summary: Nobody uses an operation or attribute that the standard does not define.}
-  R20: {party: buyer, section: "6", needs: a validation and a retrieval of an address by id,
+  R20: {party: buyer, section: "6", shared: [all_operations], touches: [POST /geographicAddressValidation, "GET /geographicAddress/{id}"], needs: a validation and a retrieval of an address by id,
     summary: The Buyer can validate an address and retrieve one.}
   R21: {party: seller, section: "6", needs: &match a `match` case,
     summary: "The Seller answers a validation, at once or deferred."}
@@ -130,7 +130,7 @@ rows:
     summary: An event's payload has id and state.}
   D1: {party: buyer, section: "6", needs: a retrieval by an id that a validation gave,
     summary: The Buyer validates a new address before using it.}
-  D2: {party: buyer, section: "6", needs: a retrieval by an id that a validation gave,
+  D2: {party: buyer, section: "6", shared: [id_reuse], needs: a retrieval by an id that a validation gave,
     summary: "The Buyer refers to a validated address by id, and does not validate it again."}
   O1: {party: both, section: "5.3.1", manual: true, touches: [streetType],
     summary: The street's type may be part of streetName or stand in streetType.}

@@ -14,7 +14,7 @@ cases:
   tooMany: a request body that finds more sites than the Seller's threshold
   ambiguous: a place by value that fits more than one address
 rows:
-  R1: {party: buyer, section: "5.2.1", needs: a list request,
+  R1: {party: buyer, section: "5.2.1", shared: [all_operations], touches: [POST /geographicSite], needs: a list request,
     summary: The Buyer can ask for a list of sites.}
   R2: {party: buyer, section: "5.2.2", shared: [buyer_id_given], term: manyBuyers, touches: [buyerId],
     summary: A requester that acts for several Buyers names one in buyerId.}

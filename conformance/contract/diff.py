@@ -24,9 +24,9 @@ class Change:
     def rows(self, standard: Standard) -> list[str]:
         """The rows that this change bears on."""
         words = {self.operation, *re.split(r"[\s/(),\[\]]+", f"{self.where} {self.what}")}
-        rules = {"payload", "site_payload"} if self.where else {"all_operations"}
+        rules = {"payload", "site_payload"} if self.where else set()
         rules |= {"required"} if "required" in words else set()
-        rules |= {"closed_model"} if words & {"added", "removed"} else set()
+        rules |= {"closed_model"} if self.where and words & {"added", "removed"} else set()
         return [row.id for row in standard.rows.values() if words & set(row.touches) or rules & set(row.shared)]
 
 

@@ -121,7 +121,7 @@ def _merge_constraints(shape: Shape, part: JsonObject) -> None:
     shape.type = declared or shape.type
     known |= {name: part[name] for name in _OTHER_CONSTRAINTS if part.get(name)}
     for names, tighter in ((_LOWER_BOUNDS, max), (_UPPER_BOUNDS, min)):
-        known |= {name: tighter(part[name], known.get(name, part[name])) for name in names if name in part}
+        known |= {name: tighter(each[name] for each in (part, known) if name in each) for name in names if name in part}
     for exclusive, bound in (("exclusiveMinimum", "minimum"), ("exclusiveMaximum", "maximum")):
         if part.get(exclusive, False) is not False:
             known[exclusive] = part[bound] if part[exclusive] is True else part[exclusive]

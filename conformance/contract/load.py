@@ -69,7 +69,7 @@ class _OperationReader:
         declared = [self._follow(parameter) for parameter in inherited + node.get("parameters", [])]
         parameters = [self._parameter(each["name"], each["in"], each) for each in declared if each["in"] != "body"]
         body = next((each for each in declared if each["in"] == "body"), node.get("requestBody", {}))
-        consumes, produces = (node.get(name, self._raw.get(name, [])) for name in ("consumes", "produces"))
+        consumes, produces = (node.get(name) or self._raw.get(name) or [] for name in ("consumes", "produces"))
         return Operation(
             method.upper(),
             re.sub(r"\{[^}]*\}", "{id}", path).rstrip("/"),
@@ -91,7 +91,9 @@ class _OperationReader:
             media = dict.fromkeys(swagger_media_types or ["application/json"], node)
         preferred = sorted(media, key=lambda name: "json" not in name.lower())
         schema = media[preferred[0]].get("schema") if preferred else None
-        headers = [self._parameter(name, "header", self._follow(each)) for name, each in node.get("headers", {}).items()]
+        headers = [
+            self._parameter(name, "header", self._follow(each)) for name, each in node.get("headers", {}).items()
+        ]
         return Content(
             None if schema is None else self._shape(schema),
             frozenset(name.partition(";")[0].strip().lower() for name in media),

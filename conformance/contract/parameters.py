@@ -46,7 +46,12 @@ def _validator(operation: Operation) -> Any:
     from openapi_core.validation.request.validators import V30RequestParametersValidator
 
     parameters = [
-        {"name": name, "in": "query", "required": each.required, "schema": {"type": each.shape.type or "string"} | each.shape.constraints}
+        {
+            "name": name,
+            "in": "query",
+            "required": each.required,
+            "schema": {"type": each.shape.type or "string"} | each.shape.constraints,
+        }
         for name, each in _constrained(operation).items()
     ]
     paths = {operation.path: {operation.method.lower(): {"parameters": parameters, "responses": {}}}}

@@ -10,13 +10,13 @@ from conformance.contract.validate import validator
 from conformance.errors import InputError
 from conformance.files import shipped
 
-OURS = "built-in "
+_OURS = "built-in "
 
 ExtraTypes = dict[str, Shape] | None
 
 
 def our_documents(standard: Standard, extra_types: ExtraTypes = None) -> list[Document]:
-    return [load_document(shipped("specs") / name, f"{OURS}{name}", extra_types) for name in standard.contracts]
+    return [load_document(shipped("specs") / name, f"{_OURS}{name}", extra_types) for name in standard.contracts]
 
 
 def files_in(place: Path, standard: Standard | None = None, interface: str = "sonata") -> list[Path]:
@@ -63,3 +63,8 @@ def _fits(document: Document, standard: Standard) -> bool:
     if served := standards_served_by(document):
         return standard in served
     return document.kind.endswith("notification") or standard.case_operation in document.operations
+
+
+def check_fits(spec: Path, contracts: list[Contract], names: str) -> None:
+    if all(document.source.startswith(_OURS) for contract in contracts for document in contract.documents):
+        raise InputError(f"--spec: {spec} is not a contract for {names}.")

@@ -37,9 +37,10 @@ class Undeclared:
 def json_schema(root: Shape) -> JsonObject:
     """Draft 7. A family is a chain of if/then, which names the failing attribute where oneOf would not."""
     definitions: JsonObject = {}
+    names: dict[Shape, str] = {}
 
     def reference(shape: Shape) -> JsonObject:
-        name = str(id(shape))
+        name = names.setdefault(shape, f"s{len(names)}")
         if name not in definitions:
             definitions[name] = {}
             definitions[name] = define(shape)
@@ -51,7 +52,10 @@ def json_schema(root: Shape) -> JsonObject:
             schema["type"] = [shape.type, "null"] if schema.pop("nullable", False) else shape.type
         if tag := shape.discriminator:
             cases = [
-                {"if": {"type": "object", "required": [tag], "properties": {tag: {"const": name}}}, "then": reference(to)}
+                {
+                    "if": {"type": "object", "required": [tag], "properties": {tag: {"const": name}}},
+                    "then": reference(to),
+                }
                 for name, to in shape.variants.items()
             ]
             return schema | {"required": [tag], "properties": {tag: {"enum": list(shape.variants)}}, "allOf": cases}

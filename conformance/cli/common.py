@@ -1,0 +1,41 @@
+"""Options and conduct that several commands share."""
+
+import signal
+from pathlib import Path
+
+import click
+
+from conformance.errors import InputError
+from conformance.text import printable
+
+BAD_INPUT = 2
+PATH = click.Path(path_type=Path)
+
+out_option = click.option(
+    "--out", type=PATH, default="reports", show_default=True, metavar="DIR", help="Where to write the reports."
+)
+strict_option = click.option("--strict", is_flag=True, help="Let should rows and advisories count towards the verdict.")
+spec_option = click.option("--spec", type=PATH, help="Judge by this OpenAPI file, fetched folder or SDK checkout.")
+agreed_option = click.option(
+    "--agreed", type=PATH, metavar="FILE", help="A file with the parties' terms under `agreed:`."
+)
+extend_option = click.option(
+    "--extend", "extensions", type=PATH, multiple=True, metavar="DIR", help="Add a folder of rows, rules and scenarios."
+)
+fuzz_option = click.option(
+    "--fuzz", type=click.IntRange(0), metavar="N", help="Random cases for each generator; 0 for none.  [default: 25]"
+)
+seed_option = click.option("--seed", type=int, metavar="N", help="Replay the random cases of an earlier run.")
+fault_option = click.option(
+    "--fault", "faults", multiple=True, metavar="NAME", help="Plant a fault in the built-in Seller; see `faults`."
+)
+
+
+def complain(error: InputError) -> None:
+    click.echo(f"Error: {printable(str(error), keep=chr(10))}", err=True)
+
+
+def treat_sigterm_as_ctrl_c() -> None:
+    """CI ends a job with SIGTERM, and a background job starts with SIGINT ignored. Either way the report is due."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    signal.signal(signal.SIGTERM, lambda number, frame: signal.raise_signal(signal.SIGINT))

@@ -1,0 +1,81 @@
+"""`spec diff` and `spec fetch`."""
+
+from pathlib import Path
+
+import click
+
+from conformance.cli import common
+from conformance.text import counted, printable
+
+
+@click.group()
+def spec() -> None:
+    """Compare and fetch OpenAPI contracts."""
+
+
+@spec.command()
+@click.argument("old")
+@click.argument("new")
+def diff(old: str, new: str) -> None:
+    """List the changes on the wire. OLD and NEW are each a standard's id, a file or an SDK checkout.
+
+    Exits 1 when a change can break a Buyer or a Seller.
+    """
+    from conformance.contract.sides import differences
+
+    total = breaking = 0
+    for each in differences(old, new):
+        click.echo(printable(" -> ".join(side.source if side else "(no such file)" for side in (each.old, each.new))))
+        for change in each.changes:
+            whom = f"breaks {' and '.join(role.title() for role in change.breaks)}" if change.breaks else "compatible"
+            rows = change.rows(each.standard) if each.standard else []
+            touched = f" [{each.standard.id} {', '.join(rows)}]" if each.standard and rows else ""
+            click.echo(printable(f"  {whom}: {f'{change.operation} {change.where}'.strip()}: {change.what}{touched}"))
+        total += len(each.changes)
+        breaking += sum(bool(change.breaks) for change in each.changes)
+    click.echo(f"{counted(total, 'change')}, {breaking} breaking." if total else "No change on the wire.")
+    raise SystemExit(1 if breaking else 0)
+
+
+@spec.command()
+@click.option(
+    "--out",
+    type=common.PATH,
+    default="official-specs",
+    show_default=True,
+    metavar="DIR",
+    help="Where to put the files.",
+)
+@click.option(
+    "--base-url", envvar="LSO_SPEC_BASE_URL", metavar="URL", help="A mirror that serves REPOSITORY/REVISION/PATH."
+)
+def fetch(out: Path, base_url: str | None) -> None:
+    """Download the pinned official files, and verify the SHA-256 of each.
+
+    Exits 1 when a file is missing or differs from its pin, and 3 when the server cannot be reached.
+    """
+    from conformance.contract import pins
+    from conformance.errors import InputError
+    from conformance.target.urls import url_problem
+
+    base_url = base_url or pins.OFFICIAL_HOST
+    if problem := url_problem(base_url):
+        raise InputError(f"--base-url {problem}")
+    failures = 0
+    for pin in pins.pins():
+        try:
+            is_new = pins.fetch(pin, out, base_url)
+            click.echo(f"{pin.file}: {'downloaded' if is_new else 'already here'}, and verified")
+        except pins.OfflineError as error:
+            advice = "Are you offline? Check the network and HTTPS_PROXY, or name a mirror with --base-url"
+            click.echo(
+                printable(
+                    f"Cannot reach {base_url}: {error}. {advice}. Every other command works without these files."
+                ),
+                err=True,
+            )
+            raise SystemExit(3) from None
+        except pins.FetchError as error:
+            failures += 1
+            click.echo(printable(f"{pin.file}: not saved: {error}."), err=True)
+    raise SystemExit(1 if failures else 0)

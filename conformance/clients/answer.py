@@ -1,0 +1,106 @@
+"""A request before it is sent, and its answer with the means to check it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from conformance.clients.outcomes import Breach, Unexamined
+from conformance.jsondata import ABSENT, Json, JsonObject, value_at
+from conformance.rules.finding import Finding, Part
+from conformance.rules.judge import Judgement
+from conformance.rules.shared import ALTERNATES, BEST_MATCH, Located, matches_in
+from conformance.traffic.exchange import Exchange
+
+
+@dataclass(frozen=True)
+class Ask:
+    operation: str
+    """Method and path as in the contract, such as `GET /geographicAddress/{id}`."""
+    id: str = ""
+    query: dict[str, str] = field(default_factory=dict)
+    body: Json = ABSENT
+    """JSON, or bytes to send as they are."""
+    creates: bool = False
+    fresh: bool = False
+    """Send it even if this run has an answer to the same request."""
+
+
+@dataclass(frozen=True)
+class Answer:
+    exchange: Exchange
+    judgement: Judgement
+    row_ids: dict[str, str]
+    """From the numbers that scenarios are written in to those of the standard under test."""
+
+    @property
+    def status(self) -> int:
+        return self.exchange.response.status if self.exchange.response else 0
+
+    @property
+    def json(self) -> Json:
+        return self.exchange.response.json if self.exchange.response else ABSENT
+
+    def header(self, name: str) -> str | None:
+        return self.exchange.response.header(name) if self.exchange.response else None
+
+    def at(self, pointer: str) -> Json:
+        return value_at(self.json, pointer)
+
+    @property
+    def succeeded(self) -> bool:
+        return 200 <= self.status < 300
+
+    @property
+    def best_match(self) -> Json:
+        return self.at(f"/{BEST_MATCH}")
+
+    @property
+    def alternates(self) -> Json:
+        return self.at(f"/{ALTERNATES}")
+
+    @property
+    def matches(self) -> Located:
+        return matches_in(self.json) if self.succeeded and isinstance(self.json, dict) else []
+
+    @property
+    def sites(self) -> list[JsonObject]:
+        listed = self.json if self.succeeded and isinstance(self.json, list) else []
+        return [site for site in listed if isinstance(site, dict)]
+
+    @property
+    def error_codes(self) -> list[Json]:
+        """An error that is not in a list breaks the payload row, but its code still says what the Seller meant."""
+        errors = self.json if isinstance(self.json, list) else [self.json]
+        return [error["code"] for error in errors if isinstance(error, dict) and "code" in error]
+
+    def keeps(self, *rows: str) -> bool:
+        """Whether the rules found `rows` kept. If they had nothing to examine here, neither has the scenario."""
+        ids = {self.row_ids.get(row, row) for row in rows}
+        if any(row in ids for row, _ in self.judgement.findings):
+            return False
+        if not ids <= self.judgement.examined:
+            raise Unexamined
+        return True
+
+    def fail(self, pointer: str, expected: Json, actual: Json, message: str, part: Part = "body") -> Breach:
+        return Breach(Finding(pointer, expected, actual, message, part), self.exchange)
+
+    def expect(self, holds: object, pointer: str, expected: Json, message: str) -> None:
+        if not holds:
+            raise self.fail(pointer, expected, self.at(pointer), message)
+
+    def expect_none_of(self, findings: Iterable[Finding]) -> None:
+        for finding in findings:
+            raise Breach(finding, self.exchange)
+
+    def expect_status(self, status: int, message: str) -> None:
+        if self.status != status:
+            raise self.fail("", status, self.status, message, "status")
+
+    def expect_422(self, code: str, message: str) -> None:
+        self.expect_status(422, message)
+        if code not in self.error_codes:
+            raise self.fail("/0/code", code, next(iter(self.error_codes), ABSENT), message)
+
+    def expect_empty_list(self, message: str) -> None:
+        self.expect_status(200, message)
+        self.expect(self.json == [], "", [], message)

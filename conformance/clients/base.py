@@ -1,0 +1,159 @@
+"""The client that every API's own builds on."""
+
+import importlib
+import importlib.util
+import random
+import uuid
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import cached_property
+from typing import ClassVar
+
+from conformance.catalogue import Standard
+from conformance.clients.answer import Answer, Ask
+from conformance.clients.outcomes import Blocked, Breach, Failure, Unexamined
+from conformance.clients.session import Session
+from conformance.contract.model import Shape
+from conformance.contract.validate import validator
+from conformance.jsondata import JsonObject, steps
+from conformance.rules.call import body_is_valid
+from conformance.rules.judge import ADVISORY
+from conformance.rules.shared import RETRIEVE_ADDRESS, RETRIEVE_SITE
+from conformance.target.cases import case_shape
+from conformance.traffic.exchange import Intent
+
+MAX_RETRIEVALS = 10
+"""For each case: enough to reach the alternates, without walking a partner's whole database."""
+
+
+class ApiClient:
+    samples: ClassVar[list[JsonObject]] = [{}]
+    """Made-up cases, for a target that gives none."""
+    envelope: ClassVar[JsonObject] = {}
+    """What a request's body holds beside the case."""
+
+    def __init__(self, session: Session, standard: Standard) -> None:
+        self.session = session
+        self.standard = standard
+        self.data = session.target.data_for(standard)
+        self.terms = session.judge_of(standard).terms
+        self.contract = session.judge_of(standard).contract
+
+    # Sending
+
+    def send(self, ask: Ask, intent: Intent = Intent.SCRIPTED) -> Answer:
+        return self.send_all([ask], intent)[0]
+
+    def send_all(self, asks: Sequence[Ask], intent: Intent = Intent.SCRIPTED) -> list[Answer]:
+        """Concurrently. If one gets no answer, the scenario's rows are left untested."""
+        answers = self.try_all(asks, intent)
+        for answer in answers:
+            if answer is None or answer.exchange.answer is None:
+                raise Blocked(f"A request got no answer: {answer.exchange.failure if answer else 'it was not sent'}.")
+        return [answer for answer in answers if answer]
+
+    def try_all(self, asks: Sequence[Ask], intent: Intent) -> list[Answer | None]:
+        """For requests that may go unanswered without spoiling anything."""
+        answers = self.session.send_all(self.standard, asks, intent)
+        if any(answer is None or answer.exchange.answer is None for answer in answers):
+            self.session.stop_if_cut_short()
+        return answers
+
+    def ask_for(self, case: JsonObject, **query: str) -> Ask:
+        """The request that carries a case."""
+        if self.standard.case_location == "query":
+            return Ask(self.standard.case_operation, query=case | query)
+        for step in reversed(steps(self.standard.case_location)):
+            case = {step: case}
+        return Ask(self.standard.case_operation, query=query, body=self.envelope | case)
+
+    def ask_by_id(self, resource_id: str, **query: str) -> Ask:
+        return Ask(RETRIEVE_ADDRESS if self.standard.subject == "address" else RETRIEVE_SITE, resource_id, query)
+
+    def retrieve(self, resource_id: str, **query: str) -> Answer:
+        return self.send(self.ask_by_id(resource_id, **query))
+
+    def retrieve_all(self, resources: Sequence[JsonObject]) -> list[Answer]:
+        """The first few and the last, of those that have an id."""
+        ids = list(dict.fromkeys(each["id"] for each in resources if each.get("id") and isinstance(each["id"], str)))
+        chosen = ids if len(ids) <= MAX_RETRIEVALS else [*ids[: MAX_RETRIEVALS - 1], ids[-1]]
+        return self.send_all([self.ask_by_id(each) for each in chosen])
+
+    @cached_property
+    def unknown_ids(self) -> list[str]:
+        """A Seller may treat an id of the usual form differently from one that is plainly foreign."""
+        generator = random.Random(f"unknown ids {self.session.settings.seed}")
+        return [str(uuid.UUID(int=generator.getrandbits(128), version=4)), f"no-such-id-{generator.getrandbits(40):x}"]
+
+    def tidy_up(self) -> None:
+        """Remove what the scenario made on the Seller's side. Runs however the scenario ended."""
+
+    # Reporting
+
+    @contextmanager
+    def checking(self, *rows: str) -> Iterator[None]:
+        """A part of a scenario that stands for `rows` alone. The scenario goes on, whatever becomes of it."""
+        ids = [
+            row.id for name in rows for row in self.standard.rows_for(self.standard.follows or self.standard.id, name)
+        ]
+        try:
+            yield
+        except (AssertionError, Unexamined) as outcome:
+            self.session.record.settle(self.standard.id, ids, outcome)
+        else:
+            self.session.record.settle(self.standard.id, ids, None)
+
+    @contextmanager
+    def advising(self) -> Iterator[None]:
+        """A part of a scenario whose unmet expectations are advisories."""
+        try:
+            yield
+        except Breach as breach:
+            self.session.record.failures.append(Failure(self.standard.id, ADVISORY, breach.finding, breach.exchange))
+
+    def leave_to_the_rules(self) -> None:
+        """For a scenario that expects only that no rule is broken. Its rows pass where a rule examined them."""
+        record = self.session.record
+        record.is_left_to_rules = True
+        if not record.used:
+            raise Unexamined("There was nothing to send.")
+        assert not record.rule_failures
+
+    def note(self, text: str) -> None:
+        self.session.record.notes.append(text)
+
+    # What generated requests may hold
+
+    @cached_property
+    def case_shape(self) -> Shape:
+        return case_shape(self.standard, self.contract)
+
+    def seeds(self) -> list[JsonObject]:
+        """The cases that generated ones start from, the matching ones first."""
+        cases = [case for kind in ("match", "partial", "noMatch") for case in self.data.cases(kind)]
+        return cases or self.samples
+
+    def kind_of(self, case: JsonObject) -> object:
+        """Cases of one kind have the same optional attributes."""
+        return case.get("@type")
+
+    def may_add(self, name: str, case: JsonObject) -> bool:
+        """Whether a generated request may add the attribute `name` to `case`."""
+        return name not in ("@schemaLocation", "href", "buyerId", "sellerId")
+
+    def within_terms(self, case: JsonObject) -> JsonObject:
+        """`case`, mended where the contract allows what the standard or the agreed terms do not."""
+        return case
+
+    def is_valid(self, case: JsonObject) -> bool:
+        operation = self.contract.operations[self.standard.case_operation]
+        if operation.request.shape is None:
+            return validator(self.case_shape).is_valid(case)
+        return body_is_valid(operation, self.ask_for(case).body, closed=self.standard.closed)
+
+
+def client_for(session: Session, standard: Standard) -> ApiClient:
+    """The `Client` in the module named after the API, or the plain client if the API needs none of its own."""
+    module = f"conformance.clients.{standard.api}"
+    kind: type[ApiClient] = importlib.import_module(module).Client if importlib.util.find_spec(module) else ApiClient
+    return kind(session, standard)

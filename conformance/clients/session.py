@@ -1,0 +1,141 @@
+"""One process's dealings with one target."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from urllib.parse import quote, urlencode
+
+from conformance.catalogue import Standard
+from conformance.clients.answer import Answer, Ask
+from conformance.clients.outcomes import Blocked, Failure, Record, Unexamined
+from conformance.jsondata import ABSENT
+from conformance.rules.judge import Judge, Judgement
+from conformance.target.load import TargetFile
+from conformance.traffic.auth import secrets_of
+from conformance.traffic.exchange import PROBE_HEADER, Exchange, Intent, Request
+from conformance.traffic.pacing import Share
+from conformance.traffic.wire import Outgoing, Wire
+
+DEFAULT_FUZZ = 25
+
+_Key = tuple[str, str, bytes | None]
+
+
+@dataclass(frozen=True)
+class Settings:
+    seed: int = 0
+    fuzz: int = DEFAULT_FUZZ
+    spec: Path | None = None
+    dry_run: bool = False
+    use_proxies: bool = True
+
+
+class Session:
+    def __init__(self, target_file: TargetFile, settings: Settings, share: Share | None = None) -> None:
+        self.target = target_file.target
+        self.settings = settings
+        self.secrets = secrets_of(self.target)
+        self.record = Record()
+        self.base_urls: dict[str, str] = {}
+        self.causes_seen: set[tuple[str, object]] = set()
+        self.wire = Wire(self.target, self.secrets, share or Share(), use_proxies=settings.use_proxies)
+        self._target_file = target_file
+        self._judges: dict[str, Judge] = {}
+        self._fetched: dict[tuple[str, Intent, _Key], Exchange] = {}
+        self._judged: dict[Exchange, Judgement] = {}
+        self._sent: set[_Key] = set()
+
+    def close(self) -> None:
+        self.wire.close()
+        for judge in self._judges.values():
+            judge.close()
+
+    def judge_of(self, standard: Standard) -> Judge:
+        if standard.id not in self._judges:
+            contract = self._target_file.contract(standard, self.settings.spec)
+            self._judges[standard.id] = Judge(standard, contract, self.target.terms_for(standard))
+        return self._judges[standard.id]
+
+    def base_url(self, standard: Standard) -> str:
+        return self.base_urls.get(standard.id) or self.target.base_urls(standard)[0]
+
+    def take_record(self) -> Record:
+        record, self.record = self.record, Record()
+        record.secrets, record.stopped = list(self.secrets.values), self.wire.stopped
+        return record
+
+    def send_all(self, standard: Standard, asks: Sequence[Ask], intent: Intent) -> list[Answer | None]:
+        """Send, record and judge. None stands for a request that was not sent."""
+        return [self.adopt(standard, each) if each else None for each in self.fetch(standard, asks, intent)]
+
+    def fetch(self, standard: Standard, asks: Sequence[Ask], intent: Intent) -> list[Exchange | None]:
+        """Send only. A query that this run has asked before is answered from the first time, to spare the partner."""
+        requests = [self._request(standard, ask) for ask in asks]
+        keys = [(standard.id, intent, (request.method, request.url, request.body)) for request in requests]
+        outgoing = {
+            key: Outgoing(self._marked(request, key[2], intent), intent, ask.creates)
+            for key, request, ask in zip(keys, requests, asks, strict=True)
+            if ask.fresh or ask.creates or key not in self._fetched
+        }
+        self._sent.update(key[2] for key in outgoing)
+        if self.settings.dry_run:
+            self.record.new_exchanges += [
+                Exchange(request=each.request, intent=intent, standard=standard.id) for each in outgoing.values()
+            ]
+            self._fetched |= {key: Exchange(request=each.request) for key, each in outgoing.items()}
+            raise Unexamined("This is a dry run.")
+        try:
+            exchanges = self.wire.send_all(list(outgoing.values())) if outgoing else []
+        except KeyboardInterrupt:
+            for cut_off in self.wire.interrupted:
+                self.adopt(standard, replace(cut_off, standard=standard.id))
+            raise
+        for key, exchange in zip(outgoing, exchanges, strict=True):
+            self._fetched.pop(key, None)
+            if exchange:
+                self._fetched[key] = replace(exchange, standard=standard.id, scenario=self.record.scenario)
+        return [self._fetched.get(key) for key in keys]
+
+    def adopt(self, standard: Standard, exchange: Exchange, *, counts: bool = True) -> Answer:
+        """Record and judge an exchange, once, and count it for the current scenario."""
+        if exchange not in self._judged:
+            self._judged[exchange] = self.judge_of(standard).judge(exchange)
+            self.causes_seen |= {(standard.id, finding.cause) for _, finding in self._judged[exchange].findings}
+            self.record.new_exchanges += [*(replace(each, standard=standard.id) for each in exchange.earlier), exchange]
+        judgement = self._judged[exchange]
+        if counts:
+            self.record.used.append(exchange)
+            self.record.rule_failures += [
+                Failure(standard.id, row, finding, exchange) for row, finding in judgement.breaches
+            ]
+        return Answer(exchange, judgement, {row.same_as: row.id for row in standard.rows.values() if row.same_as})
+
+    def stop_if_cut_short(self) -> None:
+        if self.wire.stopped:
+            raise Blocked(f"The run was cut short: {self.wire.stopped}.")
+
+    def _request(self, standard: Standard, ask: Ask) -> Request:
+        method, _, path = ask.operation.partition(" ")
+        # An id of dots alone would otherwise be read as a step up the path.
+        encoded_id = quote(ask.id, safe="") if ask.id.strip(".") else "%2E" * len(ask.id)
+        declared = self.judge_of(standard).contract.operations.get(standard.case_operation)
+        parties = {"buyerId": self.target.buyer_id, "sellerId": self.target.seller_id}
+        query = {
+            name: value for name, value in parties.items() if value and declared and name in declared.query
+        } | ask.query
+        url = (
+            self.base_url(standard)
+            + path.replace("{id}", encoded_id)
+            + ("?" * bool(query))
+            + urlencode(query, quote_via=quote)
+        )
+        if ask.body is ABSENT:
+            return Request(method=method, url=url)
+        body = ask.body if isinstance(ask.body, bytes) else json.dumps(ask.body, ensure_ascii=False).encode()
+        return Request(method=method, url=url, headers=(("Content-Type", "application/json;charset=utf-8"),), body=body)
+
+    def _marked(self, request: Request, key: _Key, intent: Intent) -> Request:
+        is_repeat = key in self._sent and request.method == "POST"
+        probe = intent.value if intent in (Intent.INVALID, Intent.ANONYMOUS) else "repeat" if is_repeat else ""
+        return replace(request, headers=(*request.headers, (PROBE_HEADER, probe))) if probe else request

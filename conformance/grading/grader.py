@@ -1,0 +1,63 @@
+"""What `audit` and `serve` share: ledgers that open as standards are met, and the report over them."""
+
+import time
+from collections import Counter
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Literal
+
+from conformance.catalogue import Role, Standard
+from conformance.report.evidence import Presenter
+from conformance.report.ledger import Ledger
+from conformance.report.model import Report, Subject, Traffic
+from conformance.report.verdict import conclude
+from conformance.rules.judge import Judge
+from conformance.target.load import agreed_contract
+from conformance.target.model import Terms
+from conformance.traffic.redaction import Secrets
+
+PROBE_REASON = "marked by the harness as deliberate probes"
+
+
+@dataclass(frozen=True)
+class Agreement:
+    terms: Terms
+    file: Path
+    """Schemas of extra address types are relative to it."""
+
+
+class Grader:
+    def __init__(
+        self, role: Role, mode: Literal["audit", "serve"], *, strict: bool = False, spec: Path | None = None
+    ) -> None:
+        self.role = role
+        self.secrets = Secrets()
+        self.ledgers: dict[Standard, Ledger] = {}
+        self.used = 0
+        self.left_out: Counter[str] = Counter()
+        self._mode = mode
+        self._strict = strict
+        self._spec = spec
+        self._started = time.time()
+
+    def open(self, standard: Standard, agreement: Agreement) -> Ledger:
+        contract = agreed_contract(standard, agreement.terms, agreement.file, self._spec)
+        return Ledger(Judge(standard, contract, agreement.terms, self.role), Presenter(self.secrets), self._mode)
+
+    def report(self, subject: Subject, notes: list[str]) -> Report:
+        ledgers = self.ledgers.values()
+        report = Report(
+            schema_version=1,
+            verdict="incomplete",
+            mode=self._mode,
+            target=subject,
+            started_at=datetime.fromtimestamp(self._started, UTC),
+            seconds=round(time.time() - self._started, 3),
+            strict=self._strict,
+            notes=notes,
+            traffic=Traffic(used=self.used, left_out=dict(self.left_out)),
+            standards=[ledger.result() for ledger in ledgers],
+            advisories=[advisory for ledger in ledgers for advisory in ledger.advisories()],
+        )
+        return conclude(report)

@@ -1,0 +1,89 @@
+"""The built-in Seller, grading each request of the Buyer that calls it."""
+
+import time
+from collections.abc import Callable
+
+from conformance.catalogue import Standard
+from conformance.grading.grader import PROBE_REASON, Agreement, Grader
+from conformance.report.html import render_html
+from conformance.report.model import Report, Subject
+from conformance.rules.judge import Judgement
+from conformance.rules.routing import standard_at
+from conformance.seller.app import Seller
+from conformance.traffic.exchange import PROBE_HEADER, Exchange, Request, Response
+from conformance.traffic.har_writer import HarWriter, har_entry
+from conformance.traffic.redaction import Secrets
+
+REPORT_PATH = "/report"
+
+OnGraded = Callable[[Exchange, Judgement | None], None]
+
+
+class Sandbox:
+    def __init__(
+        self,
+        seller: Seller,
+        chosen: list[Standard],
+        agreement: Agreement,
+        har: HarWriter,
+        on_graded: OnGraded,
+        *,
+        strict: bool,
+    ) -> None:
+        self.url = ""
+        self._seller = seller
+        self._numbering = {each.api: each for each in chosen}
+        self._agreement = agreement
+        self._har = har
+        self._on_graded = on_graded
+        self._grader = Grader("buyer", "serve", strict=strict)
+        self._entries = 0
+
+    def report(self) -> Report:
+        notes = [] if self._grader.used else ["No request has reached an API yet."]
+        return self._grader.report(Subject(name="Buyer", url=self.url), notes)
+
+    def note_refusal(self, reason: str) -> None:
+        self._grader.left_out[f"refused unread ({reason.rstrip('.').lower()})"] += 1
+
+    async def handle(self, request: Request) -> Response:
+        if request.method == "GET" and (page := self._page(request.parts.path)):
+            return page
+        started = time.time()
+        response = await self._seller.handle(request)
+        exchange = Exchange(request=request, response=response, started=started, seconds=time.time() - started)
+        self._entries += 1
+        # One Buyer's secrets at a time: a token that changes with every request must not slow the next.
+        secrets = Secrets()
+        secrets.learn(exchange)
+        self._grader.secrets.learn(exchange)
+        redacted = secrets.exchange(exchange)
+        self._har.add(har_entry(redacted))
+        self._on_graded(redacted, self._grade(exchange))
+        return response
+
+    def _page(self, path: str) -> Response | None:
+        if path in ("/", REPORT_PATH, f"{REPORT_PATH}.html"):
+            page = render_html(self.report(), live=True).encode()
+            return Response(status=200, headers=(("Content-Type", "text/html; charset=utf-8"),), body=page)
+        if path == f"{REPORT_PATH}.json":
+            return Response(
+                status=200,
+                headers=(("Content-Type", "application/json"),),
+                body=self.report().model_dump_json().encode(),
+            )
+        return None
+
+    def _grade(self, exchange: Exchange) -> Judgement | None:
+        grader, api = self._grader, standard_at(exchange.request.parts.path)
+        if api is None or exchange.request.method in ("OPTIONS", "HEAD"):
+            grader.left_out["not a request to an API"] += 1
+            return None
+        if exchange.request.header(PROBE_HEADER):
+            grader.left_out[PROBE_REASON] += 1
+            return None
+        standard = self._numbering.get(api.api, api)
+        if standard not in grader.ledgers:
+            grader.ledgers[standard] = grader.open(standard, self._agreement)
+        grader.used += 1
+        return grader.ledgers[standard].add_exchange(exchange, self._entries)

@@ -1,0 +1,139 @@
+"""Gathering the scenarios' records, from this process or its workers, into the report."""
+
+import pickle
+import time
+from datetime import UTC, datetime
+
+import pytest
+
+from conformance.clients.outcomes import Record
+from conformance.clients.session import Session
+from conformance.errors import InputError
+from conformance.plugin.execution import RECORD
+from conformance.plugin.plan import Plan
+from conformance.report.evidence import Presenter
+from conformance.report.ledger import Ledger
+from conformance.report.model import Report, Subject, Traffic
+from conformance.report.output import HAR_NAME, write_report
+from conformance.report.verdict import conclude
+from conformance.rules.judge import Judge
+from conformance.target.model import Tls
+from conformance.traffic.exchange import UNJUDGED_REASON, Exchange, Intent
+from conformance.traffic.har_writer import har_entry, writing_har
+
+INTERRUPTED = "it was interrupted"
+
+
+class Collector:
+    def __init__(self, plan: Plan, session: Session) -> None:
+        self.plan = plan
+        self.records: list[Record] = []
+        self.report: Report | None = None
+        self.error: InputError | None = None
+        self.secrets = session.secrets
+        self._session = session
+        self._started = time.time()
+        self._mishap = ""
+
+    @property
+    def exchanges(self) -> list[Exchange]:
+        return sorted((each for record in self.records for each in record.new_exchanges), key=lambda each: each.started)
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
+        # Taken off the report before any other plugin can write it out: it is not yet redacted.
+        record = report.__dict__.pop(RECORD, None)
+        if record is not None:
+            self.records.append(pickle.loads(record) if isinstance(record, bytes) else record)
+        elif report.when not in ("setup", "call"):
+            self._mishap = "a worker crashed"
+
+    def pytest_collectreport(self, report: pytest.CollectReport) -> None:
+        if report.failed:
+            self.error = InputError(f"The scenarios in {report.nodeid} cannot be loaded:\n{report.longreprtext}")
+
+    def pytest_keyboard_interrupt(self) -> None:
+        self._mishap = INTERRUPTED
+
+    @pytest.hookimpl(trylast=True)
+    def pytest_sessionfinish(self, session: pytest.Session, exitstatus: int) -> None:
+        if len(self.records) < session.testscollected or exitstatus == pytest.ExitCode.INTERNAL_ERROR:
+            self._mishap = self._mishap or "pytest stopped before the last scenario"
+        self.records.append(self._session.take_record())
+        if self.plan.settings.dry_run or self.error:
+            return
+        selects = self.plan.options.only or session.config.option.markexpr or session.config.option.keyword
+        try:
+            self.report = self._write(is_selection=bool(selects))
+        except InputError as error:
+            self.error = error
+
+    def _write(self, *, is_selection: bool) -> Report:
+        plan, target, secrets = self.plan, self.plan.target_file.target, self.secrets
+        secrets.add(*(secret for record in self.records for secret in record.secrets))
+        presenter = Presenter(secrets, _curl_options(target.tls))
+        stops = (self._mishap, *(each for record in self.records for each in (record.stopped, record.crash)))
+        cut_short = presenter.text(next(filter(None, stops), "")).rstrip(".")
+        ledgers = {}
+        for standard in plan.standards:
+            judge = Judge(standard, self._session.judge_of(standard).contract, target.terms_for(standard))
+            ledger = ledgers[standard.id] = Ledger(judge, presenter, "run")
+            ledger.base_url = self._session.base_url(standard)
+            ledger.why_unexamined = "The run was cut short." if cut_short else "It was not selected." * is_selection
+        exchanges = self.exchanges
+        contexts = {
+            each.id: {"standards": " ".join(ledgers), "agreed": plan.target_file.portable_terms(each)}
+            for each in plan.standards
+        }
+        with writing_har(plan.options.out / HAR_NAME) as har:
+            for entry, exchange in enumerate(exchanges, 1):
+                ledgers[exchange.standard].add_exchange(exchange, entry)
+                har.add(har_entry(secrets.exchange(exchange), contexts[exchange.standard]))
+        _enter_outcomes(self.records, ledgers, exchanges)
+        unjudged = sum(exchange.intent is Intent.UNJUDGED for exchange in exchanges)
+        notes = [*plan.notes, *(note for record in self.records for note in record.notes)]
+        report = Report(
+            schema_version=1,
+            verdict="incomplete",
+            target=Subject(
+                name=presenter.text(target.name), url=presenter.text(target.url), interface=target.interface
+            ),
+            started_at=datetime.fromtimestamp(self._started, UTC),
+            seconds=round(time.time() - self._started, 3),
+            seed=plan.settings.seed,
+            fuzz=plan.settings.fuzz,
+            strict=plan.options.strict,
+            cut_short=cut_short or None,
+            notes=[presenter.text(note) for note in dict.fromkeys(notes)],
+            traffic=Traffic(used=len(exchanges) - unjudged, left_out={UNJUDGED_REASON: unjudged} if unjudged else {}),
+            standards=[ledger.result() for ledger in ledgers.values()],
+            advisories=[advisory for ledger in ledgers.values() for advisory in ledger.advisories()],
+        )
+        for ledger in ledgers.values():
+            ledger.judge.close()
+        conclude(report, target.waivers, (str(plan.options.baseline), plan.baseline) if plan.baseline else None)
+        write_report(report, plan.options.out)
+        return report
+
+
+def _enter_outcomes(records: list[Record], ledgers: dict[str, Ledger], exchanges: list[Exchange]) -> None:
+    # By content, because a worker's exchange arrives as a new object with each record that mentions it.
+    entries = {(each.started, each.request.url, each.request.body): entry for entry, each in enumerate(exchanges, 1)}
+    for record in records:
+        for standard, url in record.base_urls.items():
+            ledgers[standard].base_url = url
+        for standard, problem in record.unreachable.items():
+            ledgers[standard].why_unexamined = problem
+        for standard, row, count in record.kept:
+            ledgers[standard].add_kept(row, count)
+        for standard, row, gap, reason in record.gaps:
+            ledgers[standard].add_gap(row, gap, reason)
+        for failure in record.failures:
+            exchange = failure.exchange
+            entry = entries.get((exchange.started, exchange.request.url, exchange.request.body), 0) if exchange else 0
+            ledgers[failure.standard].add_finding(failure.row, failure.finding, exchange, entry)
+
+
+def _curl_options(tls: Tls) -> tuple[str, ...]:
+    files = {"--cacert": tls.ca, "--cert": tls.cert, "--key": tls.key}
+    return tuple(word for option, path in files.items() if path for word in (option, path.name))

@@ -1,0 +1,150 @@
+"""Running one scenario: its fixtures, and turning what happened into a record and a pytest outcome."""
+
+import pickle
+from collections.abc import Generator, Iterator
+from contextlib import contextmanager
+
+import pytest
+
+from conformance.catalogue import Standard
+from conformance.clients.base import ApiClient, client_for
+from conformance.clients.outcomes import Blocked, Failure, Unexamined
+from conformance.clients.reach import reach
+from conformance.clients.session import Session
+from conformance.plugin import allure_results
+from conformance.plugin.selection import Subject, subject_of
+from conformance.report import summary
+from conformance.report.evidence import Cause, Presenter
+from conformance.rules.judge import ADVISORY, completed
+from conformance.target.model import CASE_FIELDS
+from conformance.text import printable
+
+RECORD = "lso_record"
+_CAUSES_SHOWN = 5
+
+
+class Execution:
+    def __init__(self, session: Session, config: pytest.Config) -> None:
+        self._session = session
+        self._is_worker = hasattr(config, "workerinput")
+        self._uses_allure = bool(getattr(config.option, "allure_report_dir", None))
+        self._clients: dict[Standard, ApiClient] = {}
+        self._unreachable: dict[Standard, str] = {}
+
+    @pytest.fixture
+    def seller(self, subject: Subject) -> Iterator[ApiClient]:
+        """The client for the standard that the scenario is tagged with."""
+        with self._using(subject.standard) as client:
+            yield client
+
+    @pytest.fixture
+    def site_seller(self, subject: Subject) -> Iterator[ApiClient]:
+        """On a Buyer's path, the client for the Site API."""
+        with self._using(subject.site_standard or subject.standard) as client:
+            yield client
+
+    @contextmanager
+    def _using(self, standard: Standard) -> Iterator[ApiClient]:
+        session = self._session
+        if standard not in self._clients:
+            self._clients[standard] = client_for(session, standard)
+            self._unreachable[standard] = "" if session.settings.dry_run else reach(self._clients[standard]).problem
+            session.record.base_urls[standard.id] = session.base_url(standard)
+        if problem := self._unreachable[standard]:
+            session.record.unreachable[standard.id] = problem
+            raise Blocked(problem)
+        session.stop_if_cut_short()
+        try:
+            yield self._clients[standard]
+        finally:
+            self._clients[standard].tidy_up()
+
+    @pytest.hookimpl(wrapper=True, trylast=True)
+    def pytest_runtest_setup(self, item: pytest.Item) -> Generator[None, None, None]:
+        self._session.record.scenario = item.name
+        with self._settling(item, is_call=False):
+            return (yield)
+
+    @pytest.hookimpl(wrapper=True, trylast=True)
+    def pytest_runtest_call(self, item: pytest.Item) -> Generator[None, None, None]:
+        with self._settling(item, is_call=True):
+            return (yield)
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_pyfunc_call(self, pyfuncitem: pytest.Function) -> None:
+        if subject_of(pyfuncitem) and any(pyfuncitem.funcargs.get(name, {}) is None for name in CASE_FIELDS.values()):
+            raise Unexamined
+
+    @contextmanager
+    def _settling(self, item: pytest.Item, *, is_call: bool) -> Iterator[None]:
+        subject = subject_of(item)
+        if subject is None:
+            yield
+            return
+        outcome: BaseException | None = None
+        crash = ""
+        try:
+            yield
+        except (AssertionError, Unexamined, pytest.fail.Exception) as error:
+            outcome = error
+        except pytest.skip.Exception as skipped:
+            outcome = Unexamined(skipped.msg or "")
+        except Exception as error:
+            crash = f"The scenario {item.name} crashed: {type(error).__name__}: {error}"
+            outcome = Blocked(crash)
+        if outcome is not None or is_call:
+            self._finish(item, subject, outcome, crash)
+
+    def _finish(self, item: pytest.Item, subject: Subject, outcome: BaseException | None, crash: str) -> None:
+        record = self._session.record
+        settled = {row for _, row, *_ in (*record.kept, *record.gaps)} | {failure.row for failure in record.failures}
+        record.settle(subject.standard.id, [row for row in subject.rows if row not in settled], outcome)
+        record.failures = [_named(failure, item, subject.standard) for failure in record.failures]
+        if not (subject.rows or record.rule_failures or outcome is None or isinstance(outcome, Unexamined)):
+            crash = f"The scenario {item.name}, which is tagged with no row, failed: {outcome}"
+        record.crash = crash
+        if self._uses_allure:
+            allure_results.describe(subject, record, self._session.secrets)
+        failures = [each for each in (*record.failures, *record.rule_failures) if each.row != ADVISORY]
+        # Raised anew and without a traceback, which could show a secret or a Seller's escape codes.
+        if failures or crash:
+            raise pytest.fail.Exception(self._clean(crash or self._describe(failures)), pytrace=False) from None
+        unexamined = [reason for _, _, gap, reason in record.gaps if gap in ("blocked", "unexamined")]
+        if isinstance(outcome, Unexamined) or unexamined:
+            needs = "; ".join(f"{row} needs {subject.standard.rows[row].needs or 'an answer'}" for row in subject.rows)
+            raise pytest.skip.Exception(
+                self._clean(str(outcome or unexamined[0]) or needs), _use_item_location=True
+            ) from None
+
+    def _clean(self, text: str) -> str:
+        return printable(self._session.secrets.text(text), keep="\n")
+
+    def _describe(self, failures: list[Failure]) -> str:
+        causes = {(each.row, each.finding.cause): each for each in reversed(failures)}
+        lines = []
+        for failure in list(reversed(causes.values()))[:_CAUSES_SHOWN]:
+            evidence = Presenter(self._session.secrets).evidence(Cause(failure.finding, failure.exchange, 0))
+            lines += [f"{failure.standard} {failure.row}: {evidence.message} ({evidence.place})"]
+            lines += [
+                f"  expected: {summary.wanted(evidence.expected)}",
+                f"  actual:   {summary.shown(evidence.actual)}",
+            ]
+            lines += [f"  {each}" for each in (evidence.hint, evidence.curl) if each]
+        return "\n".join(map(printable, lines))
+
+    @pytest.hookimpl(wrapper=True)
+    def pytest_runtest_makereport(
+        self, call: pytest.CallInfo[None]
+    ) -> Generator[None, pytest.TestReport, pytest.TestReport]:
+        report = yield
+        if call.when == "teardown":
+            record = self._session.take_record()
+            setattr(report, RECORD, pickle.dumps(record) if self._is_worker else record)
+        return report
+
+
+def _named(failure: Failure, item: pytest.Item, standard: Standard) -> Failure:
+    name = item.name.partition("[")[0]
+    return Failure(
+        failure.standard, failure.row, completed(failure.finding, name, failure.exchange, standard), failure.exchange
+    )

@@ -1,0 +1,68 @@
+"""Running the suites for the command line: the same plugin, in a pytest that nothing around it can configure."""
+
+import os
+import sys
+from collections.abc import Callable
+from unittest import mock
+
+import pytest
+
+from conformance.errors import InputError
+from conformance.files import make_folder, shipped
+from conformance.plugin.collector import Collector
+from conformance.plugin.plan import Plan
+from conformance.plugin.setup import set_up
+
+
+class _Embedding:
+    def __init__(self, plan: Plan, on_progress: Callable[[str], None]) -> None:
+        self.collector: Collector | None = None
+        self.error: InputError | None = None
+        self._plan = plan
+        self._on_progress = on_progress
+
+    @pytest.hookimpl(trylast=True)
+    def pytest_configure(self, config: pytest.Config) -> None:
+        try:
+            self.collector = set_up(config, self._plan)
+        except InputError as error:
+            self.error = error
+
+    def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
+        if report.when == "call" or not report.passed:
+            self._on_progress(report.outcome)
+
+    def pytest_internalerror(self, excrepr: object) -> None:
+        print(excrepr, file=sys.stderr)
+
+
+def _arguments(plan: Plan) -> list[str]:
+    scenarios = str(shipped("scenarios"))
+    arguments = [scenarios, "-c", os.devnull, "--rootdir", scenarios, "--capture=no", "--disable-plugin-autoload"]
+    arguments += ["-p", "conformance.plugin"]
+    for builtin in (
+        "terminal",
+        "cacheprovider",
+        "stepwise",
+        "faulthandler",
+        "logging",
+        "junitxml",
+        "doctest",
+        "pastebin",
+    ):
+        arguments += ["-p", f"no:{builtin}"]
+    if plan.options.allure:
+        make_folder(plan.options.allure)
+        arguments += ["-p", "allure_pytest.plugin", f"--alluredir={plan.options.allure.resolve()}"]
+    return arguments
+
+
+def run_suites(plan: Plan, on_progress: Callable[[str], None]) -> Collector:
+    embedding = _Embedding(plan, on_progress)
+    with mock.patch.dict(os.environ, PYTEST_ADDOPTS="", PYTEST_PLUGINS=""):
+        pytest.main(_arguments(plan), [embedding])
+    if embedding.collector is None:
+        raise embedding.error or InputError("pytest could not be started.")
+    if embedding.collector.error:
+        raise embedding.collector.error
+    return embedding.collector

@@ -1,0 +1,108 @@
+"""Which scenarios run, for which standard and case, and under which markers."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+
+from conformance.catalogue import Standard, standards
+from conformance.files import shipped
+from conformance.plugin import TAG
+from conformance.plugin.plan import Plan
+from conformance.rules.registry import rules_for
+from conformance.target.model import CASE_FIELDS
+
+
+@dataclass(frozen=True)
+class Subject:
+    """What one run of a scenario is about."""
+
+    standard: Standard
+    rows: list[str]
+    site_standard: Standard | None = None
+    """On a Buyer's path, where `standard` is the Address one."""
+
+    def __repr__(self) -> str:
+        return "+".join(each.id for each in (self.standard, self.site_standard) if each)
+
+
+def subject_of(item: pytest.Item) -> Subject | None:
+    subject = getattr(item, "callspec", None) and item.callspec.params.get("subject")  # type: ignore[attr-defined]
+    return subject if isinstance(subject, Subject) else None
+
+
+def tagged_rows(marks: list[pytest.Mark], standard: Standard) -> list[str] | None:
+    """None when the tags are for other standards."""
+    tags = [mark.args for mark in marks if mark.name == TAG and mark.args[0] in ("", standard.id, standard.follows)]
+    rows = [
+        row
+        for tagged, *names in tags
+        for name in names
+        for row in (standard.rows_for(tagged, name) if tagged else standard.sharing(name))
+    ]
+    return list(dict.fromkeys(row.id for row in rows)) if tags else None
+
+
+def _judged_by_rules(standard: Standard) -> list[str]:
+    rules = [rule for rule in rules_for(standard) if rule.proves and rule.view.role != "buyer"]
+    return [row.id for rule in rules for row in rule.rows_in(standard) if row.binds("seller")]
+
+
+class Selection:
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+
+    def pytest_ignore_collect(self, collection_path: Path) -> bool | None:
+        unused = {each.api for each in standards()} - {each.api for each in self._plan.standards}
+        return True if collection_path.name in unused and collection_path.parent == shipped("scenarios") else None
+
+    def pytest_generate_tests(self, metafunc: pytest.Metafunc) -> None:
+        marks = list(metafunc.definition.iter_markers())
+        if not any(mark.name == TAG for mark in marks):
+            return
+        kind = next((kind for kind in CASE_FIELDS if CASE_FIELDS[kind] in metafunc.fixturenames), None)
+        runs = []
+        for subject in self._subjects(marks):
+            names = [subject.standard.id, *subject.rows]
+            names += _judged_by_rules(subject.standard) if any(mark.name == "generated" for mark in marks) else []
+            own_marks = [getattr(pytest.mark, name) for name in dict.fromkeys(names)]
+            if kind is None:
+                runs.append(pytest.param(subject, marks=own_marks, id=repr(subject)))
+                continue
+            cases = self._plan.target_file.target.data_for(subject.standard).cases(kind)
+            runs += [
+                pytest.param(subject, case, marks=own_marks, id=f"{subject!r}-{kind}{number or ''}")
+                for number, case in (enumerate(cases, 1) if cases else [(0, None)])
+            ]
+        metafunc.parametrize(["subject", CASE_FIELDS[kind]] if kind else ["subject"], runs)
+
+    def _subjects(self, marks: list[pytest.Mark]) -> list[Subject]:
+        chosen = self._plan.standards
+        if any(mark.name == "journey" for mark in marks):
+            addresses = [each for each in chosen if each.subject == "address"]
+            sites = [each for each in chosen if each.subject == "site" and each.cases]
+            # Each Site API refers to the addresses of its own generation, if the target has that one.
+            partners = [max(addresses, key=lambda each: each.closed == site.closed, default=None) for site in sites]
+            return [Subject(address, [], site) for address, site in zip(partners, sites, strict=True) if address]
+        return [Subject(each, rows) for each in chosen if (rows := tagged_rows(marks, each)) is not None]
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_collection_modifyitems(self, items: list[pytest.Item]) -> None:
+        only, order = set(self._plan.options.only), self._plan.standards
+
+        def is_wanted(item: pytest.Item) -> bool:
+            names = {mark.name for mark in item.iter_markers()}
+            if TAG not in names:
+                return True
+            return (
+                bool(subject_of(item))
+                and ("fuzz" not in names or self._plan.settings.fuzz > 0)
+                and (not only or bool(only & names))
+            )
+
+        def position(item: pytest.Item) -> tuple[bool, int]:
+            """Scripted first: if generated requests bring a Seller down, the rest has been seen."""
+            subject = subject_of(item)
+            return bool(item.get_closest_marker("generated")), order.index(subject.standard) if subject else 0
+
+        items[:] = sorted(filter(is_wanted, items), key=position)

@@ -1,0 +1,41 @@
+"""junit.xml: a suite for each standard, and a case for each row."""
+
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from conformance import TOOL
+from conformance.report import summary
+from conformance.report.model import Report, Requirement
+from conformance.text import printable
+
+
+def _counts(rows: list[Requirement]) -> dict[str, str]:
+    failures = sum(row.status == "fail" for row in rows)
+    skipped = sum(row.status not in ("pass", "fail") for row in rows)
+    return {"tests": str(len(rows)), "failures": str(failures), "errors": "0", "skipped": str(skipped)}
+
+
+def _details(row: Requirement) -> str:
+    lines = [row.summary]
+    for each in row.evidence:
+        lines += ["", f"{each.message} ({each.count}x, {each.place})", f"expected: {summary.wanted(each.expected)}"]
+        lines += [f"actual: {summary.shown(each.actual)}", *filter(None, (each.hint, each.curl))]
+    return "\n".join(map(printable, lines))
+
+
+def render_junit(report: Report) -> str:
+    totals = _counts([row for _, row in report.rows()])
+    root = Element("testsuites", totals, name=printable(f"{TOOL}: {report.target.name}"), time=f"{report.seconds:.3f}")
+    for standard in report.standards:
+        suite = SubElement(root, "testsuite", _counts(standard.requirements), name=standard.id)
+        properties = SubElement(suite, "properties")
+        for name, value in (("verdict", standard.verdict), ("role", standard.role)):
+            SubElement(properties, "property", name=name, value=value)
+        for row in standard.requirements:
+            case = SubElement(suite, "testcase", classname=standard.id, name=row.id)
+            if row.status == "fail":
+                SubElement(case, "failure", message=printable(row.reason), type=row.level).text = _details(row)
+            elif row.status != "pass":
+                SubElement(case, "skipped", message=printable(f"{row.status}: {row.reason}"))
+            SubElement(case, "system-out").text = printable(f"{row.level}: {row.summary}")
+    indent(root)
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, encoding="unicode")}\n'

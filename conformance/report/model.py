@@ -1,0 +1,193 @@
+"""report.json. The published JSON Schema is generated from these classes."""
+
+from collections import Counter
+from collections.abc import Iterator
+from datetime import date, datetime
+from pathlib import Path
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic.alias_generators import to_camel
+
+from conformance import TOOL, __version__
+from conformance.catalogue import Level, Role
+from conformance.errors import InputError
+from conformance.files import MEGABYTE, read_text
+from conformance.jsondata import Json, JsonObject
+
+Verdict = Literal["conformant", "nonconformant", "incomplete"]
+Status = Literal["pass", "fail", "untested", "not-applicable", "manual"]
+
+STATUSES: tuple[Status, ...] = ("pass", "fail", "untested", "not-applicable", "manual")
+EXIT_CODES: dict[Verdict, int] = {"conformant": 0, "nonconformant": 1, "incomplete": 3}
+DISCLAIMER = (
+    f"{TOOL} is independent of MEF, Mplify and TM Forum. This report is evidence of what was observed, "
+    "not their certificate."
+)
+
+
+class Record(BaseModel):
+    model_config = ConfigDict(
+        alias_generator=to_camel,
+        validate_by_name=True,
+        serialize_by_alias=True,
+        defer_build=True,
+        ser_json_inf_nan="strings",
+    )
+
+
+class ShownRequest(Record):
+    method: str
+    url: str
+    headers: dict[str, str]
+    body: str | None
+
+
+class ShownResponse(Record):
+    status: int
+    headers: dict[str, str]
+    body: str | None
+
+
+class Evidence(Record):
+    """One cause of failure, with its smallest example."""
+
+    message: str
+    source: str = Field(description="The rule or scenario that found it.")
+    side: Literal["request", "response"]
+    part: Literal["body", "status", "header", "query"]
+    pointer: str = Field(description="A JSON pointer into the body, or the name of a header or parameter.")
+    expected: Json
+    actual: Json
+    hint: str = ""
+    count: int = Field(description="How many exchanges show this cause.")
+    entries: list[int] = Field(description="The first of them, counted from 1 in the HAR file.")
+    request: ShownRequest | None
+    response: ShownResponse | None
+    curl: str
+
+    @property
+    def place(self) -> str:
+        if self.part == "body":
+            return f"{self.side} body" + (f" at {self.pointer}" if self.pointer else "")
+        return f"{self.side} {self.part} {self.pointer}".strip()
+
+
+class Advisory(Evidence):
+    """A weakness that no row forbids."""
+
+    standard: str
+
+
+class Waived(Record):
+    reason: str
+    until: date
+
+
+class Requirement(Record):
+    id: str
+    level: Level
+    status: Status
+    reason: str = ""
+    summary: str = ""
+    section: str = ""
+    party: str = ""
+    ours: bool = Field(default=False, description="The standard describes this without numbering it.")
+    examined: int = Field(default=0, description="How many exchanges were examined.")
+    failed: int = Field(default=0, description="How many of them broke it. `evidence` is capped; this is not.")
+    evidence: list[Evidence] = []
+    waiver: Waived | None = None
+
+
+class ContractUsed(Record):
+    source: str
+    sha256: str
+
+
+class StandardResult(Record):
+    id: str
+    title: str = ""
+    role: Role
+    verdict: Verdict
+    base_url: str = ""
+    contracts: list[ContractUsed] = []
+    agreed: JsonObject = {}
+    requirements: list[Requirement]
+
+    @property
+    def counts(self) -> dict[Status, int]:
+        counted = Counter(row.status for row in self.requirements)
+        return {status: counted[status] for status in STATUSES if counted[status]}
+
+
+class Subject(Record):
+    name: str = ""
+    url: str = ""
+    interface: str = ""
+
+
+class Tool(Record):
+    name: str = TOOL
+    version: str = __version__
+
+
+class Traffic(Record):
+    used: int = 0
+    left_out: dict[str, int] = Field(default={}, description="How many exchanges were not judged, by reason.")
+
+
+class Gate(Record):
+    """How the rows stand against a baseline and the waivers. Each is named as `standard row`."""
+
+    baseline: str | None = None
+    new_failures: list[str] = []
+    no_longer_tested: list[str] = []
+    known_failures: list[str] = []
+    mended: list[str] = []
+    waived: list[str] = []
+    expired_waivers: list[str] = []
+
+
+class Report(Record):
+    """What one run, recording or sandbox session showed."""
+
+    schema_version: Literal[1]
+    verdict: Verdict
+    exit_code: int = 0
+    tool: Tool = Field(default_factory=Tool)
+    mode: Literal["run", "audit", "serve"] = "run"
+    target: Subject = Field(default_factory=Subject)
+    started_at: datetime | None = None
+    seconds: float = 0
+    seed: int | None = None
+    fuzz: int | None = None
+    strict: bool = False
+    cut_short: str | None = Field(default=None, description="Why the run ended early. Such a run is never conformant.")
+    notes: list[str] = []
+    traffic: Traffic = Field(default_factory=Traffic)
+    gate: Gate | None = None
+    standards: list[StandardResult]
+    advisories: list[Advisory] = []
+    disclaimer: str = DISCLAIMER
+
+    def rows(self) -> Iterator[tuple[StandardResult, Requirement]]:
+        return ((standard, row) for standard in self.standards for row in standard.requirements)
+
+
+def report_schema() -> JsonObject:
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema"} | Report.model_json_schema()
+
+
+def load_report(path: Path) -> Report:
+    """`path` is a report.json, or the folder that holds one."""
+    file = path / "report.json" if path.is_dir() else path
+    try:
+        return Report.model_validate_json(read_text(file, 256 * MEGABYTE))
+    except ValidationError as failure:
+        error = failure.errors()[0]
+        if error["loc"] == ("schemaVersion",) and error["type"] == "literal_error":
+            raise InputError(f"{file}: has a schemaVersion that this release does not know. Upgrade {TOOL}.") from None
+        where = "/".join(map(str, error["loc"]))
+        raise InputError(
+            f"{file}: not a report.json of {TOOL}: {where + ': ' if where else ''}{error['msg']}."
+        ) from None

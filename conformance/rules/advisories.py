@@ -1,0 +1,51 @@
+"""Weaknesses that no row forbids."""
+
+from dataclasses import replace
+
+from conformance.rules.call import View
+from conformance.rules.finding import Finding, Findings
+from conformance.rules.payload import Payload, payload
+from conformance.rules.registry import advisory
+from conformance.text import one_letter_off
+from conformance.traffic.exchange import Intent
+
+
+def _was_generated(view: View) -> bool:
+    return view.call.exchange.intent in (Intent.GENERATED, Intent.INVALID)
+
+
+@advisory(when=_was_generated)
+def server_error(view: View) -> Findings:
+    exchange = view.call.exchange
+    kind = "an invalid" if exchange.intent is Intent.INVALID else "a generated"
+    if exchange.response is None:
+        yield Finding("", "an answer", exchange.failure, f"The Seller gave no answer to {kind} request.", "status")
+    elif exchange.response.status >= 500 and exchange.response.status not in (501, 503):
+        yield Finding(
+            "", "a result, or a 4xx", exchange.response.status, f"The Seller failed on {kind} request.", "status"
+        )
+
+
+@advisory(when=lambda view: view.call.operation and not view.call.request_is_valid)
+def invalid_request_handling(view: View) -> Findings:
+    answer = view.call.exchange.answer
+    if answer and answer.status < 300:
+        yield Finding("", "400 or 422", answer.status, "The Seller accepted an invalid request.", "status")
+    elif answer and (refusal := Payload.of_response(view.call, answer)):
+        for finding in payload(refusal):
+            message = "The refusal of an invalid request does not fit the contract."
+            yield replace(finding, message=message, any_attribute=True)
+
+
+@advisory(when=lambda view: view.call.exchange.intent is Intent.ANONYMOUS)
+def open_without_credentials(view: View) -> Findings:
+    answer = view.call.exchange.answer
+    if answer and (answer.status < 300 or answer.status == 422):
+        yield Finding("", 401, answer.status, "The service answers without credentials.", "status")
+
+
+@advisory(when=lambda written: not written.call.standard.closed)
+def misspelt_attribute(written: Payload) -> Findings:
+    for extra in written.undeclared:
+        if near := next((name for name in extra.unused_names if one_letter_off(name, extra.name)), None):
+            yield written.finding(extra.pointer, near, extra.name, "An undeclared attribute looks like a misspelt one.")

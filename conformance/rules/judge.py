@@ -1,0 +1,81 @@
+"""Applying a standard's rules to exchanges, in the order that they happened."""
+
+from dataclasses import dataclass, field, replace
+from itertools import islice
+
+from conformance.catalogue import Role, Standard
+from conformance.contract.model import Contract
+from conformance.rules.call import Call, Route
+from conformance.rules.finding import Exempt, Finding
+from conformance.rules.hints import hint_for
+from conformance.rules.memory import Memory
+from conformance.rules.registry import Rule, rules_for
+from conformance.rules.routing import Router
+from conformance.target.model import Terms
+from conformance.traffic.exchange import Exchange, Intent
+
+MAX_FINDINGS_OF_A_RULE = 100
+ADVISORY = ""
+"""Stands for the row of a finding that has none."""
+
+
+@dataclass
+class Judgement:
+    examined: set[str] = field(default_factory=set)
+    exempt: dict[str, str] = field(default_factory=dict)
+    findings: list[tuple[str, Finding]] = field(default_factory=list)
+
+    @property
+    def breaches(self) -> list[tuple[str, Finding]]:
+        return [(row, finding) for row, finding in self.findings if row != ADVISORY]
+
+
+class Judge:
+    def __init__(self, standard: Standard, contract: Contract, terms: Terms, role: Role = "seller") -> None:
+        self.standard = standard
+        self.contract = contract
+        self.terms = terms
+        self.role = role
+        self.router = Router(standard, contract)
+        self._memory = Memory()
+        given = terms.given()
+        self._rules: list[tuple[Rule, list[str]]] = []
+        for rule in rules_for(standard):
+            rows = [row.id for row in rule.rows_in(standard) if row.binds(role) and (not row.term or row.term in given)]
+            if rule.view.role in (None, role) and (rows or rule.is_advisory):
+                self._rules.append((rule, rows or [ADVISORY]))
+
+    def close(self) -> None:
+        self._memory.close()
+
+    def proved_by_rules(self) -> set[str]:
+        return {row for rule, rows in self._rules if rule.proves for row in rows}
+
+    def judge(self, exchange: Exchange, route: Route | None = None) -> Judgement:
+        judgement = Judgement()
+        route = route or self.router.route(exchange.request, ours=True)
+        if route is None or exchange.intent is Intent.UNJUDGED:
+            return judgement
+        call = Call(exchange, route, self.standard, self.role, self.terms, self._memory)
+        for rule, rows in self._rules:
+            view = call.view(rule.view)
+            if view is None or (rule.when and not rule.when(view)):
+                continue
+            examined = rule.proves
+            for said in islice(rule.check(view), MAX_FINDINGS_OF_A_RULE):
+                if isinstance(said, Exempt):
+                    examined = False
+                    judgement.exempt |= dict.fromkeys(rows, said.reason)
+                else:
+                    finding = completed(said, rule.name, exchange, self.standard)
+                    judgement.findings += [(row, finding) for row in rows]
+            if examined:
+                judgement.examined.update(rows)
+        return judgement
+
+
+def completed(finding: Finding, source: str, exchange: Exchange | None, standard: Standard) -> Finding:
+    """With the name of the rule or scenario that found it, and the known mistake that would explain it."""
+    message = finding.message or f"Not kept: {source.removeprefix('test_').replace('_', ' ')}."
+    hint = finding.hint or (hint_for(finding, exchange, standard) if exchange else "")
+    return replace(finding, source=source, message=message, hint=hint)

@@ -1,0 +1,167 @@
+"""A message against the contract: the rules that every standard has under some number."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from typing import Self
+
+from conformance.contract import validate
+from conformance.contract.model import Content, Shape
+from conformance.contract.parameters import parameter_problems
+from conformance.contract.validate import Problem, Undeclared
+from conformance.jsondata import ABSENT, Json, JsonObject
+from conformance.rules.call import Call, View
+from conformance.rules.finding import Finding, Findings, Part
+from conformance.rules.registry import shared_rule
+from conformance.text import closest
+from conformance.traffic.exchange import Intent, Message, Response
+from conformance.traffic.redaction import is_secret_name
+
+ECHO = "/submittedGeographicAddress"
+_MAX_UNDECLARED = 10_000
+
+_MESSAGES = {
+    "required": "A required attribute is missing.",
+    "type": "A value has the wrong type.",
+    "value": "A value is not one that the contract allows.",
+    "null": "A value is null.",
+    "read-only": "A request sets an attribute that only the Seller may set.",
+}
+
+
+@dataclass
+class Payload(View):
+    """The message that the judged party wrote, where the contract says what it must be."""
+
+    role = None
+    message: Message
+    content: Content
+
+    @classmethod
+    def of(cls, call: Call) -> Self | None:
+        operation = call.route.operation
+        if operation is None:
+            return None
+        if operation.requester == call.role:
+            unrecorded = call.request.body is None and operation.request.shape
+            return None if unrecorded else cls(call, call.request, operation.request)
+        return cls.of_response(call, call.answer) if call.answer else None
+
+    @classmethod
+    def of_response(cls, call: Call, response: Response) -> Self | None:
+        operation = call.route.operation
+        if operation is None:
+            return None
+        if content := operation.response(response.status):
+            return cls(call, response, content) if content.shape and response.body is not None else None
+        # An error status that the contract does not list is allowed. A success is not, and its body is still checked.
+        usual = next((content for status, content in operation.responses.items() if status[0] == "2"), Content())
+        return cls(call, response, usual) if response.status < 300 else None
+
+    @cached_property
+    def in_request(self) -> bool:
+        return not isinstance(self.message, Response)
+
+    @cached_property
+    def body(self) -> Json:
+        return self.message.json if self.content.shape else ABSENT
+
+    @property
+    def shape(self) -> Shape:
+        return self.content.shape or Shape()
+
+    @cached_property
+    def problems(self) -> list[Problem]:
+        return [] if self.body is ABSENT else validate.problems(self.shape, self.body, first_only=self.message.is_large)
+
+    @cached_property
+    def undeclared(self) -> list[Undeclared]:
+        return list(islice(validate.undeclared(self.shape, self.body), _MAX_UNDECLARED))
+
+    def own_objects(self) -> Iterator[tuple[str, JsonObject]]:
+        """Without the echo, which is the other party's words."""
+        for pointer, node, _ in self.shape.objects(self.body):
+            if self.in_request or not pointer.startswith(ECHO):
+                yield pointer, node
+
+    def finding(self, pointer: str, expected: Json, actual: Json, message: str = "", part: Part = "body") -> Finding:
+        return Finding(pointer, expected, actual, message, part, self.in_request)
+
+    def finding_for(self, problem: Problem, part: Part = "body") -> Finding:
+        return self.finding(problem.pointer, problem.expected, problem.actual, _MESSAGES[problem.kind], part)
+
+    def envelope_breaches(self) -> Iterator[Finding]:
+        """All but the JSON's own structure."""
+        operation, message = self.call.route.operation, self.message
+        if operation and isinstance(message, Response) and operation.response(message.status) is None:
+            listed = " or ".join(status for status in operation.responses if status[0] == "2")
+            yield self.finding("", listed, message.status, "The success status is not in the contract.", "status")
+        if operation and self.in_request:
+            for problem in parameter_problems(operation, tuple(self.call.request.query.items())):
+                yield self.finding_for(problem, "query")
+        for name, header in self.content.headers.items():
+            if (text := message.header(name)) is not None:
+                for problem in validate.problems(header.shape, validate.from_text(header.shape, text.strip())):
+                    yield self.finding(name, problem.expected, text, _MESSAGES["type"], "header")
+        if self.content.shape is None or message.body is None:
+            return
+        headers_unrecorded = not message.headers and self.call.exchange.intent is Intent.RECORDED
+        if message.media_type != "application/json" and not headers_unrecorded:
+            actual = message.header("content-type") or ABSENT
+            yield self.finding("Content-Type", "application/json", actual, "The media type is not JSON.", "header")
+        if message.json_error:
+            yield self.finding("", "well-formed JSON", message.json_error, "The body cannot be read as JSON.")
+
+
+@shared_rule()
+def payload(payload: Payload) -> Iterator[Finding]:
+    yield from payload.envelope_breaches()
+    yield from map(payload.finding_for, payload.problems)
+    for extra in payload.undeclared:
+        yield from map(payload.finding_for, validate.nulls_in(extra))
+    if payload.in_request:
+        # A submitted id has a row of its own.
+        read_only = validate.read_only_attributes(payload.shape, payload.body)
+        yield from (payload.finding_for(problem) for problem in read_only if problem.pointer != f"{ECHO}/id")
+
+
+@shared_rule(when=lambda payload: isinstance(payload.body, dict | list) and payload.body != [])
+def required(payload: Payload) -> Findings:
+    yield from (payload.finding_for(problem) for problem in payload.problems if problem.kind == "required")
+
+
+@dataclass
+class Vocabulary(View):
+    """The operation, parameters and attributes that the judged party used."""
+
+    role = None
+    payload: Payload | None
+
+    @classmethod
+    def of(cls, call: Call) -> Self | None:
+        payload = call.view(Payload)
+        if payload is None:
+            return cls(call, None) if call.role == "buyer" and call.route.operation is None else None
+        return cls(call, payload) if payload.in_request or payload.body is not ABSENT else None
+
+
+@shared_rule()
+def closed_model(used: Vocabulary) -> Findings:
+    request, operation, payload = used.call.request, used.call.route.operation, used.payload
+    if payload is None or operation is None:
+        actual = f"{request.method} {request.parts.path}"
+        yield Finding(
+            "", "an operation of the standard", actual, "The operation is not in the standard.", in_request=True
+        )
+        return
+    for name, value in request.query.items() if used.call.role == "buyer" and payload.in_request else ():
+        if name not in operation.query and not is_secret_name(name):
+            yield payload.finding(name, "no such parameter", value, "A parameter is not in the standard.", "query")
+    for extra in payload.undeclared:
+        near = closest(extra.name, extra.unused_names, cutoff=0.8)
+        hint = f"The standard has `{near}` here." if near else ""
+        message = "An attribute is not in the standard."
+        yield Finding(
+            extra.pointer, "no such attribute", extra.value, message, in_request=payload.in_request, hint=hint
+        )

@@ -1,0 +1,61 @@
+"""Which operation of which API a request is, whatever stands in front of the operation's own path."""
+
+import re
+from functools import cache
+from urllib.parse import unquote
+
+from conformance.catalogue import Standard, distinct_apis
+from conformance.contract.model import Contract
+from conformance.rules.call import Route
+from conformance.traffic.exchange import Request
+
+_SOME_API = re.compile(r"/(\w+(Management|Notifications?)|mefApi/\w+/\w+)/v\d+$")
+_ACTIONS = ("GET", "POST", "PUT", "PATCH", "DELETE")
+_MAX_PREFIXES = 100
+
+
+@cache
+def _base_paths() -> list[tuple[str, Standard]]:
+    """Longest first: TMF674B's base path is the tail of Cantata's for MEF 122."""
+    pairs = {(path, each) for each in distinct_apis() for paths in each.base_paths.values() for path in paths}
+    return sorted(pairs, key=lambda pair: -len(pair[0]))
+
+
+def standard_at(path: str) -> Standard | None:
+    """The API whose own base path is in `path`."""
+    return next((each for base, each in _base_paths() if f"{base}/" in f"{path}/"), None)
+
+
+class Router:
+    def __init__(self, standard: Standard, contract: Contract) -> None:
+        self._api = standard.api
+        self._operations = list(contract.operations.values())
+        self._prefixes: set[str] = set()
+
+    def route(self, request: Request, *, ours: bool = False) -> Route | None:
+        """None for a request to something else. `ours`: it is known to be meant for this API."""
+        if request.method not in _ACTIONS:
+            return None
+        path = request.parts.path
+        meant = None
+        for operation in self._operations:
+            match = operation.pattern.search(path)
+            if match and (ours or self._is_our_prefix(path[: match.start()], operation.path, request)):
+                if operation.method == request.method:
+                    return Route(operation, unquote(match[1]) if match.groups() else "")
+                meant = operation
+        owner = standard_at(path)
+        return Route(None, meant=meant) if meant or (owner and owner.api == self._api) else None
+
+    def _is_our_prefix(self, prefix: str, operation_path: str, request: Request) -> bool:
+        if prefix in self._prefixes or operation_path.startswith("/listener/"):
+            return True
+        if owner := standard_at(prefix):
+            return owner.api == self._api
+        if (named := _SOME_API.search(prefix)) and "geographic" not in named[0].lower():
+            return False
+        # Many APIs have a /hub, so under an unknown prefix it takes a subscription to make it ours.
+        is_ours = "geographic" in operation_path or b'"callback"' in (request.body or b"")
+        if is_ours and len(self._prefixes) < _MAX_PREFIXES:
+            self._prefixes.add(prefix)
+        return is_ours

@@ -1,0 +1,108 @@
+"""The Seller as one request handler: routing, checking the request against the contract, and applying quirks."""
+
+import copy
+import json
+from collections.abc import Iterable
+from urllib.parse import unquote
+
+from conformance.catalogue import Standard, standard, standards
+from conformance.contract.model import Operation
+from conformance.contract.sources import contract_for
+from conformance.contract.validate import from_text, problems
+from conformance.jsondata import ABSENT, JsonObject
+from conformance.seller.address_v7 import AddressV7
+from conformance.seller.address_v8 import AddressV8
+from conformance.seller.api import Api, RefusalError, Visit
+from conformance.seller.book import Book, load_book
+from conformance.seller.quirks import Quirk
+from conformance.seller.site_v7 import SiteV7
+from conformance.seller.site_v8 import SiteV8
+from conformance.seller.tmf674 import Tmf674
+from conformance.traffic.exchange import Request, Response
+
+_APIS: tuple[type[Api], ...] = (AddressV7, SiteV7, AddressV8, SiteV8, Tmf674)
+
+
+class Seller:
+    def __init__(self, quirks: Iterable[Quirk] = (), book: Book | None = None, *, calls_anywhere: bool = False) -> None:
+        self._quirks = list(quirks)
+        book = book or load_book()
+        self._apis = {
+            kind.standard: kind(book, {each.name for each in self._quirks if each.standard == kind.standard})
+            for kind in _APIS
+        }
+        self._operations = {name: contract_for(standard(name)).operations for name in self._apis}
+        self._bases = {
+            paths[0]: api for name, api in self._apis.items() for paths in standard(name).base_paths.values()
+        }
+        for api in self._apis.values():
+            if isinstance(api, AddressV8):
+                api.hub.calls_anywhere = calls_anywhere
+
+    def target(self, url: str, chosen: Iterable[Standard] = (), interface: str = "sonata") -> JsonObject:
+        """A target file for this Seller, with test data that gives each outcome."""
+        entries = {}
+        for each in list(chosen) or standards():
+            api = self._apis[each.follows or each.id]
+            entries[each.id] = api.cases()
+            for quirk in self._quirks:
+                entries[each.id] |= quirk.target if quirk.standard == api.standard else {}
+        return {"name": "Built-in Seller", "url": url, "interface": interface, "standards": entries}
+
+    async def handle(self, request: Request) -> Response:
+        base_path = next((base for base in self._bases if request.parts.path.startswith(f"{base}/")), "")
+        if not base_path:
+            return _response(
+                Visit(
+                    "", "", status=404, body=b"No API is served at this path.\n", headers={"Content-Type": "text/plain"}
+                )
+            )
+        api = self._bases[base_path]
+        visit = Visit("", base_path, query=request.query, sent=copy.deepcopy(request.json))
+        try:
+            operation = self._route(api, request, visit)
+            _check(operation, request)
+            visit.body = copy.deepcopy(api.handlers()[operation.key](visit))
+        except RefusalError as refusal:
+            visit.status, visit.body = refusal.status, api.error_body(refusal)
+        for quirk in self._quirks:
+            if quirk.standard == api.standard:
+                quirk.apply(visit)
+        return _response(visit)
+
+    def _route(self, api: Api, request: Request, visit: Visit) -> Operation:
+        path = request.parts.path.removeprefix(visit.base_path)
+        candidates = [
+            (each, match) for each in self._operations[api.standard].values() if (match := each.pattern.match(path))
+        ]
+        for operation, match in candidates:
+            if operation.method == request.method and operation.key in api.handlers():
+                visit.operation, visit.id = operation.key, unquote(match[1]) if match.groups() else ""
+                return operation
+        if candidates:
+            raise RefusalError(405, "methodNotAllowed", f"This path does not take {request.method}.")
+        raise RefusalError(404, "notFound", "This API has no such path.")
+
+
+def _check(operation: Operation, request: Request) -> None:
+    for name, text in request.query.items():
+        shape = operation.query[name].shape if name in operation.query else None
+        for problem in problems(shape, from_text(shape, text)) if shape else ():
+            raise RefusalError(400, "invalidQuery", f"{name}: expected {problem.expected}.")
+    if operation.request.shape is None:
+        return
+    if request.json_error:
+        raise RefusalError(400, "invalidBody", f"The body cannot be read: {request.json_error}.")
+    for problem in problems(operation.request.shape, request.json, first_only=True):
+        raise RefusalError(400, "invalidBody", f"{problem.pointer or 'The body'}: expected {problem.expected}.")
+
+
+def _response(visit: Visit) -> Response:
+    if visit.body is ABSENT:
+        return Response(status=visit.status, headers=tuple(visit.headers.items()))
+    body = visit.body if isinstance(visit.body, bytes) else json.dumps(visit.body, ensure_ascii=False).encode()
+    return Response(
+        status=visit.status,
+        headers=tuple(({"Content-Type": "application/json;charset=utf-8"} | visit.headers).items()),
+        body=body,
+    )

@@ -1,0 +1,76 @@
+"""Quirks of TMF674."""
+
+from conformance.seller.api import Visit
+from conformance.seller.quirks.table import ADVISORY, Table, change, drop, every, header, put, reply, status, when
+
+table = Table("tmf674b")
+fault, variation = table.fault, table.variation
+
+CREATED, LISTED, RETRIEVED = "POST .* 201", "GET /geographicSite 200", "GET .*} 200"
+
+
+def _selects(visit: Visit) -> bool:
+    return "fields" in visit.query
+
+
+def _absolute_location(visit: Visit) -> None:
+    visit.headers["Location"] = f"https://sites.seller.example{visit.headers['Location']}"
+
+
+fault("create-200", "N1 N5 T5", "A create gets 200.", status(200), CREATED)
+fault("no-location", "N1", "A create has no Location header.", header("Location", None), CREATED)
+fault("href-of-another", "N1", "href names another site than Location.", put("/href", "/geographicSite/1"), CREATED)
+fault("new-sites-unlisted", "N1", "The list is always empty.", reply(200, []), LISTED)
+fault(
+    "retrieval-changes-name",
+    "N1",
+    "A retrieved site's name is cut short.",
+    change("/name", lambda name: name[:8]),
+    RETRIEVED,
+)
+fault("status-filter-ignored", "N2", "The status filter has no effect.")
+fault("address.id-filter-ignored", "N2", "The address.id filter has no effect.")
+fault("retrieval-ignores-fields", "N3 T4", "A retrieval ignores `fields`.")
+fault("list-ignores-fields", "N4 T4", "A list ignores `fields`.")
+fault(
+    "no-default-status",
+    "N5 T1",
+    "A site sent without a status is answered without one.",
+    when(lambda visit: "status" not in visit.sent, drop("/status")),
+    CREATED,
+)
+fault("unknown-id-200", "E1", "An unknown id gets an empty object.", reply(200, {}), "GET .* 404")
+fault("name-not-required", "E2", "A site without a name is created.")
+fault("locality-not-required", "E3", "An address without a locality is accepted.")
+fault("listed-without-href", "T1", "Listed sites lack href.", drop("/*/href"))
+fault("sub-address-dropped", "T2", "A sub-address is not stored.", drop("/address/geographicSubAddress"), RETRIEVED)
+fault("party-role-dropped", "T2", "A related party's role is not stored.", drop("/relatedParty/*/role"))
+fault("location-dropped", "T3", "geographicLocation is accepted and dropped.", drop("/geographicLocation"))
+fault("code-not-selectable", "T4", "`fields=code` gives nothing.", when(_selects, drop("/code")), RETRIEVED)
+fault(
+    "null-for-absent",
+    "T5",
+    "An absent @baseType is null.",
+    when(lambda visit: not _selects(visit), put("/@baseType", None)),
+    RETRIEVED,
+)
+fault("text-error-code", ADVISORY, "An error's code is text.", change("/code", str), "404")
+
+variation("no-delete", "Sites cannot be deleted.")
+variation("pages-unasked", "A list has three sites unless a limit is given.")
+variation("holds-malformed-sites", "The server holds someone else's malformed site.")
+variation("checks-address-references", "Only the address 9912 exists.")
+variation("location-unsupported", "geographicLocation is refused.")
+variation("absolute-location", "Location is absolute, and href relative.", _absolute_location, CREATED)
+variation(
+    "selection-keeps-type",
+    "`fields` always gives @type too.",
+    every(put("/@type", "GeographicSite"), put("/*/@type", "GeographicSite")),
+    "200",
+)
+variation("refuses-with-422", "An incomplete site gets 422.", status(422), "POST .* 400")
+variation(
+    "date-times-rewritten",
+    "Date-times come back with an offset.",
+    change("/**/startDateTime", lambda value: value.replace("Z", ".000+00:00")),
+)

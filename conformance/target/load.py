@@ -1,0 +1,185 @@
+"""A target file to a checked `Target`. Every mistake is reported with its line, before anything is sent."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from pydantic import ValidationError
+
+from conformance.catalogue import Standard, standard, standard_ids
+from conformance.contract.load import load_shape
+from conformance.contract.model import Contract, Shape
+from conformance.contract.sources import contract_for
+from conformance.contract.validate import json_schema
+from conformance.errors import InputError
+from conformance.jsondata import Json, JsonObject
+from conformance.target.cases import case_shape, checked
+from conformance.target.model import Target, Terms
+from conformance.target.source import Location, Source
+from conformance.target.urls import url_problem, without_base_path
+
+_HEADER_NAME = re.compile(r"[A-Za-z0-9][\w.-]*", re.ASCII)
+_HEADER_VALUE = re.compile(r"[ -~]*")
+_AUTH_KEYS = {"bearer": ["token"], "oauth2": ["tokenUrl", "clientId", "clientSecret"]}
+
+
+@dataclass(frozen=True)
+class TargetFile:
+    path: Path
+    target: Target
+
+    def contract(self, wanted: Standard, spec: Path | None = None) -> Contract:
+        return agreed_contract(wanted, self.target.terms_for(wanted), self.path, spec, self.target.interface)
+
+    def portable_terms(self, wanted: Standard) -> JsonObject:
+        """The terms with every schema written out, so that they mean the same away from this file."""
+        terms = self.target.terms_for(wanted)
+        schemas = {name: json_schema(shape) for name, shape in _extra_types(terms, self.path).items()}
+        return terms.given() | ({"addressTypes": schemas} if schemas else {})
+
+
+def _extra_types(terms: Terms, beside: Path) -> dict[str, Shape]:
+    return {
+        name: load_shape(beside.parent / schema if isinstance(schema, str) else schema, beside)
+        for name, schema in terms.address_types.items()
+    }
+
+
+def agreed_contract(
+    wanted: Standard, terms: Terms, beside: Path, spec: Path | None = None, interface: str = "sonata"
+) -> Contract:
+    """The standard's contract, with the extra address types that the parties agreed on."""
+    return contract_for(wanted, spec, interface, _extra_types(terms, beside))
+
+
+def load_target(path: Path, url: str | None = None) -> TargetFile:
+    source = Source(path)
+    if not isinstance(source.data, dict):
+        raise source.error((), "a target file is a mapping with at least `url`. `lso-conformance init URL` writes one.")
+    data = _without_blanks(source.data)
+    _settle_standards(source, data)
+    _settle_url(source, data, url)
+    _type_schemas(source, data, ())
+    for name, file in data["tls"].items() if isinstance(data.get("tls"), dict) else ():
+        if name in ("ca", "cert", "key") and isinstance(file, str):
+            data["tls"][name] = _existing_file(source, ("tls", name), file)
+    try:
+        loaded = TargetFile(path, Target.model_validate(data))
+    except ValidationError as failure:
+        raise source.explain(failure, Target) from None
+    _check_access(source, data)
+    _check_waivers(source, loaded.target)
+    _settle_cases(source, loaded)
+    return loaded
+
+
+def load_terms(path: Path) -> Terms:
+    """The `agreed:` part of a file, for the commands that need no target."""
+    source = Source(path, expand_variables=False)
+    if not isinstance(source.data, dict) or not isinstance(source.data.get("agreed"), dict):
+        raise source.error((), "expected an `agreed:` mapping at the top of the file.")
+    data = _without_blanks(source.data)
+    _type_schemas(source, data, ())
+    try:
+        return Terms.model_validate(data["agreed"])
+    except ValidationError as failure:
+        raise source.explain(failure, Terms, ("agreed",)) from None
+
+
+def _without_blanks(mapping: JsonObject) -> JsonObject:
+    """A key with nothing after it counts as left out, unless it names a standard or a type."""
+    kept = {}
+    for key, value in mapping.items():
+        if key in ("standards", "addressTypes") and isinstance(value, dict):
+            value = {name: {} if child is None else child for name, child in value.items()}
+        if value is not None:
+            kept[key] = _without_blanks(value) if isinstance(value, dict) else value
+    return kept
+
+
+def _settle_standards(source: Source, data: JsonObject) -> None:
+    listed = data.get("standards", {})
+    if isinstance(listed, list) and all(isinstance(name, str) for name in listed):
+        listed = data["standards"] = {name: {} for name in listed}
+    if not isinstance(listed, dict):
+        return
+    source.check_keys(listed, ("standards",), standard_ids())
+    for name, entry in listed.items():
+        if isinstance(entry, dict):
+            known = standard(name)
+            source.check_keys(entry, ("standards", name), [*known.cases, *known.options, "basePath", "agreed"])
+            _type_schemas(source, entry, ("standards", name))
+            listener = entry.get("listener")
+            if isinstance(listener, dict) and (problem := url_problem(str(listener.get("url", "http://unset")))):
+                raise source.error(("standards", name, "listener", "url"), problem)
+            if not re.fullmatch(r"[^\s?#:]*", str(entry.get("basePath", ""))):
+                raise source.error(("standards", name, "basePath"), "must be a path, such as /v1/address.")
+
+
+def _settle_url(source: Source, data: JsonObject, override: str | None) -> None:
+    url = override or data.get("url")
+    if not isinstance(url, str):
+        return
+    if problem := url_problem(url := url.strip()):
+        raise InputError(f"--url {problem}") if override else source.error(("url",), problem)
+    data["url"], interface = without_base_path(url)
+    if interface and data.setdefault("interface", interface) != interface:
+        raise source.error(("interface",), f"the URL's base path is {interface}'s. Change one of the two.")
+    for entry in data["standards"].values() if isinstance(data.get("standards"), dict) else ():
+        base_path = str(entry.get("basePath", "")).strip("/") if isinstance(entry, dict) else ""
+        if base_path and urlsplit(data["url"]).path.endswith(f"/{base_path}"):
+            data["url"] = data["url"].removesuffix(f"/{base_path}")
+    data.setdefault("name", urlsplit(url).netloc)
+
+
+def _type_schemas(source: Source, holder: JsonObject, location: Location) -> None:
+    agreed = holder.get("agreed")
+    if isinstance(agreed, dict) and "addressTypes" in agreed:
+        agreed["addressTypes"] = source.typed(agreed["addressTypes"], (*location, "agreed", "addressTypes"))
+
+
+def _existing_file(source: Source, location: Location, name: str) -> Path:
+    if "-----BEGIN" in name or len(name) > 250:
+        raise source.error(location, "must be the path of a PEM file, not its content.")
+    path = source.path.parent / Path(name).expanduser()
+    if not path.is_file():
+        raise source.error(location, f"there is no file {path}. Paths are relative to the target file.")
+    return path.resolve()
+
+
+def _check_access(source: Source, data: JsonObject) -> None:
+    auth: Json = data.get("auth", {})
+    for key in _AUTH_KEYS.get(auth.get("type"), ()):
+        if not auth.get(key):
+            raise source.error(("auth", key), f"this key is required with `type: {auth['type']}`. Add it.")
+    if "tokenUrl" in auth and (problem := url_problem(auth["tokenUrl"], allow_query=True)):
+        raise source.error(("auth", "tokenUrl"), problem)
+    if not _HEADER_VALUE.fullmatch(auth.get("token", "").strip()):
+        raise source.error(("auth", "token"), "must be one line of ASCII text.")
+    for name, value in data.get("headers", {}).items():
+        if not _HEADER_NAME.fullmatch(name) or not _HEADER_VALUE.fullmatch(value.strip()):
+            raise source.error(("headers", name), "a header needs a plain name and one line of ASCII text.")
+    if "key" in data.get("tls", {}) and "cert" not in data["tls"]:
+        raise source.error(("tls", "key"), "a key needs its certificate. Add `cert`.")
+
+
+def _check_waivers(source: Source, target: Target) -> None:
+    for index, waiver in enumerate(target.waivers):
+        if waiver.standard is None and len(target.standards) != 1:
+            raise source.error(("waivers", index), "name the waived row's `standard`.")
+        try:
+            standard(waiver.standard or next(iter(target.standards))).row(waiver.row)
+        except InputError as error:
+            raise source.error(("waivers", index), str(error)) from None
+
+
+def _settle_cases(source: Source, loaded: TargetFile) -> None:
+    for name, data in loaded.target.standards.items():
+        known = standard(name)
+        shape = case_shape(known, loaded.contract(known))
+        closed = known.closed or known.case_location == "query"
+        for kind in known.cases:
+            cases = data.cases(kind)
+            for index, case in enumerate(cases):
+                cases[index] = checked(source, case, ("standards", name, kind, index), shape, closed=closed)

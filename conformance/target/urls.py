@@ -1,0 +1,48 @@
+"""URLs as people paste them."""
+
+import ipaddress
+import re
+from urllib.parse import urlsplit
+
+from conformance.catalogue import Interface
+
+_BASE_PATH = re.compile(
+    r"(/mefApi(/(?P<interface>sonata|cantata))?|/geographicSiteManagement/v1)(/.*)?$", re.IGNORECASE
+)
+
+
+def url_problem(url: str, *, allow_query: bool = False) -> str | None:
+    """What is wrong with `url`, without repeating it: it may hold a password."""
+    try:
+        parts = urlsplit(url)
+        parts.port  # noqa: B018 - raises when the port is not a number
+        (parts.hostname or "").encode("idna")
+    except ValueError:
+        return "is not a URL. Check its host and port."
+    if parts.scheme not in ("http", "https") or not parts.hostname:
+        return "must start with https:// or http://, and name a host."
+    if not url.isprintable() or " " in url:
+        return "must not hold spaces or control characters."
+    if "@" in parts.netloc:
+        return "must not hold credentials. Put them under `auth` or `headers`."
+    if (parts.query and not allow_query) or parts.fragment:
+        return "must not have a query. Use `buyerId`, `sellerId` or `headers`."
+    return None
+
+
+def without_base_path(url: str) -> tuple[str, Interface | None]:
+    """The part in front of a standard's base path, and the interface that the base path names."""
+    parts = urlsplit(url)
+    match = _BASE_PATH.search(parts.path)
+    root = f"{parts.scheme}://{parts.netloc}{parts.path[: match.start()] if match else parts.path}".rstrip("/")
+    if not match or not match["interface"]:
+        return root, None
+    return root, "cantata" if match["interface"].lower() == "cantata" else "sonata"
+
+
+def is_loopback(url: str) -> bool:
+    try:
+        host = urlsplit(url).hostname or ""
+        return host == "localhost" or ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return False

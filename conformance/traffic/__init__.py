@@ -1,0 +1,1 @@
+"""Exchanges: sending them, recording them, and reading them from a recording."""

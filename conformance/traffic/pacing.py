@@ -1,0 +1,77 @@
+"""Keeping to `limits.concurrency`, `limits.rate` and Retry-After, alone or as one of several workers."""
+
+import asyncio
+import math
+import time
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from dataclasses import dataclass
+from email.utils import parsedate_to_datetime
+from pathlib import Path
+
+from conformance.target.model import Limits
+from conformance.traffic.exchange import Response
+
+
+@dataclass(frozen=True)
+class Share:
+    """This process's place among the workers of one run."""
+
+    index: int = 0
+    count: int = 1
+    lock_folder: Path | None = None
+
+
+class Pacer:
+    def __init__(self, limits: Limits, share: Share) -> None:
+        self._limits = limits
+        self._share = share
+        self._in_flight = asyncio.Semaphore(max(1, limits.concurrency // share.count))
+        self._last_slot = -math.inf
+        self._quiet_until = 0.0
+
+    def hold_back(self, seconds: float) -> None:
+        """A Retry-After is addressed to the client, so every request waits for it."""
+        self._quiet_until = max(self._quiet_until, time.time() + seconds)
+
+    @asynccontextmanager
+    async def turn(self) -> AsyncIterator[None]:
+        async with self._in_flight, self._turn_among_workers():
+            yield
+
+    async def wait(self) -> None:
+        while True:
+            await asyncio.sleep(max(0.0, self._next_start() - time.time()))
+            if time.time() >= self._quiet_until:
+                return
+
+    def _next_start(self) -> float:
+        earliest = max(time.time(), self._quiet_until)
+        if self._limits.rate is None:
+            return earliest
+        # The clock is cut into slots of 1/rate seconds and dealt to the workers in turn, so they need not talk.
+        index, count = self._share.index, self._share.count
+        slot = max(math.ceil(earliest * self._limits.rate), self._last_slot + 1)
+        self._last_slot = slot + (index - slot) % count
+        return self._last_slot / self._limits.rate
+
+    @asynccontextmanager
+    async def _turn_among_workers(self) -> AsyncIterator[None]:
+        folder = self._share.lock_folder
+        if folder is None or self._share.count <= self._limits.concurrency:
+            yield
+            return
+        from filelock import AsyncFileLock
+
+        lock = AsyncFileLock(folder / f"turn-{self._share.index % self._limits.concurrency}", run_in_executor=False)
+        async with await lock.acquire(poll_interval=0.005):
+            yield
+
+
+def retry_after(response: Response) -> float | None:
+    value = (response.header("retry-after") or "").strip()
+    try:
+        seconds = float(value) if value[:1].isdigit() else parsedate_to_datetime(value).timestamp() - time.time()
+    except (ValueError, OverflowError):
+        return None
+    return max(0.0, seconds)

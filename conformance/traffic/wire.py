@@ -1,0 +1,193 @@
+"""Talking to one Seller: credentials, pacing, retries, and knowing when to stop."""
+
+import asyncio
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from urllib.parse import urljoin, urlsplit
+
+from conformance.files import MEGABYTE
+from conformance.target.model import Target
+from conformance.traffic.auth import Credentials, TokenError
+from conformance.traffic.exchange import BUSY_STATUSES, Exchange, Intent, Request, Response
+from conformance.traffic.pacing import Pacer, Share, retry_after
+from conformance.traffic.redaction import Secrets
+from conformance.traffic.transport import USER_AGENT, Transport, TransportError
+
+MAX_ATTEMPTS = 6
+MAX_FAILURES_IN_A_ROW = 4
+MAX_COSTLY_FAILURES = 10
+MAX_KEPT_BYTES = 60 * MEGABYTE
+_OPTIONAL = (Intent.GENERATED, Intent.INVALID)
+_BACKOFF = (0.25, 0.5, 1.0)
+_STANDARD_HEADERS = (("User-Agent", USER_AGENT), ("Accept", "application/json"), ("Accept-Encoding", "gzip, deflate"))
+
+
+@dataclass(frozen=True)
+class Outgoing:
+    request: Request
+    intent: Intent
+    creates: bool = False
+    """Sending it twice could make two things, so it is never repeated after an unclear outcome."""
+
+
+class Wire:
+    def __init__(self, target: Target, secrets: Secrets, share: Share, *, use_proxies: bool = True) -> None:
+        self.stopped = ""
+        """Why nothing more is sent."""
+        self.interrupted: list[Exchange] = []
+        """What the batch that Ctrl-C cut off had received."""
+        self._limits = target.limits
+        self._runner = asyncio.Runner()
+        self._transport = Transport(target, use_proxies=use_proxies)
+        self._credentials = Credentials(target, self._transport, secrets)
+        self._pacer = Pacer(target.limits, share)
+        self._lifeline: Outgoing | None = None
+        self._failures_in_a_row = 0
+        self._costly_failures = 0
+        self._kept_bytes = 0
+
+    def close(self) -> None:
+        self._runner.run(self._transport.close())
+        self._runner.close()
+
+    def send_all(self, batch: Sequence[Outgoing]) -> list[Exchange | None]:
+        """In the order given. None stands for a request that was not sent because the run had stopped."""
+        return self._runner.run(self._send_all(batch))
+
+    async def _send_all(self, batch: Sequence[Outgoing]) -> list[Exchange | None]:
+        self.interrupted = []
+        exchanges = await asyncio.gather(*map(self._send_in_turn, batch))
+        self.interrupted = []
+        return exchanges
+
+    async def _send_in_turn(self, outgoing: Outgoing) -> Exchange | None:
+        async with self._pacer.turn():
+            # Generated requests give way to the scripted ones when answers are large.
+            if self.stopped or (outgoing.intent in _OPTIONAL and self._kept_bytes > MAX_KEPT_BYTES / 3):
+                return None
+            exchange = await self._send(outgoing)
+            self.interrupted.append(exchange)
+            return await self._take_stock(outgoing, exchange)
+
+    async def _take_stock(self, outgoing: Outgoing, exchange: Exchange) -> Exchange:
+        if exchange.answer is not None:
+            self._failures_in_a_row = 0
+            if exchange.answer.status == 200 and outgoing.intent is Intent.SCRIPTED and not outgoing.creates:
+                self._lifeline = self._lifeline or outgoing
+            return exchange
+        if self._lifeline and not self.stopped and outgoing.intent in _OPTIONAL:
+            # An odd request may trip a Seller that is otherwise well. One that used to work tells which it is.
+            check = await self._send(self._lifeline)
+            if check.answer is None:
+                self._stop(f"the Seller stopped answering: {check.failure}")
+            exchange = replace(
+                exchange, earlier=(*exchange.earlier, *check.earlier, replace(check, intent=Intent.UNJUDGED))
+            )
+        else:
+            self._failures_in_a_row += 1
+        if self._failures_in_a_row >= MAX_FAILURES_IN_A_ROW:
+            self._stop(f"{MAX_FAILURES_IN_A_ROW} requests in a row got no answer; the last: {exchange.failure}")
+        if self._costly_failures >= MAX_COSTLY_FAILURES:
+            self._stop(f"{MAX_COSTLY_FAILURES} answers ran into a limit; the last: {exchange.failure}")
+        return exchange
+
+    def _stop(self, reason: str) -> None:
+        self.stopped = self.stopped or reason
+
+    async def _send(self, outgoing: Outgoing) -> Exchange:
+        attempts: list[Exchange] = []
+        following: Request | None = outgoing.request
+        while following is not None and len(attempts) < MAX_ATTEMPTS and not (attempts and self.stopped):
+            exchange, error = await self._attempt(following, outgoing.intent)
+            following = await self._next_attempt(outgoing, following, exchange, error, attempts)
+            attempts.append(exchange)
+        last = attempts.pop()
+        return replace(
+            last,
+            failure=last.failure or _why_not_an_answer(last),
+            earlier=tuple(replace(attempt, intent=Intent.UNJUDGED) for attempt in attempts),
+        )
+
+    async def _attempt(self, request: Request, intent: Intent) -> tuple[Exchange, TransportError | None]:
+        await self._pacer.wait()
+        started = time.time()
+        response, error, failure = None, None, ""
+        try:
+            own = await self._credentials.headers(anonymous=intent is Intent.ANONYMOUS)
+            merged = {name.lower(): (name, value) for name, value in (*_STANDARD_HEADERS, *request.headers, *own)}
+            request = replace(request, headers=tuple(merged.values()))
+            started = time.time()
+            response = await self._transport.send(request)
+            self._kept_bytes += len(response.body or b"") + sum(len(value) for _, value in response.headers)
+        except TokenError as refusal:
+            self._stop(failure := str(refusal))
+        except TransportError as caught:
+            error, failure = caught, str(caught)
+            self._costly_failures += caught.costly
+        if self._kept_bytes > MAX_KEPT_BYTES:
+            self._stop(f"the answers add up to more than the limit of {MAX_KEPT_BYTES // MEGABYTE} MB")
+        seconds = time.time() - started
+        return Exchange(
+            request=request, response=response, failure=failure, intent=intent, started=started, seconds=seconds
+        ), error
+
+    async def _next_attempt(
+        self,
+        outgoing: Outgoing,
+        request: Request,
+        last: Exchange,
+        error: TransportError | None,
+        earlier: list[Exchange],
+    ) -> Request | None:
+        """The request to send next, or None when the last attempt stands."""
+        response = last.response
+        statuses = [attempt.response and attempt.response.status for attempt in earlier]
+        if response is None:
+            # A kept-alive connection may have been closed under us, so a query gets one more try.
+            harmless = error is not None and not error.costly and (error.unsent or not outgoing.creates)
+            return request if harmless and None not in statuses else None
+        if response.status == 401 and outgoing.intent is not Intent.ANONYMOUS and 401 not in statuses:
+            return request if self._credentials.renew_after_refusal(last.request) else None
+        if response.status in BUSY_STATUSES:
+            return request if await self._wait_to_retry(outgoing, response, len(earlier)) else None
+        return _redirected(request, response)
+
+    async def _wait_to_retry(self, outgoing: Outgoing, response: Response, retries: int) -> bool:
+        seconds = retry_after(response)
+        if seconds is None:
+            # A bare 503 may come from a gateway that had already passed the request on.
+            if retries >= len(_BACKOFF) or (outgoing.creates and response.status == 503):
+                return False
+            await asyncio.sleep(_BACKOFF[retries])
+        elif seconds > self._limits.retry_wait:
+            self._stop(f"the Seller asked for a pause of {seconds:.0f} s, more than `limits.retryWait`")
+            return False
+        else:
+            self._pacer.hold_back(seconds)
+        return True
+
+
+def _redirected(request: Request, response: Response) -> Request | None:
+    keeps_method = response.status in (307, 308) or (response.status in (301, 302, 303) and request.method == "GET")
+    location = response.header("location")
+    if not keeps_method or not location:
+        return None
+    try:
+        url = urljoin(request.url, location)
+        return replace(request, url=url) if urlsplit(url)[:2] == request.parts[:2] else None
+    except ValueError:
+        return None
+
+
+def _why_not_an_answer(exchange: Exchange) -> str:
+    status = exchange.response.status if exchange.response else 0
+    if status in BUSY_STATUSES:
+        return f"still {status} after retrying; lower `limits.rate` or try later"
+    if status in (502, 504, 407):
+        return f"a gateway or proxy answered {status} in the Seller's place"
+    if status == 401 and exchange.intent is not Intent.ANONYMOUS:
+        return "401: the credentials were refused; check `auth` and `headers`"
+    if 300 <= status < 400:
+        return f"a {status} redirect, which is followed only within the same origin; check `url`"
+    return ""

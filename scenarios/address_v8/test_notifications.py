@@ -1,0 +1,178 @@
+"""Mplify 121.1, use cases 6 and 7.
+
+One scenario, because its steps depend on each other and a public listener has one port.
+"""
+
+import time
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from conformance.clients.address_v8 import AddressV8Client, Deferral
+from conformance.clients.answer import Answer, Ask
+from conformance.clients.outcomes import Breach, Unexamined
+from conformance.jsondata import ABSENT, Json, value_at
+from conformance.plugin import requirement
+from conformance.rules.address_v8.notifications import READ_SUBSCRIPTION
+from conformance.rules.address_v8.validations import POLL
+from conformance.rules.finding import Finding
+from conformance.traffic.exchange import Exchange, Intent
+
+from ..expectations import all_keep
+
+if TYPE_CHECKING:
+    from conformance.traffic.listener import Listener
+
+_QUERY = "eventType=geographicAddressValidationStateChangeEvent"
+_GRACE = 0.5
+"""Seconds to wait, after the last event that should come, for one that should not."""
+_CHANGES = {("acknowledged", "ready"): ["inProgress", "ready"]}
+_NO_LISTENER = "The Seller is remote, so it cannot reach a loopback listener. Set `listener.bind` and `listener.url`."
+_NO_EVENTS = "No event arrived."
+
+
+@requirement("mplify121.1", "UC6", "UC7", "R23", "R47", "R50", "R51", "R52", "R53", "R54")
+def test_subscribers_hear_each_change_until_they_unsubscribe(seller: AddressV8Client) -> None:
+    seller.require_deferring()
+    if not seller.can_be_called_back:
+        raise Unexamined(_NO_LISTENER)
+    with seller.listening() as listener:
+        plain = seller.subscribe(listener.callback("plain"))
+        if not plain.succeeded:
+            with seller.checking("UC6", "R23"):
+                plain.expect_status(201, "A Seller that defers refused a subscription.")
+            raise Unexamined("The Seller refused to make a subscription.")
+        selective = seller.subscribe(listener.callback("selective"), query=_QUERY)
+        has_left = _life_cycle(seller, listener)
+        names = ["plain", "selective"] if selective.succeeded else ["plain"]
+        with seller.checking("R47"):
+            selective.expect_status(201, "A subscription by eventType was refused.")
+        seller.validate_at_once(seller.seeds()[0], fresh=True)
+        deferral = seller.validate_patiently(seller.deferrable_case(), fresh=True)
+        if not deferral.was_deferred or not deferral.id or not seller.finished(deferral).succeeded:
+            raise Unexamined("No deferred validation could be followed to its end.")
+        changes = _changes(deferral)
+        listener.wait_until(
+            lambda: all(set(changes) <= set(_states(listener, name, deferral)) for name in names),
+            seller.data.notification_timeout,
+        )
+        time.sleep(_GRACE)
+    events = [
+        seller.session.adopt(seller.standard, replace(each, standard=seller.standard.id))
+        for each in listener.received()
+    ]
+    _check_events(seller, listener, deferral, names, events, has_left)
+
+
+def _life_cycle(seller: AddressV8Client, listener: "Listener") -> bool:
+    """Make, read and remove a subscription. Says whether the Seller agreed to remove it."""
+    callback = listener.callback("left")
+    made = seller.subscribe(callback)
+    removed = None
+    with seller.checking("UC6"):
+        made.expect_status(201, "A second subscription was refused.")
+        made.expect(made.at("/callback") == callback, "/callback", callback, "The subscription has another callback.")
+        made.expect(made.at("/id") and isinstance(made.at("/id"), str), "/id", "an id", "The subscription has no id.")
+        read = Ask(READ_SUBSCRIPTION, made.at("/id"), fresh=True)
+        before, removed, after = seller.send(read), seller.unsubscribe(read.id), seller.send(read)
+        before.expect_status(200, "A subscription cannot be read by its id.")
+        for name in ("/id", "/callback"):
+            before.expect(
+                before.at(name) == made.at(name),
+                name,
+                made.at(name),
+                "The subscription reads differently than it was made.",
+            )
+        if removed.succeeded:
+            after.expect_status(404, "A removed subscription can still be read.")
+    with seller.checking("R50"):
+        if removed is None:
+            raise Unexamined("No subscription could be removed.")
+        removed.expect_status(204, "Unsubscribing has the wrong status.")
+    return removed is not None and removed.succeeded
+
+
+def _changes(deferral: Deferral) -> list[str]:
+    """The states that the validation must have entered since its first answer."""
+    first, last = str(deferral.first.at("/state")), str(deferral.last.at("/state"))
+    return _CHANGES.get((first, last), [last] if first != last else [])
+
+
+def _about(event: Exchange, name: str) -> Json:
+    return value_at(event.request.json, f"/event/{name}")
+
+
+def _heard(listener: "Listener", name: str, deferral: Deferral) -> list[Exchange]:
+    """An event with no id is R54's matter, and is taken to be ours."""
+    return [event for event in listener.received(name) if (_about(event, "id") or deferral.id) == deferral.id]
+
+
+def _states(listener: "Listener", name: str, deferral: Deferral) -> list[str]:
+    return [str(_about(event, "state") or "none") for event in _heard(listener, name, deferral)]
+
+
+def _check_events(
+    seller: AddressV8Client,
+    listener: "Listener",
+    deferral: Deferral,
+    names: list[str],
+    events: list[Answer],
+    has_left: bool,
+) -> None:
+    changes = _changes(deferral)
+    heard = {name: _states(listener, name, deferral) for name in names}
+    if not changes:
+        raise Unexamined("The deferred validation had ended by its first answer, so no change of state was due.")
+
+    def silence(name: str, message: str) -> Breach:
+        expected = (
+            f"events for {' and '.join(changes)} within `notificationTimeout` ({seller.data.notification_timeout:g} s)"
+        )
+        return deferral.first.fail(
+            "", expected, f"{' and '.join(heard[name]) or 'none'} at the {name} subscription", message, "status"
+        )
+
+    with seller.checking("R51", "R23"):
+        if not any(heard.values()):
+            raise silence("plain", "No event reached a subscriber.")
+    with seller.checking("R47"):
+        if heard["plain"] and heard.get("selective") == []:
+            raise silence("selective", "A subscription by eventType gets no events.")
+    with seller.checking("R53"):
+        for name in names:
+            if len(set(changes) - set(heard[name])) > heard[name].count("none"):
+                raise silence(name, "A change of state was not notified to every subscription.")
+    with seller.checking("R52"):
+        for event in _heard(listener, "left", deferral) if has_left else ():
+            raise Breach(
+                Finding("", "no event", event.request.json, "An event came after unsubscribing.", in_request=True),
+                event,
+            )
+        if not has_left or not any(heard.values()):
+            raise Unexamined("No event arrived, or no subscription could be removed, so silence shows nothing.")
+    with seller.checking("R54"):
+        assert all_keep(events, "R54")
+    with seller.checking("UC7"):
+        _expect_real_changes(seller, listener, deferral)
+
+
+def _expect_real_changes(seller: AddressV8Client, listener: "Listener", deferral: Deferral) -> None:
+    if not listener.received():
+        raise Unexamined(_NO_EVENTS)
+    changes = _changes(deferral)
+    for event in _heard(listener, "", deferral):
+        # A Seller may have moved on before its first answer, and still report that move.
+        if (state := _about(event, "state")) and state not in (*changes, deferral.first.at("/state")):
+            message = "An event reports a state that the validation did not go through."
+            raise Breach(Finding("/event/state", " or ".join(changes), state, message, in_request=True), event)
+    # Other workers, or other users of these credentials, may have validations under way, so ask.
+    others = {
+        str(_about(event, "id")): event
+        for event in listener.received()
+        if _about(event, "id") not in (deferral.id, ABSENT)
+    }
+    for other, event in list(others.items())[:3]:
+        if seller.send(Ask(POLL, other, fresh=True), Intent.GENERATED).status == 404:
+            message = "An event is about a validation that does not exist."
+            raise Breach(
+                Finding("/event/id", "the id of a deferred validation", other, message, in_request=True), event
+            )

@@ -1,0 +1,119 @@
+"""Mplify 121.1, use case 1."""
+
+from conformance.clients.address_v8 import AddressV8Client
+from conformance.clients.answer import Answer
+from conformance.clients.outcomes import NeedsPeople, NotApplicable, Unexamined
+from conformance.jsondata import ABSENT, JsonObject
+from conformance.plugin import requirement
+from conformance.rules.shared import ALTERNATES, BEST_MATCH
+
+from ..expectations import all_keep, expect_alternates_only, expect_best_match
+
+
+@requirement("mplify121.1", "R21")
+def test_a_validation_is_answered_at_once_or_deferred(seller: AddressV8Client, match: JsonObject) -> None:
+    first = seller.validate_patiently(match).first
+    if not first.succeeded:
+        raise first.fail(
+            "", "200 or 201", first.status, "A `match` case got neither an immediate nor a deferred answer.", "status"
+        )
+
+
+@requirement("mplify121.1", "UC1")
+def test_a_known_address_gets_a_best_match(seller: AddressV8Client, match: JsonObject) -> None:
+    expect_best_match(seller.validate(match))
+
+
+@requirement("mplify121.1", "UC1")
+def test_a_near_address_gets_alternates(seller: AddressV8Client, partial: JsonObject) -> None:
+    expect_alternates_only(seller.validate(partial))
+    if not seller.data.match:
+        raise Unexamined
+
+
+@requirement("mplify121.1", "R4", "R6", "R9", "R10", "R12", "R14", "O2")
+def test_representations_are_well_formed(seller: AddressV8Client, match: JsonObject) -> None:
+    seller.retrieve_all([address for _, address in seller.validate(match).matches])
+    seller.leave_to_the_rules()
+
+
+@requirement("mplify121.1", "R27")
+def test_an_instant_request_is_never_deferred(seller: AddressV8Client, match: JsonObject) -> None:
+    answer = seller.validate_at_once(match)
+    assert not answer.succeeded or answer.keeps("R27")
+
+
+@requirement("mplify121.1", "R29", "R33", "R34")
+def test_an_immediate_answer_is_a_ready_200_without_an_id(seller: AddressV8Client, match: JsonObject) -> None:
+    answers = [seller.validate_at_once(match), seller.validate_patiently(match).first]
+    if not answers[0].succeeded and seller.validate_patiently(match).was_deferred:
+        raise NotApplicable("The Seller only defers.")
+    for row in ("R29", "R33", "R34"):
+        with seller.checking(row):
+            assert all_keep(answers, row)
+
+
+@requirement("mplify121.1", "O3")
+def test_a_patient_request_may_be_answered_at_once(seller: AddressV8Client, match: JsonObject) -> None:
+    deferral = seller.validate_patiently(match)
+    if deferral.was_deferred:
+        raise NotApplicable("The Seller defers whenever it may.")
+    assert deferral.first.keeps("O3")
+
+
+@requirement("mplify121.1", "R31")
+def test_the_request_is_echoed(seller: AddressV8Client, match: JsonObject) -> None:
+    assert all_keep([seller.validate_at_once(match), seller.validate_patiently(match).first], "R31")
+
+
+@requirement("mplify121.1", "R28", "R32", "R37")
+def test_a_result_is_whole_and_does_not_repeat_itself(seller: AddressV8Client, match: JsonObject) -> None:
+    answer = seller.validate(match)
+    for row in ("R28", "R32", "R37"):
+        with seller.checking(row):
+            assert answer.keeps(row)
+
+
+@requirement("mplify121.1", "R36")
+def test_an_unknown_address_gets_an_empty_answer(seller: AddressV8Client, no_match: JsonObject) -> None:
+    message = "A `noMatch` case did not get success, no best match and an empty list."
+    for answer in (seller.validate(no_match), seller.finished(seller.validate_patiently(no_match))):
+        if not answer.succeeded:
+            answer.expect_status(200, message)
+        answer.expect(answer.at("/state") != "rejected", "/state", "ready", message)
+        answer.expect(answer.best_match is ABSENT, f"/{BEST_MATCH}", "no best match", message)
+        answer.expect(answer.alternates == [], f"/{ALTERNATES}", [], message)
+
+
+def _refusal(seller: AddressV8Client, case: JsonObject, code: str) -> Answer:
+    answer = seller.validate_at_once(case)
+    if code in answer.error_codes or answer.succeeded or not seller.data.deferred:
+        return answer
+    last = seller.validate(case)
+    if last.at("/state") == "rejected" and not seller.validate_at_once(seller.seeds()[0]).succeeded:
+        raise NeedsPeople("The Seller only defers, and a rejected validation cannot carry an error code.")
+    return answer if last.succeeded else last
+
+
+@requirement("mplify121.1", "R38")
+def test_too_many_matches_get_422(seller: AddressV8Client, too_many: JsonObject) -> None:
+    _refusal(seller, too_many, "tooManyRecords").expect_422(
+        "tooManyRecords", "A `tooMany` case did not get 422 tooManyRecords."
+    )
+
+
+@requirement("mplify121.1", "R39", "R40")
+def test_an_address_outside_the_area_gets_422(seller: AddressV8Client) -> None:
+    if not seller.data.out_of_area:
+        raise (
+            NotApplicable("The target gives no `outOfArea` case, so the Seller has no such limit.")
+            if seller.data.match
+            else Unexamined
+        )
+    for case in seller.data.out_of_area:
+        answer = _refusal(seller, case, "otherIssue")
+        with seller.checking("R39"):
+            if answer.succeeded:
+                answer.expect_status(422, "An `outOfArea` case was validated like any other.")
+        with seller.checking("R40"):
+            answer.expect_422("otherIssue", "An `outOfArea` case did not get 422 otherIssue.")

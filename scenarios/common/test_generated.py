@@ -1,0 +1,58 @@
+"""Generated requests for every API. Hypothesis and Schemathesis are imported only by the scenarios that use them."""
+
+import pytest
+
+from conformance.clients.base import ApiClient
+from conformance.clients.outcomes import NotApplicable
+from conformance.fuzz.explore import explore
+from conformance.fuzz.invalid import broken_requests, send_invalid, with_invalid_bodies
+from conformance.fuzz.sweep import sweep
+from conformance.plugin import every_standard
+from conformance.traffic.exchange import Intent
+
+pytestmark = [every_standard(), pytest.mark.generated]
+
+
+def test_every_optional_attribute_with_awkward_text(seller: ApiClient) -> None:
+    sweep(seller)
+    seller.leave_to_the_rules()
+
+
+def test_plainly_invalid_requests(seller: ApiClient) -> None:
+    send_invalid(seller, broken_requests(seller))
+    seller.leave_to_the_rules()
+
+
+@pytest.mark.fuzz
+def test_variations_on_the_targets_own_cases(seller: ApiClient) -> None:
+    from conformance.fuzz.variations import variations
+
+    explore(seller, variations(seller, 2 * seller.session.settings.fuzz))
+    seller.leave_to_the_rules()
+
+
+@pytest.mark.fuzz
+def test_valid_requests_from_the_contract(seller: ApiClient) -> None:
+    from conformance.fuzz.from_contract import valid_cases
+
+    explore(seller, valid_cases(seller, seller.session.settings.fuzz))
+    seller.leave_to_the_rules()
+
+
+@pytest.mark.fuzz
+def test_invalid_requests_from_the_contract(seller: ApiClient) -> None:
+    from conformance.fuzz.from_contract import invalid_bodies
+
+    if seller.standard.case_location == "query":
+        raise NotApplicable("Its queries have no body to break.")
+    send_invalid(seller, with_invalid_bodies(seller, invalid_bodies(seller, seller.session.settings.fuzz)))
+    seller.leave_to_the_rules()
+
+
+@pytest.mark.fuzz
+def test_retrieval_by_odd_ids(seller: ApiClient) -> None:
+    from conformance.fuzz.variations import odd_ids
+
+    ids = odd_ids(seller, 1 + seller.session.settings.fuzz // 5)
+    seller.try_all([seller.ask_by_id(each) for each in ids], Intent.GENERATED)
+    seller.leave_to_the_rules()

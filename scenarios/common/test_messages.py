@@ -1,0 +1,22 @@
+"""What the messages of every API must keep."""
+
+from conformance.clients.base import ApiClient
+from conformance.clients.outcomes import Unexamined
+from conformance.plugin import every_standard
+from conformance.traffic.auth import has_credentials
+from conformance.traffic.exchange import Intent
+
+
+@every_standard("payload", "required", "closed_model")
+def test_results_and_errors_fit_the_contract(seller: ApiClient) -> None:
+    cases = [case for kind in seller.standard.cases for case in seller.data.cases(kind)] or seller.samples
+    seller.send_all([*map(seller.ask_for, cases), seller.ask_by_id(seller.unknown_ids[0])])
+    seller.leave_to_the_rules()
+
+
+@every_standard("payload")
+def test_a_caller_without_credentials_is_refused_properly(seller: ApiClient) -> None:
+    if not has_credentials(seller.session.target):
+        raise Unexamined("The target has no credentials to leave out.")
+    seller.try_all([seller.ask_for(seller.seeds()[0]), seller.ask_by_id(seller.unknown_ids[0])], Intent.ANONYMOUS)
+    seller.leave_to_the_rules()

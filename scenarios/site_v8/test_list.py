@@ -1,0 +1,80 @@
+"""Mplify 122.1, use case 4."""
+
+from conformance.clients.outcomes import Unexamined
+from conformance.clients.site_v8 import SiteV8Client
+from conformance.jsondata import JsonObject
+from conformance.plugin import requirement
+from conformance.rules.site_v8 import BY_REFERENCE, BY_VALUE, FILTERS
+from conformance.traffic.exchange import Intent
+
+from ..expectations import all_keep, expect_filters_to_narrow, expect_sites
+
+
+@requirement("mplify122.1", "UC4")
+def test_a_known_place_lists_its_sites(seller: SiteV8Client, match: JsonObject) -> None:
+    expect_sites(seller.search(match))
+
+
+@requirement("mplify122.1", "UC4")
+def test_each_filter_narrows_the_list(seller: SiteV8Client, match: JsonObject) -> None:
+    site = seller.sites_of(match)[-1]
+    expect_filters_to_narrow(seller, match, site, {name: site.get(name) for name in FILTERS})
+
+
+@requirement("mplify122.1", "R9")
+def test_sites_are_at_the_place_asked_for(seller: SiteV8Client, match: JsonObject) -> None:
+    neighbours = seller.try_all([seller.ask_for(each) for each in _next_door(match)], Intent.GENERATED)
+    assert all_keep([seller.search(match), *filter(None, neighbours)], "R9")
+
+
+def _next_door(case: JsonObject) -> list[JsonObject]:
+    """Places that a loose match would confuse with this one."""
+    place = case["place"]
+    if place["@type"] == BY_REFERENCE:
+        return [{"place": place | {"id": each}} for each in (place["id"][:-1], f"{place['id']}0") if each]
+    changes = ({"streetNr": "9871"}, {"streetName": "Zqxv"}, {"city": "Zqxv"})
+    return [
+        {"place": {"@type": BY_VALUE, "fieldedAddressRepresentation": [fielded | change]}}
+        for fielded in place.get("fieldedAddressRepresentation", [])[:1]
+        for change in changes
+    ]
+
+
+@requirement("mplify122.1", "R10")
+def test_an_ambiguous_place_gets_an_empty_list(seller: SiteV8Client) -> None:
+    if not seller.data.ambiguous:
+        seller.require_agreed(BY_VALUE)
+        raise Unexamined
+    for case in seller.data.ambiguous:
+        seller.search(case).expect_empty_list("An `ambiguous` case did not get 200 and an empty list.")
+
+
+@requirement("mplify122.1", "R11")
+def test_no_match_gets_an_empty_list(seller: SiteV8Client, no_match: JsonObject) -> None:
+    seller.search(no_match).expect_empty_list("A `noMatch` case did not get 200 and an empty list.")
+
+
+@requirement("mplify122.1", "R12")
+def test_too_many_matches_get_422(seller: SiteV8Client, too_many: JsonObject) -> None:
+    seller.search(too_many).expect_422("tooManyRecords", "A `tooMany` case did not get 422 tooManyRecords.")
+
+
+@requirement("mplify122.1", "R13")
+def test_listed_sites_are_whole(seller: SiteV8Client, match: JsonObject) -> None:
+    assert seller.search(match).keeps("R13")
+
+
+@requirement("mplify122.1", "R14")
+def test_an_id_names_one_site(seller: SiteV8Client) -> None:
+    lists = [seller.search(case) for case in seller.data.match]
+    assert all_keep([*lists, *(answer for each in lists for answer in seller.retrieve_all(each.sites))], "R14")
+
+
+@requirement("mplify122.1", "R15")
+def test_a_reference_gets_references(seller: SiteV8Client) -> None:
+    assert all_keep(seller.search_known(BY_REFERENCE), "R15")
+
+
+@requirement("mplify122.1", "R16")
+def test_a_value_gets_values(seller: SiteV8Client) -> None:
+    assert all_keep(seller.search_known(BY_VALUE), "R16")

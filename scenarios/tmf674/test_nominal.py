@@ -1,0 +1,78 @@
+"""TMF674B's nominal scenarios. Each makes its own sites, so that it runs alone and on a server that holds others."""
+
+from conformance.clients.answer import Answer
+from conformance.clients.tmf674 import Made, TmfClient
+from conformance.jsondata import is_kept, objects_in
+from conformance.plugin import requirement
+from conformance.rules.tmf674 import unselected
+
+from .sites import CALENDAR, PROFILE_ADDRESS_ID, create_by_reference, expect_as_sent, expect_created, find, site, usable
+
+
+def _expect_listed_as_sent(seller: TmfClient, made: Made, **query: str) -> None:
+    page, pointer = find(seller, made, **query)
+    expect_as_sent(page, made.sent, pointer)
+    _expect_mandatory(page, pointer)
+
+
+def _expect_mandatory(answer: Answer, pointer: str = "") -> None:
+    for name in ("id", "href", "status"):
+        answer.expect(
+            answer.at(f"{pointer}/{name}"), f"{pointer}/{name}", "a value", "A mandatory attribute is missing."
+        )
+
+
+@requirement("tmf674b", "N1")
+def test_a_new_site_is_listed_and_retrieved(seller: TmfClient) -> None:
+    made = seller.create(site(seller, status="planned"))
+    expect_created(made)
+    _expect_listed_as_sent(seller, made)
+    retrieved = seller.retrieve(made.id)
+    retrieved.expect_status(200, "A new site cannot be retrieved.")
+    expect_as_sent(retrieved, made.sent | {"id": made.answer.at("/id")})
+    _expect_mandatory(retrieved)
+
+
+@requirement("tmf674b", "N2")
+def test_sites_are_searched_by_status_and_address(seller: TmfClient) -> None:
+    by_reference = create_by_reference(seller)
+    expect_created(by_reference)
+    planned = usable(seller.create(site(seller, status="planned")))
+    # The default status may be `planned` too, and then only a third site shows a filter that is ignored.
+    seller.create(site(seller, status="active"))
+    for made in (planned, by_reference):
+        _expect_listed_as_sent(seller, made)
+    _expect_listed_as_sent(seller, planned, status="planned")
+    _expect_listed_as_sent(seller, by_reference, **{"address.id": by_reference.sent["address"]["id"]})
+
+
+@requirement("tmf674b", "N3")
+def test_a_site_is_retrieved_with_chosen_attributes(seller: TmfClient) -> None:
+    made = usable(seller.create(site(seller, status="planned", calendar=CALENDAR)))
+    known = made.sent | {"id": made.answer.at("/id") or made.id}
+    for names in (("name", "status"), ("id", "calendar")):
+        answer = seller.retrieve(made.id, fields=",".join(names))
+        answer.expect_status(200, "A retrieval with `fields` was refused.")
+        expect_as_sent(answer, {name: known[name] for name in names})
+        answer.expect_none_of(unselected([("", answer.json)], set(names)))
+
+
+@requirement("tmf674b", "N4")
+def test_a_search_is_combined_with_chosen_attributes(seller: TmfClient) -> None:
+    made = usable(create_by_reference(seller))
+    usable(seller.create(site(seller)))
+    query = {"address.id": made.sent["address"]["id"]}
+    whole, chosen = (next(seller.pages(**query, **fields)) for fields in ({}, {"fields": "calendar"}))
+    chosen.expect_status(200, "A search with `fields` was refused.")
+    chosen.expect_none_of(unselected(objects_in(chosen.json), {"calendar"}))
+    is_there = any(is_kept({"calendar": CALENDAR}, each) for each in chosen.sites)
+    chosen.expect(is_there, "", [{"calendar": CALENDAR}], "The search does not give the site's calendar.")
+    # Without their addresses, only their number shows that the sites were filtered.
+    fitting = sum(is_kept({"address": {"id": query["address.id"]}}, each) for each in whole.sites)
+    if fitting == 1 and query["address.id"] not in (PROFILE_ADDRESS_ID, seller.data.address_id):
+        chosen.expect(len(chosen.sites) == 1, "", "one site", "With `fields`, the filter is ignored.")
+
+
+@requirement("tmf674b", "N5")
+def test_the_server_supplies_id_href_and_status(seller: TmfClient) -> None:
+    expect_created(seller.create(site(seller, calendar=CALENDAR)))
