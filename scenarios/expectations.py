@@ -74,7 +74,11 @@ def expect_filters_to_narrow(seller: SiteClient, case: JsonObject, site: JsonObj
         answer.expect(
             any(each.get("id") == site.get("id") for each in answer.sites), "", f"the site {site.get('id')}", message
         )
-    foreign = [{name: _NONSENSE} for name in own if seller.is_valid(case | {name: _NONSENSE})]
+    nonsense = {
+        name: [unit | {"subUnitNumber": _NONSENSE} for unit in value] if isinstance(value, list) else _NONSENSE
+        for name, value in own.items()
+    }
+    foreign = [{name: value} for name, value in nonsense.items() if seller.is_valid(case | {name: value})]
     # Every value of an enumeration, for the rule that listed sites fit it.
     others = [
         {name: value}

@@ -12,6 +12,8 @@ cases:
   partial: an address that has alternates and no best match
   noMatch: an address inside the Seller's area that it does not know
   tooMany: an address with more matches than the Seller's threshold
+options:
+  hasThreshold: "# hasThreshold: false  # if the Seller never answers tooManyRecords"
 rows:
   R1: {party: buyer, section: "5.2.1", shared: [all_operations], touches: [POST /geographicAddressValidation, "GET /geographicAddress/{id}"], needs: a validation and a retrieval by id,
     summary: The Buyer can use both operations.}

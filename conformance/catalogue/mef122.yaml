@@ -11,6 +11,8 @@ cases:
   match: query parameters that find sites, once by address id and once by street address
   noMatch: query parameters that find no site
   tooMany: query parameters that find more sites than the Seller's threshold
+options:
+  hasThreshold: "# hasThreshold: false  # if the Seller never answers tooManyRecords"
 rows:
   R1: {party: buyer, section: "5.2.1", shared: [all_operations], touches: [GET /geographicSite, "GET /geographicSite/{id}"], needs: a list request and a retrieval by id,
     summary: The Buyer can use both operations.}
@@ -47,6 +49,6 @@ rows:
   R17: {party: agreement, section: "7.2.2.4", shared: [spatial_ref], term: spatialRef, touches: [spatialRef],
     summary: The parties settle which spatialRef values points may use.}
   UC3: {party: seller, section: "6.1", shared: [count_headers], touches: [GET /geographicSite], needs: a `match` case,
-    summary: "A known location lists its sites, each under its own id, and filters narrow the list."}
+    summary: "A known location lists its sites, each under its own id, and a filter keeps the sites that fit it."}
   UC4: {party: seller, section: "6.2", shared: [retrieved_id], touches: ["GET /geographicSite/{id}"], needs: a `match` case,
     summary: A site can be retrieved by the id that the Seller gave out.}

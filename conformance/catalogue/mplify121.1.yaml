@@ -15,6 +15,7 @@ cases:
   tooMany: an address with more matches than the Seller's threshold
   outOfArea: an address outside the Seller's area of validation, if it has such a limit
 options:
+  hasThreshold: "# hasThreshold: false  # if the Seller never answers tooManyRecords"
   deferred: "deferred: false  # true if the Seller can defer, so that polling and notifications are tested"
   deferredTimeout: "# deferredTimeout: 60  # seconds to wait for a deferred validation to end"
   notificationTimeout: "# notificationTimeout: 10  # seconds to wait for its events after that"

@@ -13,6 +13,8 @@ cases:
   noMatch: a request body that finds no site
   tooMany: a request body that finds more sites than the Seller's threshold
   ambiguous: a place by value that fits more than one address
+options:
+  hasThreshold: "# hasThreshold: false  # if the Seller never answers tooManyRecords"
 rows:
   R1: {party: buyer, section: "5.2.1", shared: [all_operations], touches: [POST /geographicSite], needs: a list request,
     summary: The Buyer can ask for a list of sites.}

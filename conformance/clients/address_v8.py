@@ -66,9 +66,13 @@ class AddressV8Client(ApiClient):
     def validate(self, address: JsonObject) -> Answer:
         """The result, by whichever way the Seller gives it. One that can only defer refuses an instant request."""
         answer = self.validate_at_once(address)
-        if self.data.deferred and not answer.succeeded and "tooManyRecords" not in answer.error_codes:
+        cannot_hurry = answer.status in (422, 501) or (not answer.succeeded and self.only_defers())
+        if self.data.deferred and cannot_hurry and "tooManyRecords" not in answer.error_codes:
             return self.finished(self.validate_patiently(address))
         return self.finished(self.follow(answer))
+
+    def only_defers(self) -> bool:
+        return not self.validate_at_once(self.seeds()[0]).succeeded
 
     def validate_patiently(self, address: JsonObject, *, fresh: bool = False) -> Deferral:
         """Allow the Seller to defer, and poll if it does."""

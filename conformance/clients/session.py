@@ -9,8 +9,9 @@ from urllib.parse import quote, urlencode
 from conformance.catalogue import Standard
 from conformance.clients.answer import Answer, Ask
 from conformance.clients.outcomes import Blocked, Failure, Record, Unexamined
-from conformance.jsondata import ABSENT
+from conformance.jsondata import ABSENT, value_at
 from conformance.rules.judge import Judge, Judgement
+from conformance.rules.shared import SUBMITTED
 from conformance.target.load import TargetFile
 from conformance.traffic.auth import secrets_of
 from conformance.traffic.exchange import PROBE_HEADER, Exchange, Intent, Request
@@ -44,7 +45,7 @@ class Session:
         self._judges: dict[str, Judge] = {}
         self._fetched: dict[tuple[str, Intent, _Key], Exchange] = {}
         self._judged: dict[Exchange, Judgement] = {}
-        self._sent: set[_Key] = set()
+        self._submitted: set[str] = set()
 
     def close(self) -> None:
         self.wire.close()
@@ -73,12 +74,12 @@ class Session:
         """Send only. A query that this run has asked before is answered from the first time, to spare the partner."""
         requests = [self._request(standard, ask) for ask in asks]
         keys = [(standard.id, intent, (request.method, request.url, request.body)) for request in requests]
+        distinct = dict(zip(keys, zip(requests, asks, strict=True), strict=True))
         outgoing = {
-            key: Outgoing(self._marked(request, key[2], intent), intent, ask.creates)
-            for key, request, ask in zip(keys, requests, asks, strict=True)
+            key: Outgoing(self._marked(request, intent), intent, ask.creates)
+            for key, (request, ask) in distinct.items()
             if ask.fresh or ask.creates or key not in self._fetched
         }
-        self._sent.update(key[2] for key in outgoing)
         if self.settings.dry_run:
             self.record.new_exchanges += [
                 Exchange(request=each.request, intent=intent, standard=standard.id) for each in outgoing.values()
@@ -135,7 +136,10 @@ class Session:
         body = ask.body if isinstance(ask.body, bytes) else json.dumps(ask.body, ensure_ascii=False).encode()
         return Request(method=method, url=url, headers=(("Content-Type", "application/json;charset=utf-8"),), body=body)
 
-    def _marked(self, request: Request, key: _Key, intent: Intent) -> Request:
-        is_repeat = key in self._sent and request.method == "POST"
+    def _marked(self, request: Request, intent: Intent) -> Request:
+        address = value_at(request.json, f"/{SUBMITTED}") if intent is not Intent.INVALID else None
+        submitted = json.dumps(address, sort_keys=True) if address else ""
+        is_repeat = submitted and submitted in self._submitted
+        self._submitted.add(submitted)
         probe = intent.value if intent in (Intent.INVALID, Intent.ANONYMOUS) else "repeat" if is_repeat else ""
         return replace(request, headers=(*request.headers, (PROBE_HEADER, probe))) if probe else request

@@ -68,7 +68,7 @@ def _require_same_standard(exchange: Exchange, entry: Json, standard: Standard) 
 
 
 def _route(exchange: Exchange, router: Router) -> Route:
-    route = router.route(exchange.request, ours=exchange.standard in standard_ids())
+    route = router.route(exchange, ours=exchange.standard in standard_ids())
     if route is None or (exchange.request.header("sec-fetch-mode") == "navigate" and _is_page(exchange)):
         raise UnusableEntryError(_UNRELATED)
     return route
@@ -81,7 +81,7 @@ def _is_page(exchange: Exchange) -> bool:
 def _require_usable(exchange: Exchange, route: Route, role: Role) -> None:
     if exchange.intent is Intent.UNJUDGED:
         raise UnusableEntryError(UNJUDGED_REASON)
-    if role == "buyer" and exchange.request.header(PROBE_HEADER):
+    if role == "buyer" and exchange.request.header(PROBE_HEADER) == Intent.INVALID:
         raise UnusableEntryError(PROBE_REASON)
     wrote_the_request = (route.operation.requester if route.operation else "buyer") == role
     if wrote_the_request or exchange.intent is not Intent.RECORDED:

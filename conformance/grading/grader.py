@@ -17,7 +17,7 @@ from conformance.target.load import agreed_contract
 from conformance.target.model import Terms
 from conformance.traffic.redaction import Secrets
 
-PROBE_REASON = "marked by the harness as deliberate probes"
+PROBE_REASON = "marked by the harness as invalid on purpose"
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from conformance.report.model import Report, Subject
 from conformance.rules.judge import Judgement
 from conformance.rules.routing import standard_at
 from conformance.seller.app import Seller
-from conformance.traffic.exchange import PROBE_HEADER, Exchange, Request, Response
+from conformance.traffic.exchange import PROBE_HEADER, Exchange, Intent, Request, Response
 from conformance.traffic.har_writer import HarWriter, har_entry
 from conformance.traffic.redaction import Secrets
 
@@ -79,7 +79,7 @@ class Sandbox:
         if api is None or exchange.request.method in ("OPTIONS", "HEAD"):
             grader.left_out["not a request to an API"] += 1
             return None
-        if exchange.request.header(PROBE_HEADER):
+        if exchange.request.header(PROBE_HEADER) == Intent.INVALID:
             grader.left_out[PROBE_REASON] += 1
             return None
         standard = self._numbering.get(api.api, api)

@@ -8,7 +8,7 @@ import pytest
 
 from conformance.catalogue import Standard
 from conformance.clients.base import ApiClient, client_for
-from conformance.clients.outcomes import Blocked, Failure, Unexamined
+from conformance.clients.outcomes import Blocked, Failure, NotApplicable, Unexamined
 from conformance.clients.reach import reach
 from conformance.clients.session import Session
 from conformance.plugin import allure_results
@@ -72,7 +72,11 @@ class Execution:
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_pyfunc_call(self, pyfuncitem: pytest.Function) -> None:
-        if subject_of(pyfuncitem) and any(pyfuncitem.funcargs.get(name, {}) is None for name in CASE_FIELDS.values()):
+        subject = subject_of(pyfuncitem)
+        lacking = [name for name in CASE_FIELDS.values() if pyfuncitem.funcargs.get(name, {}) is None]
+        if subject and lacking == ["too_many"] and not self._session.target.data_for(subject.standard).has_threshold:
+            raise NotApplicable("The target says that the Seller has no threshold.")
+        if subject and lacking:
             raise Unexamined
 
     @contextmanager

@@ -53,7 +53,7 @@ class Judge:
 
     def judge(self, exchange: Exchange, route: Route | None = None) -> Judgement:
         judgement = Judgement()
-        route = route or self.router.route(exchange.request, ours=True)
+        route = route or self.router.route(exchange, ours=True)
         if route is None or exchange.intent is Intent.UNJUDGED:
             return judgement
         call = Call(exchange, route, self.standard, self.role, self.terms, self._memory)

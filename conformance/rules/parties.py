@@ -11,6 +11,7 @@ from conformance.rules.payload import Payload
 from conformance.rules.registry import shared_rule
 from conformance.rules.representations import KINDS
 from conformance.rules.shared import BEST_MATCH, RETRIEVE_ADDRESS, SUBMITTED, VALIDATE, matches_in
+from conformance.traffic.exchange import PROBE_HEADER
 
 
 @dataclass
@@ -113,7 +114,8 @@ class IdUse(View):
             return None
         parties = [call.request.query.get(name) for name in ("buyerId", "sellerId")]
         address = json.dumps([parties, asked[SUBMITTED]], sort_keys=True)
-        earlier = call.memory.recall("validated", address) if call.operation == VALIDATE else None
+        is_new_request = call.operation == VALIDATE and call.request.header(PROBE_HEADER) != "repeat"
+        earlier = call.memory.recall("validated", address) if is_new_request else None
         for pointer, match in matches_in(result):
             if match.get("id") and isinstance(match["id"], str):
                 call.memory.remember("id given", match["id"])

@@ -12,7 +12,7 @@ from conformance.contract.parameters import parameter_problems
 from conformance.contract.validate import Problem, Undeclared
 from conformance.jsondata import ABSENT, Json, JsonObject
 from conformance.rules.call import Call, View
-from conformance.rules.finding import Finding, Findings, Part
+from conformance.rules.finding import Exempt, Finding, Findings, Part
 from conformance.rules.registry import shared_rule
 from conformance.text import closest
 from conformance.traffic.exchange import Intent, Message, Response
@@ -126,8 +126,14 @@ def payload(payload: Payload) -> Iterator[Finding]:
         yield from (payload.finding_for(problem) for problem in read_only if problem.pointer != f"{ECHO}/id")
 
 
-@shared_rule(when=lambda payload: isinstance(payload.body, dict | list) and payload.body != [])
+def _has_objects_or_needs_none(payload: Payload) -> bool:
+    return (isinstance(payload.body, dict | list) and payload.body != []) or payload.content.shape is None
+
+
+@shared_rule(when=_has_objects_or_needs_none)
 def required(payload: Payload) -> Findings:
+    if payload.content.shape is None:
+        yield Exempt("No message with a body was sent.")
     yield from (payload.finding_for(problem) for problem in payload.problems if problem.kind == "required")
 
 

@@ -7,7 +7,7 @@ from urllib.parse import unquote
 from conformance.catalogue import Standard, distinct_apis
 from conformance.contract.model import Contract
 from conformance.rules.call import Route
-from conformance.traffic.exchange import Request
+from conformance.traffic.exchange import Exchange, Intent, Request
 
 _SOME_API = re.compile(r"/(\w+(Management|Notifications?)|mefApi/\w+/\w+)/v\d+$")
 _ACTIONS = ("GET", "POST", "PUT", "PATCH", "DELETE")
@@ -32,8 +32,12 @@ class Router:
         self._operations = list(contract.operations.values())
         self._prefixes: set[str] = set()
 
-    def route(self, request: Request, *, ours: bool = False) -> Route | None:
+    def route(self, exchange: Exchange, *, ours: bool = False) -> Route | None:
         """None for a request to something else. `ours`: it is known to be meant for this API."""
+        request = exchange.request
+        if exchange.intent is Intent.EVENT:
+            # The guide spells the listener's path in two ways, so any path under the callback will do.
+            return next((Route(each) for each in self._operations if each.requester == "seller"), None)
         if request.method not in _ACTIONS:
             return None
         path = request.parts.path

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from conformance.jsondata import ABSENT
-from conformance.rules import Call, Finding, Findings, View, rule, shown
+from conformance.rules import Call, Finding, Findings, View, advisory, rule, shown
 from conformance.rules.identity import SiteSightings, site_ids
 from conformance.rules.shared import SiteList, Sites, missing, off_filter
 
@@ -29,8 +29,9 @@ def an_id_names_one_site(sightings: SiteSightings) -> Findings:
     yield from site_ids(sightings)
 
 
-@rule("mef122", "UC3", proves=False)
+@advisory("mef122")
 def listed_sites_fit_the_filter(listed: SiteList) -> Findings:
+    """MEF 122 leaves all matching to the Seller. Its successor leaves only free text."""
     yield from off_filter(listed, listed.call.request.query, ["siteType"])
 
 

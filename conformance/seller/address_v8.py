@@ -63,7 +63,7 @@ class AddressV8(Api):
             "fieldedAttributes": ["streetName", "city", "countryCode"],
             "formattedLanguage": True,
         }
-        return cases | {"deferred": self._defers, "agreed": agreed}
+        return cases | {"deferred": True, "agreed": agreed}
 
     def _find(self, query: JsonObject) -> matching.Matches:
         if not all(matching.is_in_area(self.book, each.get("countryCode", "")) for each in query.get(FIELDED, [])):

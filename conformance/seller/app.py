@@ -44,7 +44,8 @@ class Seller:
         entries = {}
         for each in list(chosen) or standards():
             api = self._apis[each.follows or each.id]
-            entries[each.id] = api.cases()
+            # From a Seller with no quirks, or a fault would choose cases that hide it.
+            entries[each.id] = type(api)(api.book, set()).cases()
             for quirk in self._quirks:
                 entries[each.id] |= quirk.target if quirk.standard == api.standard else {}
         return {"name": "Built-in Seller", "url": url, "interface": interface, "standards": entries}

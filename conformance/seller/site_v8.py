@@ -1,5 +1,6 @@
 """Site v8."""
 
+import json
 from collections.abc import Callable
 from urllib.parse import quote
 
@@ -74,7 +75,7 @@ class SiteV8(Api):
         found = [
             site
             for site in sites
-            if all(fold(str(site.get(name))) == fold(str(value)) for name, value in filters.items())
+            if all(_spelling(site.get(name)) == _spelling(value) for name, value in filters.items())
         ]
         page = self._page(found, visit)
         visit.headers |= {"X-Result-Count": str(len(page)), "X-Total-Count": str(len(found))}
@@ -96,6 +97,10 @@ class SiteV8(Api):
         if site := self.book.site(visit.id):
             return self._resource(site, _REFERENCE, visit)
         raise not_found("site")
+
+
+def _spelling(value: Json) -> str:
+    return fold(json.dumps(value, sort_keys=True, ensure_ascii=False))
 
 
 def _is_exactly(place: JsonObject, address: Address) -> bool:

@@ -98,6 +98,7 @@ class StandardData(Section):
     too_many: list[JsonObject] = []
     ambiguous: list[JsonObject] = []
     out_of_area: list[JsonObject] = []
+    has_threshold: bool = True
     deferred: bool = False
     deferred_timeout: float = Field(default=60, gt=0)
     notification_timeout: float = Field(default=10, gt=0)

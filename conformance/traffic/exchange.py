@@ -10,7 +10,7 @@ from conformance.jsondata import ABSENT, Json, NotJsonError, parse
 Headers = tuple[tuple[str, str], ...]
 
 PROBE_HEADER = "LSO-Conformance-Probe"
-"""Tells a partner, and our sandbox, that a request is on purpose unlike a real Buyer's."""
+"""Tells a partner, and our sandbox, that a request is on purpose `invalid`, `anonymous` or a `repeat`."""
 
 LARGE_BODY = 64 * 1024
 BUSY_STATUSES = (429, 503)
@@ -26,6 +26,8 @@ class Intent(StrEnum):
     """Sent without the credentials."""
     RECORDED = "recorded"
     """Someone else sent it."""
+    EVENT = "event"
+    """The Seller sent it to our listener."""
     UNJUDGED = "unjudged"
     """Evidence of nothing: a retried attempt, or a probe that did not reach the API."""
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from conformance.target.model import Listener as Settings
-from conformance.traffic.exchange import Exchange, Request, Response
+from conformance.traffic.exchange import Exchange, Intent, Request, Response
 from conformance.traffic.server import serving
 
 MAX_EVENTS = 1000
@@ -38,7 +38,9 @@ class Listener:
         response = Response(status=204)
         with self._changed:
             if len(self._received) < MAX_EVENTS and len(request.body or b"") <= MAX_EVENT_BYTES:
-                self._received.append(Exchange(request=request, response=response, started=time.time()))
+                self._received.append(
+                    Exchange(request=request, response=response, intent=Intent.EVENT, started=time.time())
+                )
             self._changed.notify_all()
         return response
 

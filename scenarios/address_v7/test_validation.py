@@ -25,11 +25,15 @@ def test_a_near_address_gets_alternates(seller: AddressClient, partial: JsonObje
 @requirement("mef121", "R8")
 def test_fielded_or_formatted_addresses_are_supported(seller: AddressClient) -> None:
     cases = [case for case in seller.data.match if case["@type"] in STREET_TYPES]
+    if not seller.data.match:
+        raise Unexamined
+    answers = seller.send_all([seller.ask_for(case) for case in cases or seller.samples])
+    # A made-up address may be refused for where it is, which says nothing about its type.
+    is_refused = [not answer.succeeded and (cases or "otherIssue" not in answer.error_codes) for answer in answers]
+    if all(is_refused):
+        answers[0].expect_status(200, "Every fielded and formatted address was refused.")
     if not cases:
         raise Unexamined
-    answers = seller.send_all([seller.ask_for(case) for case in cases])
-    if not any(answer.succeeded for answer in answers):
-        answers[0].expect_status(200, "Every fielded and formatted `match` case was refused.")
 
 
 @requirement("mef121", "R15")

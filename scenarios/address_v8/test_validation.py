@@ -90,7 +90,7 @@ def _refusal(seller: AddressV8Client, case: JsonObject, code: str) -> Answer:
     if code in answer.error_codes or answer.succeeded or not seller.data.deferred:
         return answer
     last = seller.validate(case)
-    if last.at("/state") == "rejected" and not seller.validate_at_once(seller.seeds()[0]).succeeded:
+    if last.at("/state") == "rejected" and seller.only_defers():
         raise NeedsPeople("The Seller only defers, and a rejected validation cannot carry an error code.")
     return answer if last.succeeded else last
 

@@ -21,6 +21,19 @@ def test_each_filter_narrows_the_list(seller: SiteV8Client, match: JsonObject) -
     expect_filters_to_narrow(seller, match, site, {name: site.get(name) for name in FILTERS})
 
 
+@requirement("mplify122.1", "UC4")
+def test_an_href_from_the_buyer_is_ignored(seller: SiteV8Client) -> None:
+    for plain in seller.search_known(BY_REFERENCE)[:1]:
+        case = plain.exchange.request.json
+        answer = seller.search(
+            case | {"place": case["place"] | {"href": f"/geographicAddress/{seller.unknown_ids[0]}"}}
+        )
+        answer.expect(
+            len(answer.sites) == len(plain.sites), "", plain.json, "An href beside the id changes the answer."
+        )
+    seller.leave_to_the_rules()
+
+
 @requirement("mplify122.1", "R9")
 def test_sites_are_at_the_place_asked_for(seller: SiteV8Client, match: JsonObject) -> None:
     neighbours = seller.try_all([seller.ask_for(each) for each in _next_door(match)], Intent.GENERATED)

@@ -31,7 +31,7 @@ CALENDAR = [
         "status": "open",
         "day": "weekdays",
         "timeZone": "GMT+1",
-        "hourPeriod": [{"startHour": "8:00 am", "endHour": "5:00 pm"}],
+        "hourPeriod": [{"startHour": "8:00 am ", "endHour": "5:00 pm"}],
     }
 ]
 VALID_FOR = {"startDateTime": "2024-01-01T00:00:00Z", "endDateTime": "2044-01-01T00:00:00Z"}
@@ -40,7 +40,8 @@ PROFILE_ADDRESS_ID = "9912"
 
 
 def site(seller: TmfClient, **attributes: Json) -> JsonObject:
-    name = f"Test site {seller.mark}-{uuid.uuid4().hex[:4]}"
+    # The profile's own samples end a name and an hour with a space, and expect them back.
+    name = f"Test site {seller.mark}-{uuid.uuid4().hex[:4]} "
     return {"name": name, "description": f"Made by {seller.mark}; safe to delete", "address": ADDRESS} | attributes
 
 
@@ -95,14 +96,25 @@ def expect_created(made: Made) -> None:
             "Location does not name the new site.",
             "header",
         )
-    answer.expect(
-        _names(str(answer.at("/href")), made.id), "/href", location, "href and Location name different things."
-    )
+    href = str(answer.at("/href"))
+    shorter, longer = sorted(map(_path, (href, location)), key=len)
+    is_same = _names(href, made.id) and longer.endswith(shorter)
+    answer.expect(is_same, "/href", location, "href and Location name different things.")
     expect_as_sent(answer, made.sent)
 
 
+def _path(url: str) -> str:
+    """From the API's name on: a gateway may put another host and prefix in front of either URL."""
+    path = "/" + unquote(url.partition("?")[0]).strip("./")
+    return (
+        path[path.find("/geographicSiteManagement/") :]
+        if "/geographicSiteManagement/" in path
+        else path[path.rfind("/geographicSite/") :]
+    )
+
+
 def _names(url: str, site_id: str) -> bool:
-    return f"/{unquote(url.partition('?')[0]).rstrip('/')}".endswith(f"/geographicSite/{site_id}")
+    return _path(url).endswith(f"/geographicSite/{site_id}")
 
 
 def find(seller: TmfClient, made: Made, **query: str) -> tuple[Answer, str]:

@@ -39,7 +39,9 @@ def test_sites_are_searched_by_status_and_address(seller: TmfClient) -> None:
     expect_created(by_reference)
     planned = usable(seller.create(site(seller, status="planned")))
     # The default status may be `planned` too, and then only a third site shows a filter that is ignored.
-    seller.create(site(seller, status="active"))
+    near_id = by_reference.sent["address"]["id"] + "0"
+    if not seller.create(site(seller, status="active", address={"id": near_id})).answer.succeeded:
+        seller.create(site(seller, status="active"))
     for made in (planned, by_reference):
         _expect_listed_as_sent(seller, made)
     _expect_listed_as_sent(seller, planned, status="planned")

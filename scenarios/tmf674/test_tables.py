@@ -9,7 +9,7 @@ from conformance.plugin import requirement
 from conformance.rules.tmf674 import SELECTABLE
 
 from ..expectations import all_keep
-from .sites import ADDRESS, CALENDAR, LOCATION, VALID_FOR, expect_as_sent, site, usable
+from .sites import ADDRESS, CALENDAR, LOCATION, VALID_FOR, create_by_reference, expect_as_sent, site, usable
 
 _SUB_ADDRESS = {
     "type": "subUnit",
@@ -84,6 +84,14 @@ def test_attributes_that_must_be_supported_are_kept(seller: TmfClient, group: st
     if not made.answer.succeeded:
         made.answer.expect_status(201, f"A site with {group} was refused.")
     _expect_kept(seller, usable(made))
+
+
+@requirement("tmf674b", "T2")
+def test_an_address_can_be_given_by_id_or_href_alone(seller: TmfClient) -> None:
+    for name, value in usable(create_by_reference(seller)).sent["address"].items():
+        made = seller.create(site(seller, address={name: value}))
+        if not made.answer.succeeded:
+            made.answer.expect_status(201, f"An address given by its {name} alone was refused.")
 
 
 @requirement("tmf674b", "T3")

@@ -81,7 +81,7 @@ def a_seller_that_defers_offers_the_rest(view: HalfDeferring) -> Findings:
     yield Finding("", "polling and subscriptions", actual, "The Seller defers without use cases 2 and 6.", "status")
 
 
-@rule("mplify121.1", "R46", when=lambda sent: sent.call.request.body is not None)
+@rule("mplify121.1", "R46", when=lambda sent: sent.call.operation != SUBSCRIBE or sent.call.request.body is not None)
 def a_subscription_has_a_callback(sent: BuyerRequest) -> Findings:
     body = sent.call.request.json
     if sent.call.operation != SUBSCRIBE:

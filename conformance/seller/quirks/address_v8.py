@@ -166,7 +166,14 @@ fault(
 )
 fault("retrieved-without-flag", "R45", "A retrieved address lacks allowsNewSite.", drop("/allowsNewSite"), RETRIEVED)
 fault("query-refused", "R47", "A subscription with a query is refused.")
-fault("hub-refused-with-404", "R48", "A Seller that never defers has no /hub.", error(404, "notFound"), "/hub")
+fault(
+    "hub-refused-with-404",
+    "R48",
+    "A Seller that never defers has no /hub.",
+    error(404, "notFound"),
+    "/hub",
+    deferred=False,
+)
 fault("unsubscribe-200", "R50", "Unsubscribing gets 200 and a body.", reply(200, {}), "DELETE .* 204")
 fault("never-notifies", "R51 R53 R23", "No event is ever sent.", notificationTimeout=_WAIT)
 fault("notifies-after-unsubscribing", "R52", "A removed subscription still gets events.")
@@ -186,7 +193,7 @@ fault("subscription-unreadable", "UC6", "A subscription cannot be read.", error(
 fault("notifies-of-creation", "UC7", "An event reports the state acknowledged.")
 fault("notifies-of-immediate-answers", "UC7", "An immediate answer sends an event too.")
 
-variation("never-defers", "Every answer is immediate; polling and the hub get 501.")
+variation("never-defers", "Every answer is immediate; polling and the hub get 501.", deferred=False)
 variation("only-defers", "An instant request is refused.")
 variation(
     "no-area-limit",

@@ -44,7 +44,7 @@ fault("empty-place", "R14", "A listed site's place is [].", put("/1/place", []))
 fault("retrieved-without-place", "R14", "A retrieved site has no place.", drop("/place"))
 fault("unagreed-spatial-ref", "R17", "Points use another spatialRef.", change("/**/spatialRef", lambda _: "ED50"))
 fault("never-finds", "UC3", "Every list is empty.", reply(200, []), LISTED)
-fault("siteType-filter-ignored", "UC3", "Private sites are listed when public ones are asked for.")
+fault("siteType-filter-ignored", ADVISORY, "Private sites are listed when public ones are asked for.")
 fault(
     "contact-filter-loses-sites",
     "UC3",

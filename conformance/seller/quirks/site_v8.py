@@ -62,6 +62,13 @@ fault(
 )
 fault("never-finds", "UC4", "Every list is empty.", reply(200, []), LISTED)
 fault("networkType-filter-ignored", "UC4", "The networkType filter has no effect.")
+fault(
+    "href-followed",
+    "UC4",
+    "A Buyer's href overrides the id.",
+    when(lambda visit: "href" in visit.sent["place"], reply(200, [])),
+    LISTED,
+)
 fault("limit-ignored", "UC4", "limit has no effect.")
 fault("offset-ignored", "UC4", "offset has no effect, so pages overlap.")
 fault("offset-skips-one", "UC4", "A later page starts one site too late.")

@@ -1,0 +1,189 @@
+"""Planted Buyers. Each is a script of requests; the faulty ones name the rows that they must fail."""
+
+from dataclasses import dataclass, field
+from urllib.parse import quote
+
+from harness import CORK
+
+from conformance.catalogue import standard
+
+HARBOUR = "ie/cork#harbour 5:0"
+ADDRESS = f"/geographicAddress/{quote(HARBOUR, safe='')}"
+SITE = "/geographicSite/site-harbour-2"
+FIELDED = {"streetNr": "5", "streetName": "Harbour", "city": "Cork", "countryCode": "IE", "language": "en"}
+POINT = {"spatialRef": "EPSG:4326", "latitude": "51.8985", "longitude": "-8.4756"}
+LABEL = {"administrativeAuthority": "CLLI", "label": "CORKIE05"}
+REFERENCE = {"@type": "GeographicAddressRef", "id": HARBOUR}
+TMF_SITE = {"name": "Depot", "address": {"id": "9912"}}
+MANY, ONE = {"manyBuyers": True, "manySellers": True}, {"manyBuyers": False, "manySellers": False}
+
+
+@dataclass
+class Buyer:
+    standard: str
+    name: str
+    breaks: str
+    requests: list
+    agreed: dict = field(default_factory=dict)
+
+    def call(self, client, interface="sonata"):
+        base = standard(self.standard).base_paths[interface][0]
+        last = None
+        for method, path, *body in self.requests:
+            path = path.replace("{last id}", last.json()["id"]) if "{last id}" in path else path
+            last = client.request(method, base + path, json=body[0] if body else None)
+
+
+def without(node, name):
+    return {key: value for key, value in node.items() if key != name}
+
+
+def v7(address=CORK, query="", **more):
+    return (
+        "POST",
+        f"/geographicAddressValidation{query}",
+        {"provideAlternative": True, "submittedGeographicAddress": address} | more,
+    )
+
+
+def query_of(**kinds):
+    names = {"fielded": "fieldedAddress", "formatted": "formattedAddress", "point": "geographicPoint", "label": "label"}
+    return {"@type": "GeographicAddress_Query"} | {
+        f"{names[kind]}Representation": [each] for kind, each in kinds.items()
+    }
+
+
+def v8(**kinds):
+    return (
+        "POST",
+        "/geographicAddressValidation",
+        {"instantSyncValidation": True, "submittedGeographicAddress": query_of(**kinds)},
+    )
+
+
+def sites(place=REFERENCE, query="", **filters):
+    return "POST", f"/geographicSite{query}", {"place": place} | filters
+
+
+GOOD = [
+    Buyer("mef121", "good", "", [v7(), ("GET", ADDRESS)], ONE),
+    Buyer(
+        "mef121", "for-many", "", [v7(query="?buyerId=b&sellerId=s"), ("GET", f"{ADDRESS}?buyerId=b&sellerId=s")], MANY
+    ),
+    Buyer(
+        "mef121",
+        "no-postcodes-there",
+        "",
+        [v7(), v7(without(CORK, "postcode") | {"country": "Qatar"}), ("GET", ADDRESS)],
+    ),
+    Buyer(
+        "mef122",
+        "good",
+        "",
+        [("GET", "/geographicSite?streetName=Harbour&city=Cork&siteType=public"), ("GET", SITE)],
+        ONE,
+    ),
+    Buyer("mplify122.1", "good", "", [sites(query="?limit=2", networkType="onNet", name="Meet-me room")], ONE),
+    Buyer("mplify121.1", "immediate", "", [v8(fielded=FIELDED), ("GET", ADDRESS)]),
+    Buyer(
+        "mplify121.1",
+        "subscriber",
+        "",
+        [
+            ("POST", "/hub", {"callback": "http://127.0.0.1:1"}),
+            ("DELETE", "/hub/{last id}"),
+            v8(point=POINT, label=LABEL),
+            ("GET", ADDRESS),
+        ],
+    ),
+    Buyer("tmf674b", "good", "", [("POST", "/geographicSite", TMF_SITE)]),
+]
+
+FAULTY = [
+    Buyer("mef121", "wrong-method", "R1", [("GET", "/geographicAddressValidation")]),
+    Buyer("mef121", "parties-unnamed", "R2 R4", [v7()], MANY),
+    Buyer("mef121", "parties-named", "R3 R5", [v7(query="?buyerId=b&sellerId=s")], ONE),
+    Buyer("mef121", "no-city", "R6 R10", [v7(without(CORK, "city"))]),
+    Buyer(
+        "mef121",
+        "other-spatial-ref",
+        "R9",
+        [v7({"@type": "MEFGeographicPoint", "spatialRef": "ED50", "x": "1", "y": "2"})],
+        {"spatialRef": "WGS84"},
+    ),
+    Buyer("mef121", "read-only-attribute", "R10", [v7(CORK | {"allowsNewSite": True})]),
+    Buyer("mef121", "submits-an-id", "R11", [v7(CORK | {"id": "a-1"})]),
+    Buyer("mef121", "no-alternatives", "R12", [v7(provideAlternative=False)]),
+    Buyer("mef121", "no-postcode-for-a-match", "R13", [v7(without(CORK, "postcode"))]),
+    Buyer("mef121", "no-postcode-in-germany", "R13", [v7(without(CORK, "postcode") | {"country": "Germany"})]),
+    Buyer("mef121", "no-street-number", "R14", [v7(without(CORK, "streetNr"))]),
+    Buyer("mef121", "validates-again", "D2", [v7(), v7()]),
+    Buyer("mef122", "wrong-method", "R1", [("POST", "/geographicSite", {})]),
+    Buyer("mef122", "parties-unnamed", "R2 R4", [("GET", SITE)], MANY),
+    Buyer("mef122", "parties-named", "R3 R5", [("GET", f"{SITE}?buyerId=b&sellerId=s")], ONE),
+    Buyer("mef122", "unknown-site-type", "R9", [("GET", "/geographicSite?city=Cork&siteType=secret")]),
+    Buyer("mef122", "no-location", "R10", [("GET", "/geographicSite?siteType=public")]),
+    Buyer("mplify122.1", "lists-with-get", "R1 R5", [("GET", "/geographicSite")]),
+    Buyer("mplify122.1", "parties-unnamed", "R2 R3", [sites()], MANY),
+    Buyer("mplify122.1", "limit-in-words", "R4", [sites(query="?limit=ten")]),
+    Buyer("mplify122.1", "v7-filter", "R5", [sites(siteType="public")]),
+    Buyer("mplify122.1", "unknown-parameter", "R5", [sites(query="?fields=id")]),
+    Buyer("mplify122.1", "no-place", "R6 R4", [("POST", "/geographicSite", {"name": "Hall 1"})]),
+    Buyer(
+        "mplify122.1",
+        "unagreed-place",
+        "R7 R8",
+        [sites(query_of(label=LABEL))],
+        {"queryPlaces": ["GeographicAddressRef"], "representations": ["fielded"]},
+    ),
+    Buyer("mplify122.1", "malformed-filters", "O1 O2 R4", [sites(name=4, networkType="onNet")]),
+    Buyer("mplify121.1", "parties-unnamed", "R1 R2", [v8(fielded=FIELDED)], MANY),
+    Buyer("mplify121.1", "bad-codes", "R4 R9", [v8(fielded=FIELDED | {"language": "xx", "countryCode": "UK"})]),
+    Buyer(
+        "mplify121.1", "agreed-attribute-missing", "R5 R25", [v8(fielded=FIELDED)], {"fieldedAttributes": ["postcode"]}
+    ),
+    Buyer("mplify121.1", "last-suffix-alone", "R6", [v8(fielded=FIELDED | {"streetNrLastSuffix": "B"})]),
+    Buyer(
+        "mplify121.1", "range-without-start", "O2", [v8(fielded=without(FIELDED, "streetNr") | {"streetNrLast": "9"})]
+    ),
+    Buyer(
+        "mplify121.1",
+        "half-representations",
+        "R3 R10 R12 R14 R18",
+        [v8(formatted={"language": "en"}, label={"label": "x"}, point=without(POINT, "latitude"))],
+    ),
+    Buyer(
+        "mplify121.1",
+        "terms-ignored",
+        "R11 R13 R15 R16 R17 R24",
+        [v8(formatted={"formattedAddress": "x"}, label=LABEL, point=POINT)],
+        {
+            "formattedLanguage": True,
+            "labelLanguage": True,
+            "spatialRef": "WGS84",
+            "decimals": 6,
+            "elevation": True,
+            "representations": ["point"],
+        },
+    ),
+    Buyer("mplify121.1", "v7-attribute", "R19", [v8(fielded=FIELDED | {"country": "Ireland"})]),
+    Buyer("mplify121.1", "wrong-method", "R19 R20", [("GET", "/geographicAddressValidation")]),
+    Buyer("mplify121.1", "no-representation", "R26 R18", [v8()]),
+    Buyer("mplify121.1", "no-callback", "R46 R3 R18", [("POST", "/hub", {"query": ""})]),
+    Buyer("mplify121.1", "made-up-subscription", "R49", [("DELETE", "/hub/mine")]),
+    Buyer("mplify121.1", "validates-again", "D2", [v8(fielded=FIELDED), v8(fielded=FIELDED)]),
+    Buyer("tmf674b", "no-name", "T1", [("POST", "/geographicSite", without(TMF_SITE, "name"))]),
+    Buyer("tmf674b", "numeric-code", "T5", [("POST", "/geographicSite", TMF_SITE | {"code": 4})]),
+]
+
+# An ability can be shown and never disproved, so a Buyer that lacks it leaves the row untested.
+UNABLE = [
+    Buyer(
+        "mef121",
+        "labels-only",
+        "R7",
+        [v7({"@type": "GeographicAddressLabel", "externalReferenceType": "CLLI", "externalReferenceId": "X"})],
+    ),
+    Buyer("mef122", "ids-only", "R7 R16", [("GET", "/geographicSite?geographicAddress.id=a")]),
+    Buyer("mplify121.1", "never-validates", "D1 R20", [("GET", ADDRESS)]),
+]

@@ -1,0 +1,65 @@
+"""Each planted fault fails its rows, no legal variation fails any, and no observable row is without a fault."""
+
+import pytest
+
+from conformance.catalogue import standard, standard_ids, standards
+from conformance.cli.coverage import coverage_of
+from conformance.seller.quirks import ADVISORY, QUIRKS
+
+FAULTS = [quirk for quirk in QUIRKS if quirk.rows and ADVISORY not in quirk.rows]
+WEAKNESSES = [quirk for quirk in QUIRKS if ADVISORY in quirk.rows]
+VARIATIONS = [quirk for quirk in QUIRKS if not quirk.rows]
+
+
+def full_name(quirk):
+    return quirk.full_name
+
+
+@pytest.mark.parametrize("fault", FAULTS, ids=full_name)
+def test_a_fault_fails_its_rows_without_the_help_of_chance(bench, fault):
+    ids = [each.id for each in standards() if fault.standard in (each.id, each.follows)]
+    outcome = bench.run(bench.seller(*ids, quirks=[fault.full_name]))
+    for each in map(standard, ids):
+        rows = [row for name in fault.rows for row in each.rows_for(fault.standard, name)]
+        assert {row.id for row in rows} <= outcome.with_status("fail", each.id)
+        assert all(outcome.rows(each.id)[row.id]["evidence"][0]["curl"].startswith("curl ") for row in rows)
+    assert outcome.code == 1 or all(row.level != "must" for row in rows)
+    assert outcome.report["cutShort"] is None
+
+
+@pytest.mark.parametrize("weakness", WEAKNESSES, ids=full_name)
+def test_a_weakness_is_an_advisory_and_fails_no_row(bench, weakness):
+    outcome = bench.run(bench.seller(weakness.standard, quirks=[weakness.full_name]))
+    assert outcome.advisories
+    assert outcome.code == 0
+    assert not outcome.with_status("fail")
+
+
+@pytest.mark.parametrize("variation", VARIATIONS, ids=full_name)
+def test_a_legal_variation_fails_nothing(bench, variation):
+    outcome = bench.run(bench.seller(variation.standard, quirks=[variation.full_name]), fuzz=3)
+    assert not outcome.with_status("fail") | outcome.with_status("untested")
+    assert outcome.advisories == []
+    assert outcome.code == 0
+
+
+# An agreement on what a Buyer may send shows only in requests, and answering at once cannot be done wrongly.
+NOT_FOR_A_SELLER_TO_BREAK = {
+    ("mplify121.1", "R24"),
+    ("mplify122.1", "R7"),
+    ("mplify122.1", "R8"),
+    ("mplify121.1", "O3"),
+}
+
+
+@pytest.mark.parametrize("standard_id", standard_ids())
+def test_every_row_that_a_seller_can_be_seen_to_keep_has_a_scenario_and_a_fault(standard_id):
+    for covered in coverage_of(standard(standard_id)):
+        row = covered.row
+        if row.manual:
+            assert not covered.rules + covered.scenarios, row.id
+        elif row.binds("seller") and (standard_id, row.id) not in NOT_FOR_A_SELLER_TO_BREAK:
+            assert covered.faults, row.id
+            assert covered.scenarios or row.party == "agreement", row.id
+        else:
+            assert covered.rules, row.id
