@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
+import httpx
 from click.testing import CliRunner
 
 from conformance.catalogue import standard
@@ -74,6 +75,15 @@ def edited(response, change):
     body = json.loads(response.body)
     change(body)
     return replace(response, body=json.dumps(body).encode())
+
+
+def relay_to(url):
+    def handle(handler):
+        path = httpx.URL(handler.path).raw_path.decode()
+        answer = httpx.request(handler.command, url + path, content=handler.body, trust_env=False, verify=False)
+        handler.answer(answer.status_code, answer.content, answer.headers.items())
+
+    return handle
 
 
 class QuietServer(ThreadingHTTPServer):

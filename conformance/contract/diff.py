@@ -23,7 +23,10 @@ class Change:
 
     def rows(self, standard: Standard) -> list[str]:
         """The rows that this change bears on."""
-        words = {self.operation, *re.split(r"[\s/(),\[\]]+", f"{self.where} {self.what}")}
+        # The attribute itself, not those above it; an operation or a status only when it comes or goes as a whole.
+        last = re.split(r"[\s/(),\[\]]+", self.where.strip(" ()[]"))[-1]
+        words = {last or self.operation, *self.what.replace(",", "").split()}
+        words |= {"submittedGeographicAddress"} if "/submittedGeographicAddress" in self.where else set()
         rules = {"payload", "site_payload"} if self.where else set()
         rules |= {"required"} if "required" in words else set()
         rules |= {"closed_model"} if self.where and words & {"added", "removed"} else set()

@@ -1,5 +1,6 @@
 """Finding a standard's documents: ours, or in a file, a fetched folder or an SDK checkout."""
 
+from functools import cache
 from pathlib import Path
 
 from conformance.catalogue import Standard, standards
@@ -16,7 +17,14 @@ ExtraTypes = dict[str, Shape] | None
 
 
 def our_documents(standard: Standard, extra_types: ExtraTypes = None) -> list[Document]:
-    return [load_document(shipped("specs") / name, f"{_OURS}{name}", extra_types) for name in standard.contracts]
+    return [_load_ours(name, extra_types) if extra_types else _plain(name) for name in standard.contracts]
+
+
+def _load_ours(name: str, extra_types: ExtraTypes = None) -> Document:
+    return load_document(shipped("specs") / name, f"{_OURS}{name}", extra_types)
+
+
+_plain = cache(_load_ours)
 
 
 def files_in(place: Path, standard: Standard | None = None, interface: str = "sonata") -> list[Path]:

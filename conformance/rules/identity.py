@@ -55,11 +55,14 @@ class Sightings(View):
 def changed_since(call: Call, found: Located, describe: Callable[[JsonObject], Facts]) -> Iterator[Finding]:
     for pointer, resource_id, node in with_ids(found):
         seen = describe(node)
-        known = call.memory.recall("facts", resource_id) or {}
-        if where := contradiction(known, seen):
+        # What a generated request drew out is kept apart: it is too weak to accuse a scripted answer.
+        topic = "generated facts" if call.generated else "facts"
+        own = call.memory.recall(topic, resource_id) or {}
+        known = own | (call.memory.recall("facts", resource_id) or {}) if call.generated else own
+        if where := contradiction(known, seen, plain_only=call.generated):
             yield renamed(pointer + where, resource_id, known[where], seen[where])
-        elif not seen.keys() <= known.keys():
-            call.memory.remember("facts", resource_id, seen | known)
+        elif not seen.keys() <= own.keys():
+            call.memory.remember(topic, resource_id, seen | own)
 
 
 def _site_facts(site: JsonObject) -> Facts:

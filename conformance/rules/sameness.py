@@ -43,10 +43,19 @@ def agree(name: str, first: Json, second: Json) -> bool:
     return fold(first) == fold(second)
 
 
-def contradiction(known: Facts, seen: Facts) -> str | None:
+def plainly_differ(name: str, first: str, second: str) -> bool:
+    """For generated text, whose decorations a Seller may fairly pass over: 5 and 5 東京 agree, 5 and 51 do not."""
+    shorter, longer = sorted((fold(first), fold(second)), key=len)
+    if name == "streetNr" and (shorter + longer).isdecimal():
+        return shorter.lstrip("0") != longer.lstrip("0")
+    return not agree(name, first, second) and shorter not in longer
+
+
+def contradiction(known: Facts, seen: Facts, *, plain_only: bool = False) -> str | None:
     """The pointer of the first fact that both state and that differs."""
     for pointer, value in seen.items():
-        if not agree(pointer.rpartition("/")[2], known.get(pointer, value), value):
+        name, before = pointer.rpartition("/")[2], known.get(pointer, value)
+        if before != value and (plainly_differ(name, before, value) if plain_only else not agree(name, before, value)):
             return pointer
     return None
 

@@ -8,9 +8,8 @@ from conformance.rules import Call, Exempt, Finding, Findings, View, rule
 from conformance.rules.parties import Submission
 from conformance.rules.payload import Payload
 from conformance.rules.representations import Conflict, conflicts, contradictions, representations
-from conformance.rules.sameness import CORE
+from conformance.rules.sameness import CORE, plainly_differ
 from conformance.rules.shared import RETRIEVE_SITE, Retrieved, SiteList, missing, off_filter, whole_number
-from conformance.text import fold
 
 BY_REFERENCE = "GeographicAddressRef"
 BY_VALUE = "GeographicAddress_Query"
@@ -49,8 +48,7 @@ def _plainly_elsewhere(asked: JsonObject, place: JsonObject) -> list[Conflict]:
 
     def is_plain(conflict: Conflict) -> bool:
         name = conflict.pointer.rpartition("/")[2]
-        shorter, longer = sorted((fold(conflict.expected), fold(conflict.actual)), key=len)
-        return name in CORE and (shorter not in longer or (name == "streetNr" and (shorter + longer).isdecimal()))
+        return name in CORE and plainly_differ(name, conflict.expected, conflict.actual)
 
     compared = [each for attribute, _, claim in representations(asked) for each in conflicts(claim, attribute, place)]
     plain = [[conflict for conflict in each if is_plain(conflict)] for each in compared]

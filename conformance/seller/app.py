@@ -81,6 +81,7 @@ class Seller:
                 visit.operation, visit.id = operation.key, unquote(match[1]) if match.groups() else ""
                 return operation
         if candidates:
+            visit.headers["Allow"] = ", ".join(each.method for each, _ in candidates if each.key in api.handlers())
             raise RefusalError(405, "methodNotAllowed", f"This path does not take {request.method}.")
         raise RefusalError(404, "notFound", "This API has no such path.")
 

@@ -28,7 +28,9 @@ def _exchange(entry: JsonObject) -> Exchange:
         url += "?" + urlencode(_pairs(raw["queryString"]))
     posted = raw.get("postData") or {}
     headers = _headers(raw, posted)
-    request = Request(method=_text(raw["method"]).upper(), url=url, headers=headers, body=_body(posted, headers))
+    method = _text(raw["method"]).upper()
+    body = _body(posted, headers) if posted or method in ("POST", "PUT", "PATCH") else b""
+    request = Request(method=method, url=url, headers=headers, body=body)
     if request.parts.scheme not in ("http", "https") and not url.startswith("/"):
         raise UnusableEntryError("not a request to this API")
     ours = entry.get("_lso") or {}

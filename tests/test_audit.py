@@ -1,0 +1,185 @@
+import base64
+import gzip
+import json
+import tracemalloc
+
+import pytest
+from harness import ADDRESS_V7, CORK
+
+from conformance.catalogue import standard, standard_ids
+from conformance.grading.audit import audit
+from conformance.traffic.har_stream import har_entries
+
+JSON = [{"name": "content-type", "value": "application/json"}]
+SENT = {"provideAlternative": True, "submittedGeographicAddress": CORK}
+ANSWER = SENT | {"validationResult": "success", "bestMatchGeographicAddress": CORK | {"id": "a-1"}}
+
+
+def entry(
+    answer=ANSWER, url="https://gw.example/any/prefix/geographicAddressValidation", method="POST", status=200, **content
+):
+    return {
+        "request": {"method": method, "url": url, "headers": JSON, "postData": {"text": json.dumps(SENT)}},
+        "response": {"status": status, "headers": JSON, "content": content or {"text": json.dumps(answer)}},
+    }
+
+
+def har(*entries):
+    return json.dumps(
+        {"log": {"version": "1.2", "pages": [{"entries": []}], "entries": list(entries), "comment": "x"}}, indent=1
+    )
+
+
+def audited(bench, content, *arguments):
+    return bench.cli("audit", bench.write(content, "in.har"), "--standard", "mef121", *arguments)
+
+
+@pytest.mark.parametrize(
+    ("standard_id", "role", "failing"),
+    [
+        ("mef121", "seller", {"R10": [1, 2, 3, 4, 5, 6], "R15": [1, 2, 3, 4], "D6": [1, 2, 3, 4]}),
+        ("mef121", "buyer", {"R12": [1, 3]}),
+        ("mef122", "seller", {"R9": [2]}),
+        ("mef122", "buyer", {}),
+        ("mplify122.1", "seller", {}),
+        ("mplify122.1", "buyer", {}),
+        ("mplify121.1", "seller", {}),
+        ("mplify121.1", "buyer", {}),
+    ],
+)
+def test_the_published_examples(bench, shared, standard_id, role, failing):
+    outcome = bench.cli(
+        "audit", shared / f"field/{standard_id}-examples.har", "--standard", standard_id, "--role", role
+    )
+    rows = outcome.rows()
+    assert {
+        name: sorted({n for each in rows[name]["evidence"] for n in each["entries"]})
+        for name in outcome.with_status("fail")
+    } == failing
+    assert outcome.with_status("pass") and outcome.report["traffic"]["leftOut"] == {}
+
+
+def test_a_runs_own_traffic_gives_its_rule_findings(bench):
+    quirks = [
+        "echo-trimmed",
+        "framework-404",
+        "shared-ids",
+        "event-without-state",
+        "crashes-on-other-scripts",
+        "unagreed-spatial-ref",
+        "listed-without-href",
+    ]
+    run = bench.run(bench.seller(quirks=quirks))
+
+    def findings(outcome, name):
+        evidence = [(row["id"], each) for row in outcome.rows(name).values() for each in row["evidence"]]
+        evidence += [("", each) for each in outcome.report["advisories"] if each["standard"] == name]
+        return [(row, each) for row, each in evidence if not each["source"].startswith("test_")]
+
+    for name in standard_ids():
+        again = bench.cli("audit", "reports/traffic.har", "--standard", name, "--out", "again", out="again")
+        assert findings(again, name) == findings(run, name) != []
+    assert (
+        bench.cli("audit", "reports/traffic.har", "--standard", "mef121", "--role", "buyer", "--out", "again").code == 0
+    )
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_har_as_it_is_written_in_the_field(bench, encoding):
+    raw = json.dumps(ANSWER).encode()
+    content = har(
+        entry(),
+        entry(text=base64.b64encode(raw).decode(), encoding="base64"),
+        entry(
+            text=base64.b64encode(gzip.compress(raw)).decode(),
+            encoding="base64",
+            url=f"https://s.example{ADDRESS_V7}/geographicAddressValidation/?x=1",
+        ),
+        entry(size=400, mimeType="application/json"),
+        entry(size=400, text=raw.decode()[:50]),
+        entry(status=0, size=0),
+        entry(status=429),
+        entry(method="OPTIONS"),
+        entry(url="https://cdn.example/logo.png", method="GET", text="\udc00"),
+        entry(url="https://s.example/mefApi/sonata/geographicAddressManagement/v8/geographicAddressValidation"),
+        {"request": None},
+    )
+    outcome = audited(bench, content.encode(encoding))
+    assert outcome.code == 3 and not outcome.with_status("fail")
+    assert outcome.rows()["R15"]["examined"] == outcome.report["traffic"]["used"] == 3
+    assert (
+        sorted(outcome.report["traffic"]["leftOut"].values()) == [1, 1, 1, 2, 3]
+        and "Used 3 of 11 entries" in outcome.text
+    )
+    assert {"R18", "R19", "R20", "UC1", "UC2"} <= outcome.with_status("untested")
+
+
+def test_evidence_is_capped_and_the_count_is_not(bench):
+    outcome = audited(
+        bench, har(*(entry(ANSWER | {f"extra{n % 30}x": None, "provideAlternative": "true"}) for n in range(300)))
+    )
+    row = outcome.rows()["R10"]
+    assert (row["failed"], len(row["evidence"]), row["evidence"][0]["count"], len(row["evidence"][0]["entries"])) == (
+        300,
+        10,
+        300,
+        20,
+    )
+    assert "300 of 300" in row["reason"]
+
+
+def test_a_recordings_credentials_are_not_shown(bench):
+    leaky = entry(
+        ANSWER | {"provideAlternative": "tok-0123456789"},
+        url="https://me:pass-0123@s.example/geographicAddressValidation?api_key=key-0123456789",
+    )
+    leaky["request"]["headers"] = [
+        *JSON,
+        {"name": "Authorization", "value": "Bearer tok-0123456789"},
+        {"name": "Cookie", "value": "s=cookie-0123"},
+    ]
+    outcome = audited(bench, har(leaky))
+    assert outcome.code == 1 and "-0123" not in outcome.everything()
+
+
+def test_memory_does_not_grow_with_the_file(bench):
+    def peak(count):
+        entries = (
+            entry(ANSWER | {"bestMatchGeographicAddress": CORK | {"id": f"a-{n}", "city": n}}) for n in range(count)
+        )
+        file = bench.write(har(*entries), "big.har")
+        tracemalloc.start()
+        assert audit(file, standard("mef121"), "seller").traffic.used == count
+        size = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return size
+
+    small = peak(800)
+    assert peak(3200) < small * 1.3
+
+
+@pytest.mark.parametrize("chunk", [1, 7, 64])
+def test_entries_are_whole_wherever_a_chunk_ends(bench, monkeypatch, chunk):
+    monkeypatch.setattr("conformance.traffic.har_stream._CHUNK", chunk)
+    entries = [entry(), 123456.5e-3, None, True, "ü\\🏠", [], {}]
+    assert list(har_entries(bench.write(har(*entries)))) == entries
+
+
+BAD_FILES = {
+    "truncated": lambda: har(entry(), entry())[:-200],
+    "larger than the limit of 32 MB": lambda: har(entry(text="x" * 34_000_000)),
+    "more than the limit of 1000000 values": lambda: '{"log": {"entries": [[' + "{}," * 3_000_000,
+    "nested too deeply": lambda: '{"log": {"entries": [' + "[" * 500_000,
+    "not valid JSON": lambda: har(entry(), entry()).replace('"status"', "status", 1),
+    "no log.entries": lambda: "{}",
+    "not a HAR file": lambda: "",
+    "compressed": lambda: gzip.compress(har().encode()),
+    "after the end": lambda: har() + har(),
+}
+
+
+@pytest.mark.parametrize("words", BAD_FILES)
+def test_a_bad_file_is_refused_and_no_report_is_written(bench, words):
+    outcome = audited(bench, BAD_FILES[words]())
+    assert outcome.code == 2 and words in outcome.text and "in.har" in outcome.text
+    assert not (outcome.folder / "report.json").exists()

@@ -1,0 +1,221 @@
+import hashlib
+import shutil
+
+import pytest
+import yaml
+from harness import CORK
+
+from conformance.catalogue import standard
+from conformance.contract.pins import pins
+from conformance.contract.sources import contract_for
+from conformance.contract.validate import problems
+from conformance.files import shipped
+
+ADDRESS_IN_SDK = "productApi/serviceability/address/geographicAddressManagement.api.yaml"
+
+
+def address_v7():
+    return yaml.safe_load((shipped("specs") / "address-v7.yaml").read_text())
+
+
+def added_to(spec, name):
+    return spec["components"]["schemas"][name]["allOf"][1]
+
+
+@pytest.mark.parametrize("pin", pins(), ids=lambda pin: pin.file)
+def test_our_contract_equals_the_pinned_file_on_the_wire(bench, shared, pin):
+    official = shared / "official" / pin.file
+    assert pin.fits(official.read_bytes())
+    for sides in ((pin.standard, official), (official, pin.standard)):
+        outcome = bench.cli("spec", "diff", *sides)
+        assert (outcome.code, outcome.text.splitlines()[-1]) == (0, "No change on the wire.")
+
+
+def test_every_official_file_is_pinned(shared):
+    assert {pin.file for pin in pins()} == {
+        path.name for path in (shared / "official").iterdir() if path.suffix in (".yaml", ".json")
+    }
+
+
+@pytest.mark.parametrize(
+    ("address", "pointer"),
+    [
+        (CORK | {"city": 4}, "/city"),
+        ({"@type": "FormattedAddress", "addrLine1": "x", "country": "y"}, "/city"),
+        (CORK | {"@type": "GeographicAddress"}, "/@type"),
+        (
+            CORK | {"associatedGeographicAddress": CORK | {"associatedGeographicAddress": CORK | {"id": 1}}},
+            "/associatedGeographicAddress" * 2 + "/id",
+        ),
+    ],
+)
+def test_the_discriminator_is_expanded(address, pointer):
+    shape = contract_for(standard("mef121")).operations["GET /geographicAddress/{id}"].responses["200"].shape
+    assert [problem.pointer for problem in problems(shape, address)] == [pointer]
+
+
+def test_site_v7_to_v8_is_breaking(bench):
+    outcome = bench.cli("spec", "diff", "mef122", "mplify122.1")
+    assert outcome.code == 1
+    assert "breaks Buyer: GET /geographicSite: operation removed [mef122 R1, UC3]" in outcome.text
+
+
+RESULT = "response 200 /validationResult"
+EDITS = {
+    "required": (
+        lambda spec: added_to(spec, "FieldedAddress")["required"].append("postcode"),
+        1,
+        "breaks Buyer: POST /geographicAddressValidation request /submittedGeographicAddress(FieldedAddress)/postcode"
+        ": now required [mef121 R6, R10, R13, R15]",
+    ),
+    "enum widened": (
+        lambda spec: added_to(spec, "Validation")["properties"]["validationResult"]["enum"].append("maybe"),
+        1,
+        f"breaks Buyer: POST /geographicAddressValidation {RESULT}: value maybe added",
+    ),
+    "enum narrowed": (
+        lambda spec: added_to(spec, "Validation")["properties"]["validationResult"]["enum"].pop(),
+        1,
+        f"breaks Seller: POST /geographicAddressValidation {RESULT}: value fail removed",
+    ),
+    "type": (
+        lambda spec: added_to(spec, "MEFGeographicPoint")["properties"].update(x={"type": "number"}),
+        1,
+        "breaks Buyer and Seller",
+    ),
+    "bound": (
+        lambda spec: spec["components"]["schemas"]["Error"]["properties"]["reason"].update(maxLength=99),
+        1,
+        "breaks Seller",
+    ),
+    "read-only": (
+        lambda spec: added_to(spec, "FieldedAddress")["properties"]["locality"].update(readOnly=True),
+        1,
+        "locality: removed",
+    ),
+    "version": (
+        lambda spec: spec["servers"][0].update(url="/mefApi/sonata/geographicAddressManagement/v9"),
+        1,
+        "base path",
+    ),
+    "optional attribute": (
+        lambda spec: added_to(spec, "FieldedAddress")["properties"].update(wing={"type": "string"}),
+        0,
+        "compatible",
+    ),
+    "prose and order": (
+        lambda spec: added_to(spec, "FieldedAddress").update(
+            description="x", required=["country", "city", "streetName"]
+        ),
+        0,
+        "No change",
+    ),
+}
+
+
+@pytest.mark.parametrize("name", EDITS)
+def test_a_change_is_named_with_whom_it_breaks(bench, name):
+    edit, code, words = EDITS[name]
+    spec = address_v7()
+    bench.write(yaml.safe_dump(spec), f"old/{ADDRESS_IN_SDK}")
+    edit(spec)
+    bench.write(yaml.safe_dump(spec).replace("SubUnit", "Renamed"), f"new/{ADDRESS_IN_SDK}")
+    for old in ("old", "mef121"):
+        outcome = bench.cli("spec", "diff", old, "new")
+        assert outcome.code == code and words in outcome.text, outcome.text
+
+
+def test_a_run_judges_by_the_checkouts_file(bench):
+    spec = address_v7()
+    added_to(spec, "Validation")["required"] = ["traceId"]
+    file = bench.write(yaml.safe_dump(spec), f"sdk/{ADDRESS_IN_SDK}")
+    outcome = bench.run(bench.seller("mef121", "mef122"), "--spec", "sdk")
+    assert outcome.with_status("fail", "mef121") == {"R6", "R10"}
+    assert not outcome.with_status("fail", "mef122")
+    assert outcome.report["standards"][0]["contracts"][0]["sha256"] == hashlib.sha256(file.read_bytes()).hexdigest()
+
+
+def test_a_run_on_the_official_files_agrees(bench, shared):
+    outcome = bench.run(bench.seller(quirks=["mef121:match-without-city"]), "--spec", shared / "official", fuzz=2)
+    assert {
+        each["id"]: outcome.with_status("fail", each["id"])
+        for each in outcome.report["standards"]
+        if each["verdict"] != "conformant"
+    } == {
+        "mef121": {"R6", "R10"},
+        "mef121-r1": {"R6", "R9"},
+    }
+    assert {used["sha256"] for each in outcome.report["standards"] for used in each["contracts"]} <= {
+        pin.sha256 for pin in pins()
+    }
+
+
+def test_a_spec_for_another_api_is_refused(bench):
+    outcome = bench.run(bench.seller("mef121"), "--spec", shipped("specs") / "address-v8.yaml")
+    assert outcome.code == 2 and "not a contract for mef121" in outcome.text and not bench.requests
+
+
+def test_a_remote_ref_is_never_fetched(bench):
+    target = bench.seller("mef121")
+    spec = address_v7()
+    added_to(spec, "FieldedAddress")["properties"]["city"] = {"$ref": f"{target['url']}/city.yaml"}
+    file = bench.write(yaml.safe_dump(spec), "spec.yaml")
+    for outcome in (bench.cli("spec", "diff", "mef121", file), bench.run(target, "--spec", file)):
+        assert outcome.code == 2 and "never fetched" in outcome.text
+    assert not bench.requests
+
+
+def test_a_ref_to_a_local_file_is_followed(bench):
+    spec = address_v7()
+    added_to(spec, "FieldedAddress")["properties"]["city"] = {"$ref": "parts/common.yaml#/Text"}
+    bench.write("Text: {type: string}", "parts/common.yaml")
+    assert bench.cli("spec", "diff", "mef121", bench.write(yaml.safe_dump(spec), "spec.yaml")).code == 0
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "just words",
+        "openapi: [",
+        "[" * 100_000,
+        "openapi: 3.0.1\npaths: {/a: {get: {parameters: [{}]}}}",
+        "openapi: 3.0.1\npaths: {/a: {$ref: '#/paths/~1a'}}",
+        "openapi: 3.0.1\npaths: {/a: {get: {responses: {200: {$ref: '#/nowhere'}}}}}",
+    ],
+    ids=range(6),
+)
+def test_a_malformed_spec_is_explained(bench, text):
+    outcome = bench.cli("spec", "diff", "mef121", bench.write(text, "spec.yaml"))
+    assert outcome.code == 2 and "spec.yaml" in outcome.text
+
+
+def test_fetch_verifies_each_file(bench, shared):
+    served = {
+        f"/{pin.repository}/{pin.revision}/{pin.path}": (shared / "official" / pin.file).read_bytes() for pin in pins()
+    }
+    url = bench.raw_server(lambda handler: handler.answer(200, served[handler.path]))
+    assert bench.cli("spec", "fetch", "--out", "fetched", "--base-url", url).code == 0
+    assert all(pin.fits((bench.folder / "fetched" / pin.file).read_bytes()) for pin in pins())
+    shutil.copytree("fetched", "copy")
+    assert (
+        bench.cli("spec", "diff", "mplify121.1", "fetched").code
+        == bench.cli("spec", "diff", "copy", "fetched").code
+        == 0
+    )
+
+
+def test_fetch_keeps_nothing_that_differs_from_its_pin(bench):
+    outcome = bench.cli(
+        "spec",
+        "fetch",
+        "--out",
+        "fetched",
+        "--base-url",
+        bench.raw_server(lambda handler: handler.answer(200, b"other")),
+    )
+    assert outcome.code == 1 and "SHA-256" in outcome.text and not list(bench.folder.glob("fetched/*"))
+
+
+def test_fetch_says_so_when_offline(bench):
+    outcome = bench.cli("spec", "fetch", "--base-url", bench.closed_port())
+    assert outcome.code == 3 and "offline" in outcome.text

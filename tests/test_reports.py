@@ -1,0 +1,154 @@
+"""Every format against report.json, and a Seller's text staying text in each."""
+
+import json
+import os
+import re
+import shutil
+from xml.etree import ElementTree
+
+import jsonschema
+import pytest
+from harness import ROOT, edited
+
+from conformance.files import replacing
+
+HOSTILE = (
+    "</pre><script>window.hacked=1</script><img src=x onerror=window.hacked=1>"
+    "\x1b[2J\x07\u202e[bold]`$(touch hacked)`'\"|\n```\n# ]]>\x00"
+)
+
+
+@pytest.fixture
+def mixed(bench):
+    """A run with every status, an advisory, and hostile text wherever a Seller can put it."""
+
+    async def hostile(request, inner):
+        response = await inner(request)
+        if b"bestMatch" not in response.body:
+            return response
+        return edited(
+            response,
+            lambda body: (
+                body.update({"validationResult": HOSTILE, HOSTILE: None}),
+                body["bestMatchGeographicAddress"].update(id=HOSTILE),
+            ),
+        )
+
+    target = bench.seller("mef121", "mef122", quirks=["crashes-on-other-scripts"], wrap=hostile) | {
+        "name": f"Carrier {HOSTILE}"
+    }
+    del target["standards"]["mef121"]["tooMany"], target["standards"]["mef121"]["agreed"]
+    return bench.run(target, "--allure", "allure")
+
+
+def statuses(outcome):
+    return {
+        (each["id"], row["id"]): row["status"] for each in outcome.report["standards"] for row in each["requirements"]
+    }
+
+
+def test_every_format_agrees_with_report_json(bench, mixed):
+    expected = statuses(mixed)
+    assert set(expected.values()) == {"pass", "fail", "untested", "not-applicable", "manual"}
+    jsonschema.validate(mixed.report, json.loads((ROOT / "schemas/report.schema.json").read_text()))
+
+    def junit_status(case):
+        skipped = case.find("skipped")
+        return (
+            "fail"
+            if case.find("failure") is not None
+            else "pass"
+            if skipped is None
+            else skipped.get("message").split(":")[0]
+        )
+
+    junit = ElementTree.parse(mixed.folder / "junit.xml").getroot()
+    assert {
+        (case.get("classname"), case.get("name")): junit_status(case) for case in junit.iter("testcase")
+    } == expected
+    assert int(junit.get("failures")) == list(expected.values()).count("fail")
+    in_order = [(row, status) for (_, row), status in expected.items()]
+    assert (
+        re.findall(r"^\| (\w+) \| (?:must|should|may) \| \**([a-z-]+)", (mixed.folder / "report.md").read_text(), re.M)
+        == in_order
+    )
+    assert re.findall(r"^ (\w+) +(?:must|should|may) +([a-z-]+)", mixed.text, re.M) == in_order
+
+    results = [json.loads(path.read_text()) for path in (bench.folder / "allure").glob("*-result.json")]
+    failed = set()
+    for result in results:
+        labels = [(label["name"], label["value"]) for label in result["labels"]]
+        assert result["status"] in ("passed", "failed", "skipped")
+        if result["status"] == "failed":
+            assert result["attachments"] and dict(labels)["severity"] in ("critical", "normal")
+            failed |= {(dict(labels)["epic"], value) for name, value in labels if name == "tag"}
+    assert {key for key, status in expected.items() if status == "fail"} <= failed
+    assert {name for name, _ in failed} == {"mef121"}
+
+
+def test_hostile_text_stays_text_in_the_terminal_markdown_and_shell(bench, mixed):
+    markdown = (mixed.folder / "report.md").read_text()
+    for text in (
+        mixed.text,
+        markdown,
+        (mixed.folder / "report.html").read_text(),
+        (mixed.folder / "junit.xml").read_text(),
+    ):
+        assert not set(text) & set("\x1b\x07\u202e\x00")
+    assert "[bold]" in mixed.text
+    assert "<script" not in markdown and "<img" not in markdown and "\n# ]]" not in markdown
+    if not shutil.which("curl"):
+        pytest.skip("curl is not installed")
+    for evidence in (*mixed.rows()["UC2"]["evidence"], *mixed.report["advisories"]):
+        assert bench.process("sh", "-c", evidence["curl"]).code == 0
+        assert (bench.requests[-1].url, bench.requests[-1].body.decode()) == (
+            evidence["request"]["url"],
+            evidence["request"]["body"],
+        )
+    assert not (bench.folder / "hacked").exists()
+
+
+def test_the_pages_in_chromium(bench, mixed):
+    chromium = os.environ.get("LSO_CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
+    if not chromium:
+        pytest.skip("no Chromium on PATH or in LSO_CHROMIUM")
+    from playwright.sync_api import sync_playwright
+
+    bench.cli("compare", "reports", "reports/report.json")
+    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=chromium) as browser:
+        page = browser.new_page(viewport={"width": 1100, "height": 700})
+        loaded = []
+        page.on("request", lambda request: loaded.append(request.url))
+        page.goto((mixed.folder / "report.html").as_uri())
+        assert page.inner_text("h1").lower() == "nonconformant"
+        assert page.locator("#mend-first li").first.bounding_box()["y"] < 500
+        shown = page.locator("table.rows .badge").all_inner_texts()
+        assert shown == list(statuses(mixed).values())
+        page.click("#mend-first a[href='#mef121-D6']")
+        failure = page.inner_text("#mef121-D6")
+        assert all(
+            words in failure
+            for words in ("/validationResult", "Expected", "success", "<script>", "HTTP 200", "curl -i")
+        )
+        for width in (1100, 380):
+            page.set_viewport_size({"width": width, "height": 700})
+            assert page.evaluate("document.documentElement.scrollWidth") <= width
+        assert page.pdf().startswith(b"%PDF")
+        for name in ("report.html", "compare.html"):
+            page.goto((mixed.folder / name).as_uri())
+            assert page.locator("script, img").count() == 0 and page.evaluate("window.hacked") is None
+        assert all(url.startswith(mixed.folder.as_uri()) for url in loaded)
+
+
+def test_a_file_is_replaced_only_when_the_new_one_is_whole(tmp_path):
+    path = tmp_path / "report.json"
+    path.write_text("old")
+    with pytest.raises(KeyboardInterrupt), replacing(path) as file:
+        file.write("half")
+        raise KeyboardInterrupt
+    assert [(each.name, each.read_text()) for each in tmp_path.iterdir()] == [("report.json", "old")]
+
+
+def test_an_unusable_out_folder_is_found_before_anything_is_sent(bench):
+    bench.write("a file", "reports")
+    assert bench.run(bench.seller("mef121")).code == 2 and not bench.requests
