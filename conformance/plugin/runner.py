@@ -49,6 +49,7 @@ def _arguments(plan: Plan) -> list[str]:
         "junitxml",
         "doctest",
         "pastebin",
+        "unraisableexception",
     ):
         arguments += ["-p", f"no:{builtin}"]
     if plan.options.allure:

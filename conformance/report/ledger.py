@@ -41,6 +41,8 @@ class Ledger:
             self._tallies[row].by_rules += 1
         for row, reason in judgement.exempt.items():
             self.add_gap(row, "not-applicable", reason)
+        for row, reason in judgement.crashes.items():
+            self.add_gap(row, "blocked", reason)
         for row, finding in judgement.findings:
             self.add_finding(row, finding, exchange, entry)
         return judgement

@@ -87,4 +87,5 @@ def shown(value: Json) -> str:
 
 def wanted(value: Json) -> str:
     """An expected value, which is often a description."""
-    return value if isinstance(value, str) and value and value == value.strip() else shown(value)
+    is_prose = isinstance(value, str) and value[:1].isalpha() and value == value.strip()
+    return value if is_prose and value not in ("true", "false", "null") else shown(value)

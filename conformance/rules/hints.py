@@ -1,5 +1,7 @@
 """The mistakes that are common in the field, and how to mend each."""
 
+import unicodedata
+
 from conformance.catalogue import Standard
 from conformance.jsondata import ABSENT, Json, steps, value_at
 from conformance.rules.finding import Finding
@@ -62,9 +64,20 @@ def _value_hint(finding: Finding, standard: Standard) -> str:
         return "This attribute is text, even when it holds only digits. Put it in quotes."
     if "/bestMatchGeographicAddress" in finding.pointer and (actual == [] or actual == {}):
         return "The best match is one object. When there is none, leave the attribute out."
+    if isinstance(actual, str) and isinstance(finding.expected, str):
+        return _spelling_hint(finding.expected, actual)
     if isinstance(actual, list) and not finding.pointer and finding.expected == "an object":
         return "Answer with the one object itself, not a list that holds it."
     return ""
+
+
+def _spelling_hint(expected: str, actual: str) -> str:
+    """For differences that are hard to see."""
+    if expected.split() == actual.split():
+        return "The two differ only in white space."
+    if unicodedata.normalize("NFKC", expected) == unicodedata.normalize("NFKC", actual):
+        return "The two differ only in their Unicode normal form."
+    return f"The value was cut off after {len(actual)} characters." if actual and expected.startswith(actual) else ""
 
 
 def _name_hint(finding: Finding, message: Message) -> str:

@@ -23,6 +23,7 @@ ADVISORY = ""
 class Judgement:
     examined: set[str] = field(default_factory=set)
     exempt: dict[str, str] = field(default_factory=dict)
+    crashes: dict[str, str] = field(default_factory=dict)
     findings: list[tuple[str, Finding]] = field(default_factory=list)
 
     @property
@@ -58,20 +59,28 @@ class Judge:
             return judgement
         call = Call(exchange, route, self.standard, self.role, self.terms, self._memory)
         for rule, rows in self._rules:
-            view = call.view(rule.view)
-            if view is None or (rule.when and not rule.when(view)):
-                continue
-            examined = rule.proves
-            for said in islice(rule.check(view), MAX_FINDINGS_OF_A_RULE):
-                if isinstance(said, Exempt):
-                    examined = False
-                    judgement.exempt |= dict.fromkeys(rows, said.reason)
-                else:
-                    finding = completed(said, rule.name, exchange, self.standard)
-                    judgement.findings += [(row, finding) for row in rows]
-            if examined:
-                judgement.examined.update(rows)
+            try:
+                _apply(rule, rows, call, judgement)
+            except Exception as error:
+                # A team's own rule may have a bug. Its rows must not pass, and the others are still worth a report.
+                judgement.crashes |= dict.fromkeys(rows, f"The rule {rule.name} crashed: {error!r}")
         return judgement
+
+
+def _apply(rule: Rule, rows: list[str], call: Call, judgement: Judgement) -> None:
+    view = call.view(rule.view)
+    if view is None or (rule.when and not rule.when(view)):
+        return
+    examined = rule.proves
+    for said in islice(rule.check(view), MAX_FINDINGS_OF_A_RULE):
+        if isinstance(said, Exempt):
+            examined = False
+            judgement.exempt |= dict.fromkeys(rows, said.reason)
+        else:
+            finding = completed(said, rule.name, call.exchange, call.standard)
+            judgement.findings += [(row, finding) for row in rows]
+    if examined:
+        judgement.examined.update(rows)
 
 
 def completed(finding: Finding, source: str, exchange: Exchange | None, standard: Standard) -> Finding:
