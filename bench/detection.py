@@ -50,10 +50,8 @@ def beside_the_peers(official, folder):
                 validator = "n/a" if trials[0][3] is None else sum(objects for *_, objects in trials)
                 rows.append((known.id, kind, len(trials), ours, fuzzer, validator))
                 is_perfect &= ours == len(trials) * is_fault
-            print(
-                f"{known.id}: on the faultless Seller, Schemathesis reports {sorted({title for _, title in usual})}, and openapi-core objects: {results[0][2]}",
-                flush=True,
-            )
+            titles = sorted({title for _, title in usual})
+            print(f"{known.id}, faultless: Schemathesis {titles}; openapi-core objects: {results[0][2]}", flush=True)
     print()
     print_table(("Standard", "", "Of", "Ours", "Schemathesis", "openapi-core"), *rows)
     return is_perfect

@@ -2,10 +2,8 @@
 
 import asyncio
 import json
-import os
 import subprocess
 import sys
-import time
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -23,14 +21,20 @@ class Timed:
     text: str
 
 
+# A child's peak memory starts from its parent's, so a small process stands between.
+MEASURING = """
+import resource, subprocess, sys, time
+started = time.perf_counter()
+code = subprocess.call(sys.argv[1:], stderr=subprocess.STDOUT)
+print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, code, file=sys.stderr)
+"""
+
+
 def timed(command, *arguments, folder):
-    started = time.perf_counter()
-    words = [Path(sys.executable).with_name(command), *map(str, arguments)]
-    with subprocess.Popen(words, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True) as process:
-        text = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-    return Timed(time.perf_counter() - started, usage.ru_maxrss / 1024, process.returncode, text)
+    words = [sys.executable, "-c", MEASURING, Path(sys.executable).with_name(command), *map(str, arguments)]
+    done = subprocess.run(words, cwd=folder, capture_output=True, text=True, check=True)
+    seconds, kilobytes, code = done.stderr.split()
+    return Timed(float(seconds), int(kilobytes) / 1024, int(code), done.stdout)
 
 
 @contextmanager

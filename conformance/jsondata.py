@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Iterable, Iterator
 from enum import Enum
+from itertools import islice
 from typing import Any, NoReturn
 
 Json = Any
@@ -116,6 +117,13 @@ def objects_in(value: Json, pointer: str = "") -> list[tuple[str, JsonObject]]:
     if not isinstance(value, list):
         return []
     return [(f"{pointer}/{index}", item) for index, item in enumerate(value) if isinstance(item, dict)]
+
+
+def abridged(value: Json, width: int = 32) -> Json:
+    """The start of each object and list, and less of it at each level. Text is left whole, for redaction to see."""
+    if isinstance(value, dict):
+        return {name: abridged(child, width // 2) for name, child in islice(value.items(), width)}
+    return [abridged(child, width // 2) for child in value[:width]] if isinstance(value, list) else value
 
 
 def lost(sent: Json, received: Json, pointer: str = "") -> Iterator[tuple[str, Json, Json]]:

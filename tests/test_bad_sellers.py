@@ -62,6 +62,7 @@ NO_ANSWER = {
     "drips its body": (drip(HEAD + b"\r\n"), "within 0.3 s"),
     "streams without end": (stream_without_end, "5 MB"),
     "sends a compression bomb": (bomb, "5 MB"),
+    "floods with objects": (lambda handler: handler.answer(200, b"[" + b"{}," * 200_000 + b"{}]"), "250000 values"),
     "resets": (reset, "connection broke"),
     "breaks off": (cut_off, "connection broke"),
     "speaks no HTTP": (lambda handler: handler.wfile.write(b"\x1b[2Jnonsense\r\n\r\n"), "connection broke"),

@@ -9,8 +9,8 @@ from rich.console import Console
 
 from conformance.cli.common import BAD_INPUT, complain, treat_sigterm_as_ctrl_c
 from conformance.errors import InputError
-from conformance.plugin.collector import INTERRUPTED, Collector
-from conformance.plugin.plan import Options, Plan, make_plan, with_discovery
+from conformance.plugin.collector import Collector
+from conformance.plugin.plan import INTERRUPTED, Options, Plan, make_plan, with_discovery
 from conformance.plugin.runner import run_suites
 from conformance.report import terminal
 from conformance.report.model import Report
@@ -36,6 +36,8 @@ def options_for(targets: tuple[Path, ...], given: dict[str, Any]) -> list[Option
         )
         names.add(name.lower())
         folders = {key: given[key] / name for key in ("out", "allure", "baseline") if given[key]}
+        if "baseline" in folders and not folders["baseline"].exists():
+            folders["baseline"] = None  # A new partner has none yet.
         all_options.append(replace(Options(target, **given), **folders))
     return all_options
 
@@ -73,9 +75,11 @@ def _run_one(plan: Plan, out: Console) -> Report | None:
     names = ", ".join(each.id for each in plan.standards)
     say(out, f"{'Dry run for' if is_dry else 'Testing'} {target.name} at {target.url}: {names}")
     collector = run_suites(plan, lambda outcome: None if is_dry else click.echo(_MARKS[outcome], nl=False))
-    if collector.report is None:
+    if is_dry:
         _list_requests(collector, out)
         return None
+    if collector.report is None:
+        raise KeyboardInterrupt  # pytest swallows one that comes before its session starts.
     click.echo("\n")
     terminal.show(collector.report, out)
     say(out, f"Report: {plan.options.out / 'report.html'}")

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from conformance.traffic.listener import Listener
 
 FINAL_STATES = ("ready", "rejected")
+_UNFINISHED = ("acknowledged", "inProgress")
 NEVER_DEFERRED = "The Seller answered every case at once. Give a `match` case that it defers, or set `deferred: false`."
 
 
@@ -59,6 +60,7 @@ class AddressV8Client(ApiClient):
         super().__init__(session, standard)
         self._deferrals: dict[str, Deferral] = {}
         self._subscriptions: list[str] = []
+        self._patience = self.data.deferred_timeout
 
     def validate_at_once(self, address: JsonObject, *, fresh: bool = False) -> Answer:
         return self.send(replace(self.ask_for(address), fresh=fresh))
@@ -86,19 +88,22 @@ class AddressV8Client(ApiClient):
 
     def follow(self, first: Answer) -> Deferral:
         deferral = Deferral([first])
-        deadline = time.monotonic() + self.data.deferred_timeout
+        deadline = time.monotonic() + self._patience
         pause = 0.05
         while deferral.was_deferred and deferral.id:
             deferral.answers.append(self.send(Ask(POLL, deferral.id, fresh=True)))
             state = deferral.last.at("/state")
-            if state not in ("acknowledged", "inProgress") or time.monotonic() >= deadline:
+            if state not in _UNFINISHED:
+                break
+            if time.monotonic() >= deadline:
+                self._patience = 0  # One validation that does not end decides the run; the others need not be awaited.
                 break
             time.sleep(min(pause, max(0.0, deadline - time.monotonic())))
             pause = min(pause * 1.5, 5)
         return deferral
 
     def finished(self, deferral: Deferral) -> Answer:
-        if len(deferral.answers) > 1 and deferral.last.at("/state") in ("acknowledged", "inProgress"):
+        if len(deferral.answers) > 1 and deferral.last.at("/state") in _UNFINISHED:
             raise Blocked(
                 f"A deferred validation did not end within `deferredTimeout` ({self.data.deferred_timeout:g} s)."
             )

@@ -66,7 +66,8 @@ def _probe(client: ApiClient) -> Reach:
         session.adopt(standard, exchange, counts=False)
     for exchange in extras if found else (*probes, *extras):
         session.adopt(standard, replace(exchange, intent=Intent.UNJUDGED), counts=False)
-    return Reach() if found else _explain(probes, session.base_url(standard), session.wire.stopped)
+    result = Reach() if found else _explain(probes, session.base_url(standard), session.wire.stopped)
+    return replace(result, problem=session.secrets.text(result.problem))
 
 
 def _is_api_404(response: Response) -> bool:

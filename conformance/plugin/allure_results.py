@@ -18,8 +18,8 @@ def describe(subject: Subject, record: Record, secrets: Secrets) -> None:
     dynamic: Any = allure.dynamic
     standard = subject.standard
     broken = [each for each in (*record.failures, *record.rule_failures) if each.row in standard.rows]
-    # A finding belongs under its own row too, whichever scenario it arose in.
-    rows = [standard.rows[row] for row in dict.fromkeys([*subject.rows, *(each.row for each in broken)])]
+    # A failure belongs under the row that it breaks, whichever scenario it arose in.
+    rows = [standard.rows[row] for row in dict.fromkeys([each.row for each in broken] or subject.rows)]
     names = [f"{row.id}: {row.summary}" for row in rows] or ["Judged by the rules"]
     dynamic.epic(standard.id)
     dynamic.feature(*names)

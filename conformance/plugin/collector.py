@@ -10,7 +10,7 @@ from conformance.clients.outcomes import Record
 from conformance.clients.session import Session
 from conformance.errors import InputError
 from conformance.plugin.execution import RECORD
-from conformance.plugin.plan import Plan
+from conformance.plugin.plan import INTERRUPTED, Plan
 from conformance.report.evidence import Presenter
 from conformance.report.ledger import Ledger
 from conformance.report.model import Report, Subject, Traffic
@@ -20,8 +20,6 @@ from conformance.rules.judge import Judge
 from conformance.target.model import Tls
 from conformance.traffic.exchange import UNJUDGED_REASON, Exchange, Intent
 from conformance.traffic.har_writer import har_entry, writing_har
-
-INTERRUPTED = "it was interrupted"
 
 
 class Collector:

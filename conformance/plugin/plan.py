@@ -17,6 +17,8 @@ from conformance.target.load import TargetFile, load_target
 from conformance.text import suggest
 from conformance.traffic.transport import tls_context
 
+INTERRUPTED = "it was interrupted"
+
 
 @dataclass(frozen=True)
 class Options:
@@ -47,6 +49,8 @@ class Plan:
     """Empty until `with_discovery`, when neither the target nor the options name any."""
     baseline: Report | None
     notes: list[str] = field(default_factory=list)
+    stopped: str = ""
+    """Why the run was over before its first scenario."""
 
 
 def make_plan(options: Options) -> Plan:
@@ -74,12 +78,15 @@ def with_discovery(plan: Plan) -> Plan:
     session = Session(plan.target_file, plan.settings)
     try:
         reached = discover(session)
+    except KeyboardInterrupt:
+        return replace(plan, standards=distinct_apis(), stopped=INTERRUPTED)
     finally:
         session.close()
+    stopped = session.secrets.text(session.wire.stopped)
     # An API that hung or wanted credentials may well be there, and leaving it out could make the rest conformant.
     present = [name for name, result in reached.items() if not result.is_absent]
     note = f"The target names no standards. Of those probed, these may be there: {', '.join(present) or 'none'}."
-    return replace(plan, standards=[standard(name) for name in present or reached], notes=[note])
+    return replace(plan, standards=[standard(name) for name in present or reached], notes=[note], stopped=stopped)
 
 
 def _check_rows(only: tuple[str, ...], standards: list[Standard]) -> None:

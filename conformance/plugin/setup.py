@@ -27,6 +27,7 @@ def set_up(config: pytest.Config, plan: Plan, share: Share | None = None) -> Col
         config.args = [str(shipped("scenarios"))]
     config.args += [str(folder.resolve()) for folder in plan.options.extensions]
     session = Session(plan.target_file, plan.settings, share)
+    session.wire.stopped = plan.stopped
     config.add_cleanup(session.close)
     collector = None if share else Collector(plan, session)
     config.pluginmanager.register(Selection(plan), "lso-selection")

@@ -5,6 +5,7 @@ from itertools import islice
 
 from conformance.catalogue import Role, Standard
 from conformance.contract.model import Contract
+from conformance.jsondata import abridged
 from conformance.rules.call import Call, Route
 from conformance.rules.finding import Exempt, Finding
 from conformance.rules.hints import hint_for
@@ -87,4 +88,6 @@ def completed(finding: Finding, source: str, exchange: Exchange | None, standard
     """With the name of the rule or scenario that found it, and the known mistake that would explain it."""
     message = finding.message or f"Not kept: {source.removeprefix('test_').replace('_', ' ')}."
     hint = finding.hint or (hint_for(finding, exchange, standard) if exchange else "")
-    return replace(finding, source=source, message=message, hint=hint)
+    # A finding outlives its exchange's parsed body, and must not keep all of it alive.
+    expected, actual = abridged(finding.expected), abridged(finding.actual)
+    return replace(finding, source=source, message=message, hint=hint, expected=expected, actual=actual)

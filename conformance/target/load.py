@@ -113,6 +113,10 @@ def _settle_standards(source: Source, data: JsonObject) -> None:
             listener = entry.get("listener")
             if isinstance(listener, dict) and (problem := url_problem(str(listener.get("url", "http://unset")))):
                 raise source.error(("standards", name, "listener", "url"), problem)
+            if isinstance(listener, dict) and "url" in listener and str(listener.get("bind", ":0")).endswith(":0"):
+                raise source.error(
+                    ("standards", name, "listener"), "a `url` needs `bind`, with the port that it leads to."
+                )
             if not re.fullmatch(r"[^\s?#:]*", str(entry.get("basePath", ""))):
                 raise source.error(("standards", name, "basePath"), "must be a path, such as /v1/address.")
 

@@ -142,6 +142,8 @@ def _wording(error: ErrorDetails, model: type[BaseModel]) -> str:
         return f"not a known value. {suggest(str(error['input']), choices)}"
     if kind in ("model_type", "dict_type"):
         return "must be a mapping of keys to values."
+    if kind.startswith("date_"):
+        return "must be a date in the form 2027-03-31."
     if kind == "list_type":
         return "must be a list. Start each item with '- ', or write [item]."
     return f"{error['msg'].replace('Input should', 'must')}."

@@ -12,7 +12,8 @@ Headers = tuple[tuple[str, str], ...]
 PROBE_HEADER = "LSO-Conformance-Probe"
 """Tells a partner, and our sandbox, that a request is on purpose `invalid`, `anonymous` or a `repeat`."""
 
-LARGE_BODY = 64 * 1024
+_LARGE_BODY = 64 * 1024
+_MANY_VALUES = 1000
 BUSY_STATUSES = (429, 503)
 UNJUDGED_REASON = "retried, cleaning up, or not reaching the API"
 
@@ -64,9 +65,14 @@ class Message:
     def _small(self) -> tuple[Json, str]:
         return (ABSENT, "") if self.body is None else _read(self.body)
 
-    @property
+    @cached_property
     def is_large(self) -> bool:
-        return len(self.body or b"") > LARGE_BODY
+        return len(self.body or b"") > _LARGE_BODY or self.values > _MANY_VALUES
+
+    @cached_property
+    def values(self) -> int:
+        """Roughly how many values the body has, without parsing it. Judging costs by these more than by bytes."""
+        return sum(map((self.body or b"").count, b",}]"))
 
     @property
     def json(self) -> Json:

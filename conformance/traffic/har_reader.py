@@ -7,7 +7,7 @@ from urllib.parse import urlencode
 from conformance.files import MEGABYTE
 from conformance.jsondata import Json, JsonObject
 from conformance.traffic.exchange import Exchange, Headers, Intent, Message, Request, Response
-from conformance.traffic.transport import MAX_BODY, inflate
+from conformance.traffic.transport import MAX_BODY, MAX_VALUES, inflate
 
 
 class UnusableEntryError(Exception):
@@ -87,4 +87,6 @@ def _body(content: JsonObject, headers: Headers) -> bytes | None:
         body = inflate(body)
     if len(body) > MAX_BODY:
         raise UnusableEntryError(f"a body larger than the limit of {MAX_BODY // MEGABYTE} MB")
+    if len(body) > MAX_VALUES and Message(body=body).values > MAX_VALUES:
+        raise UnusableEntryError(f"a body with more than the limit of {MAX_VALUES} values")
     return None if isinstance(size, int) and size > len(body) and Message(body=body).json_error else body

@@ -19,6 +19,7 @@ MAX_VALUES_IN_ENTRY = 1_000_000
 _CHUNK = 256 * 1024
 _SPACE = re.compile(r"\s*")
 _STRING = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+("|\\?$)', re.DOTALL)
+_AFTER_A_TOKEN = re.compile(r"[,\]}]")
 _DECODER = json.JSONDecoder(strict=False)
 _CUT_OFF = "ends too early: the recording is truncated. Export it again"
 
@@ -101,7 +102,8 @@ class _Scanner:
             except RecursionError:
                 raise self._error("is nested too deeply to be a HAR file") from None
             except json.JSONDecodeError as error:
-                if not error.msg.startswith("Unterminated") and error.pos < len(self._text) - 10:
+                # A token that the chunk cut in two is the last thing in it.
+                if not error.msg.startswith("Unterminated") and _AFTER_A_TOKEN.search(self._text, error.pos):
                     self._at = error.pos
                     raise self._error(f"is not valid JSON: {error.msg}") from None
                 if not self._fill():

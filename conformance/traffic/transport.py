@@ -14,6 +14,7 @@ from conformance.target.model import Target
 from conformance.traffic.exchange import Request, Response
 
 MAX_BODY = 5 * MEGABYTE
+MAX_VALUES = 250_000
 USER_AGENT = f"{TOOL}/{__version__}"
 
 
@@ -81,7 +82,10 @@ class Transport:
         headers = tuple(
             (name.decode("latin-1"), value.decode("latin-1")) for name, value in response.extensions["headers"]
         )
-        return Response(status=response.status_code, headers=headers, body=body)
+        received = Response(status=response.status_code, headers=headers, body=body)
+        if received.values > MAX_VALUES:
+            raise TransportError(f"the body has more than the limit of {MAX_VALUES} values", costly=True)
+        return received
 
 
 async def _never_redirect(response: httpx.Response) -> None:

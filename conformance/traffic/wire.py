@@ -18,6 +18,7 @@ MAX_ATTEMPTS = 6
 MAX_FAILURES_IN_A_ROW = 4
 MAX_COSTLY_FAILURES = 10
 MAX_KEPT_BYTES = 60 * MEGABYTE
+_BYTES_A_VALUE = 40
 _OPTIONAL = (Intent.GENERATED, Intent.INVALID)
 _BACKOFF = (0.25, 0.5, 1.0)
 _STANDARD_HEADERS = (("User-Agent", USER_AGENT), ("Accept", "application/json"), ("Accept-Encoding", "gzip, deflate"))
@@ -119,7 +120,8 @@ class Wire:
             request = replace(request, headers=tuple(merged.values()))
             started = time.time()
             response = await self._transport.send(request)
-            self._kept_bytes += len(response.body or b"") + sum(len(value) for _, value in response.headers)
+            self._kept_bytes += len(response.body or b"") + _BYTES_A_VALUE * response.values
+            self._kept_bytes += sum(len(value) for _, value in response.headers)
         except TokenError as refusal:
             self._stop(failure := str(refusal))
         except TransportError as caught:
