@@ -37,12 +37,10 @@ JUNK = [
     [{"@type": {}, "id": []}],
 ]
 EVERY_TERM = Terms.model_validate(
-    {
-        "manyBuyers": True, "manySellers": False, "spatialRef": "x", "representations": ["point"], "fieldedAttributes": ["city"],
-        "formattedLanguage": True, "labelLanguage": True, "decimals": 2, "elevation": True,
-        "queryPlaces": ["GeographicAddressRef"], "sitePlace": "GeographicAddressRef",
-    }
-)  # fmt: skip
+    {"manyBuyers": True, "manySellers": False, "spatialRef": "x", "representations": ["point"], "decimals": 2}
+    | {"fieldedAttributes": ["city"], "formattedLanguage": True, "labelLanguage": True, "elevation": True}
+    | {"queryPlaces": ["GeographicAddressRef"], "sitePlace": "GeographicAddressRef"}
+)
 
 
 def damaged(message, choose):

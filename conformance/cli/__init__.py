@@ -1,7 +1,5 @@
 """Arguments in, exit code out. Each command imports what it needs when it runs, so that `--help` is quick."""
 
-import atexit
-import gc
 import io
 import sys
 from typing import Any
@@ -34,9 +32,6 @@ def main() -> None:
 
     Exit codes: 0 conformant, 1 nonconformant, 2 bad usage or input, 3 incomplete.
     """
-    # A fifth of a run went to collecting garbage among freshly imported modules, again and again and once more at exit.
-    gc.set_threshold(100_000)
-    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace", line_buffering=True)

@@ -1,5 +1,7 @@
 """Options and conduct that several commands share."""
 
+import atexit
+import gc
 import signal
 from pathlib import Path
 
@@ -39,3 +41,9 @@ def treat_sigterm_as_ctrl_c() -> None:
     """CI ends a job with SIGTERM, and a background job starts with SIGINT ignored. Either way the report is due."""
     signal.signal(signal.SIGINT, signal.default_int_handler)
     signal.signal(signal.SIGTERM, lambda number, frame: signal.raise_signal(signal.SIGINT))
+
+
+def collect_garbage_rarely() -> None:
+    """A third of a short run went to searching freshly imported modules for garbage, over and over and at exit."""
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)

@@ -20,6 +20,7 @@ def demo(out: Path, faults: tuple[str, ...], interface: str, fuzz: int | None, s
 
     Address v8 is tested twice: deferring, and, into the folder `immediate`, as a Seller that never defers.
     """
+    common.collect_garbage_rarely()
     import json
 
     from conformance.catalogue import standard, standards

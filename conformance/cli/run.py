@@ -26,6 +26,7 @@ from conformance.cli import common
 @click.option("--dry-run", is_flag=True, help="List what would be sent, and send nothing.")
 def run(targets: tuple[Path, ...], **options: Any) -> None:
     """Test one or more Sellers, each described by a target file."""
+    common.collect_garbage_rarely()
     from conformance.cli.running import options_for, run_all
 
     raise SystemExit(run_all(options_for(targets, options)))

@@ -59,6 +59,10 @@ class Call:
         view: V | None = self._views[kind]
         return view
 
+    def drop_views(self) -> None:
+        """Views point back here. Without the cycle, a body is freed at once and not when the collector next runs."""
+        self._views.clear()
+
     @property
     def request(self) -> Request:
         return self.exchange.request

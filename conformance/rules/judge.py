@@ -65,6 +65,7 @@ class Judge:
             except Exception as error:
                 # A team's own rule may have a bug. Its rows must not pass, and the others are still worth a report.
                 judgement.crashes |= dict.fromkeys(rows, f"The rule {rule.name} crashed: {error!r}")
+        call.drop_views()
         return judgement
 
 
