@@ -1,0 +1,111 @@
+"""The manual's commands run, its links lead somewhere, and its generated files are current."""
+
+import json
+import os
+import re
+import sys
+from pathlib import Path
+
+import jsonschema
+import pytest
+import yaml
+from harness import ROOT
+
+from conformance.seller.book import load_book
+from conformance.target.load import load_target
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+EXAMPLE_URL = "https://api.carrier.example/wholesale"
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.S)
+
+
+def commands(block):
+    return [line.partition("#")[0].strip() for line in block.splitlines() if line and not line.startswith("#")]
+
+
+def shell(bench, command, **variables):
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    return bench.process("sh", "-c", command, env=os.environ | {"PATH": path} | variables)
+
+
+def test_the_readmes_first_two_commands(bench):
+    demo, tests = commands(blocks("README.md", "sh")[0])
+    # Installing needs a package index, so tox's installation of our wheel stands in for those two steps.
+    *set_up, last = demo.split(" && ")
+    assert set_up == ["python3 -m venv .venv", ".venv/bin/pip install -q ."]
+    outcome = shell(bench, last.removeprefix(".venv/bin/"))
+    assert outcome.code == 0 and (outcome.folder / "report.html").is_file()
+    assert (ROOT / ".ci/run").read_text().splitlines()[-1] == tests
+
+
+def test_the_readmes_path_from_a_url_to_a_verdict(bench):
+    target = bench.seller("mef121")
+    _, init, *rest = commands(blocks("README.md", "sh")[1])
+    assert shell(bench, init.replace(EXAMPLE_URL, target["url"])).code == 0
+    written = yaml.safe_load((bench.folder / "target.yaml").read_text())
+    bench.write(yaml.safe_dump(written | {"standards": target["standards"], "limits": {}}), "target.yaml")
+    assert [shell(bench, command).code for command in rest] == [0, 0, 0]
+
+
+def test_the_ci_recipes_gate_and_publish(bench):
+    github, gitlab = map(yaml.safe_load, blocks("docs/ci.md", "yaml")[-2:])
+    steps = [step["run"] for step in github["jobs"]["conformance"]["steps"] if "run" in step] + gitlab["conformance"][
+        "script"
+    ]
+    assert (
+        bench.run(bench.write(bench.seller("mef122", quirks=["empty-place"]), "target.yaml"), out="baseline").code == 1
+    )
+    assert [
+        shell(bench, step, GITHUB_STEP_SUMMARY="summary.md").code for step in steps if not step.startswith("pip ")
+    ] == [0, 0, 0]
+    assert "Known failures" in (bench.folder / "summary.md").read_text()
+    assert (bench.folder / gitlab["conformance"]["artifacts"]["reports"]["junit"]).is_file()
+
+
+def test_the_example_files_load(bench, monkeypatch):
+    monkeypatch.setenv("CLIENT_SECRET", "example")
+    assert len(load_target(bench.write(blocks("docs/target-file.md", "yaml")[0], "t.yaml")).target.standards) == 5
+    assert load_book(bench.write(blocks("docs/buyer.md", "yaml")[0], "b.yaml")).addresses[0].postcode == "0155"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    broken = []
+    for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+        linked = page.parent / file
+        headings = re.findall(r"^#+ (.*)", linked.read_text(), re.M) if anchor else []
+        if not linked.exists() or (
+            anchor and anchor not in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]
+        ):
+            broken.append(f"{file}#{anchor}")
+    assert broken == []
+
+
+@pytest.mark.parametrize(
+    ("command", "file"),
+    [
+        ("requirements --markdown", "docs/coverage.md"),
+        ("schema target", "schemas/target.schema.json"),
+        ("schema report", "schemas/report.schema.json"),
+    ],
+)
+def test_a_generated_file_is_current(bench, command, file):
+    generated, kept = shell(bench, f"lso-conformance {command}").text, (ROOT / file).read_text()
+    read = json.loads if file.endswith(".json") else str
+    assert read(generated) == read(kept), f"Run: lso-conformance {command} > {file}"
+
+
+def test_the_sample_report_fits_the_schema():
+    schema, sample = (
+        json.loads((ROOT / file).read_text()) for file in ("schemas/report.schema.json", "reports/sample/report.json")
+    )
+    assert jsonschema.Draft202012Validator(schema).is_valid(sample)
+
+
+def test_requirements_names_what_checks_a_row(bench):
+    text = " ".join(shell(bench, "lso-conformance requirements mef121-r1").text.split())
+    assert re.search(r"R13 must seller .*?rule matches_keep_the_submitted_type", text)
+    assert shell(bench, "lso-conformance requirements mef-121").code == 2
