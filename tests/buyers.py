@@ -66,6 +66,23 @@ def sites(place=REFERENCE, query="", **filters):
 
 
 GOOD = [
+    Buyer(
+        "mef121",
+        "formatted-only",
+        "",
+        [
+            v7(
+                {
+                    "@type": "FormattedAddress",
+                    "addrLine1": "5 Harbour Road",
+                    "city": "Cork",
+                    "postcode": "T12",
+                    "country": "IE",
+                }
+            ),
+            ("GET", f"{ADDRESS}~formatted"),
+        ],
+    ),
     Buyer("mef121", "good", "", [v7(), ("GET", ADDRESS)], ONE),
     Buyer(
         "mef121", "for-many", "", [v7(query="?buyerId=b&sellerId=s"), ("GET", f"{ADDRESS}?buyerId=b&sellerId=s")], MANY
@@ -176,7 +193,7 @@ FAULTY = [
     Buyer("tmf674b", "numeric-code", "T5", [("POST", "/geographicSite", TMF_SITE | {"code": 4})]),
 ]
 
-# An ability can be shown and never disproved, so a Buyer that lacks it leaves the row untested.
+# An ability can be shown and never disproved, so a Buyer that lacks it only keeps the row from passing.
 UNABLE = [
     Buyer(
         "mef121",

@@ -1,12 +1,11 @@
 import signal
 import socket
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import httpx
 import pytest
 from buyers import FAULTY, GOOD, UNABLE, v7
-from harness import ADDRESS_V7, CORK, Outcome
+from harness import ADDRESS_V7, CORK
 
 from conformance.catalogue import distinct_apis
 from conformance.grading.grader import Agreement
@@ -49,8 +48,8 @@ def test_a_faulty_buyer_fails_exactly_its_rows(bench, buyer):
 
 
 @pytest.mark.parametrize("buyer", UNABLE, ids=name_of)
-def test_an_ability_that_was_not_shown_is_untested(bench, buyer):
-    assert set(buyer.breaks.split()) <= grade(bench, buyer)("untested")
+def test_an_ability_that_was_not_shown_does_not_pass(bench, buyer):
+    assert set(buyer.breaks.split()) <= grade(bench, buyer)("manual" if buyer.standard == "mef122" else "untested")
 
 
 def test_every_observable_buyer_row_has_a_planted_buyer():
@@ -69,14 +68,9 @@ def test_every_observable_buyer_row_has_a_planted_buyer():
 def test_the_harness_passes_as_a_buyer_of_every_standard(bench):
     process, url, banner = bench.sandbox("--out", "graded")
     assert all(word in banner for word in ("match:", "partial:", "noMatch:", "tooMany:", f"{url}/mefApi/cantata/"))
-    # The log is read meanwhile, or the pipe would fill.
-    log = bench.stack.enter_context(ThreadPoolExecutor(1)).submit(process.stdout.read)
-    try:
-        assert bench.run(bench.folder / "graded/sandbox-target.json").code == 0
-    finally:
-        process.send_signal(signal.SIGTERM)
-    assert process.wait(30) == 0, log.result()[-3000:]
-    graded = Outcome(0, log.result(), bench.folder / "graded")
+    assert bench.run(bench.folder / "graded/sandbox-target.json").code == 0
+    graded = bench.stop(process, signal.SIGTERM, out="graded")
+    assert graded.code == 0, graded.text[-3000:]
     assert [(each["id"], each["role"]) for each in graded.report["standards"]] == [
         (each.id, "buyer") for each in distinct_apis()
     ]

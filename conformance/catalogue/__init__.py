@@ -32,6 +32,8 @@ class Row:
     """The standard describes this without numbering it."""
     manual: bool = False
     """No message can show it."""
+    else_manual: bool = False
+    """A message may happen to show it, but a legal party need never send one that does."""
     term: str = ""
     """The key under `agreed:` without which no message can show it."""
     needs: str = ""

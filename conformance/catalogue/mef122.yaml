@@ -26,7 +26,7 @@ rows:
     summary: A request to a party that acts for one Seller leaves sellerId out.}
   R6: {party: both, section: "5.3", shared: [required],
     summary: Every object carries its required attributes.}
-  R7: {party: buyer, section: "5.3", needs: a list request by street address,
+  R7: {party: buyer, section: "5.3", else_manual: true,
     summary: The Buyer can describe a place as a fielded or a formatted address.}
   R8: {party: seller, section: "5.3", touches: [FieldedAddress, FormattedAddress], needs: a `match` case,
     summary: The Seller handles fielded or formatted addresses.}
@@ -44,7 +44,7 @@ rows:
     summary: Every site has at least one place.}
   R15: {party: seller, section: "6.2", touches: ["404"],
     summary: An unknown site id gets 404.}
-  R16: {party: both, section: "7.2.2", touches: [FieldedAddress, FormattedAddress], needs: a `match` case or a list request by street address,
+  R16: {party: both, section: "7.2.2", touches: [FieldedAddress, FormattedAddress], else_manual: true,
     summary: Both parties support fielded or formatted places.}
   R17: {party: agreement, section: "7.2.2.4", shared: [spatial_ref], term: spatialRef, touches: [spatialRef],
     summary: The parties settle which spatialRef values points may use.}

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import queue
 import signal
 import threading
 from pathlib import Path
@@ -27,6 +28,7 @@ from conformance.traffic.exchange import Exchange
 from conformance.traffic.har_writer import writing_har
 from conformance.traffic.server import serving
 
+_MAX_WAITING_LINES = 10_000
 _OWN_TERMS = {"streetNr": True}
 """What the sandbox itself settles: it supports street numbers."""
 
@@ -54,11 +56,11 @@ def serve_until_stopped(
         graded[0], agreement.terms, agreement.file
     )  # A bad schema must stop us now, not at the first request.
     seller = Seller(quirks_named(*faults), load_book(data), calls_anywhere=remote_callbacks)
-    stop = threading.Event()
+    log, stop = _Log(), threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stop.set())
     with writing_har(out / HAR_NAME) as har:
-        sandbox = Sandbox(seller, graded, agreement, har, _log, strict=strict)
+        sandbox = Sandbox(seller, graded, agreement, har, log.add, strict=strict)
         with serving(sandbox.handle, host, port, sandbox.note_refusal) as url:
             sandbox.url = url
             target = seller.target(url, graded)
@@ -69,6 +71,7 @@ def serve_until_stopped(
                 pass
     report = sandbox.report()
     write_report(report, out)
+    log.close()
     terminal.show(report, terminal.console())
     click.echo(printable(f"Report: {out / 'report.html'}"))
     return report.exit_code
@@ -88,9 +91,28 @@ def _introduce(url: str, graded: list[Standard], target: JsonObject, out: Path) 
     click.echo("\n".join(map(printable, lines)))
 
 
-def _log(exchange: Exchange, judgement: Judgement | None) -> None:
-    rows = dict.fromkeys(row for row, _ in judgement.breaches) if judgement else {}
-    grade = "not graded" if judgement is None else f"breaks {', '.join(rows)}" if rows else "ok"
-    status = exchange.response.status if exchange.response else ""
-    with contextlib.suppress(OSError):
-        click.echo(printable(f"{exchange.request.method} {clip(exchange.request.parts.path, 200)} {status}: {grade}"))
+class _Log:
+    """A line for each request, from a thread of its own: an output that nobody reads must not stall the sandbox."""
+
+    def __init__(self) -> None:
+        self._lines: queue.Queue[str | None] = queue.Queue(_MAX_WAITING_LINES)
+        self._printer = threading.Thread(target=self._print, daemon=True)
+        self._printer.start()
+
+    def add(self, exchange: Exchange, judgement: Judgement | None) -> None:
+        rows = dict.fromkeys(row for row, _ in judgement.breaches) if judgement else {}
+        grade = "not graded" if judgement is None else f"breaks {', '.join(rows)}" if rows else "ok"
+        status = exchange.response.status if exchange.response else ""
+        with contextlib.suppress(queue.Full):
+            self._lines.put_nowait(
+                f"{exchange.request.method} {clip(exchange.request.parts.path, 200)} {status}: {grade}"
+            )
+
+    def close(self) -> None:
+        self._lines.put(None)
+        self._printer.join()
+
+    def _print(self) -> None:
+        while (line := self._lines.get()) is not None:
+            with contextlib.suppress(OSError):
+                click.echo(printable(line))

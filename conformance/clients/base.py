@@ -2,8 +2,6 @@
 
 import importlib
 import importlib.util
-import random
-import uuid
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
@@ -31,6 +29,8 @@ class ApiClient:
     """Made-up cases, for a target that gives none."""
     envelope: ClassVar[JsonObject] = {}
     """What a request's body holds beside the case."""
+    unknown_ids = ("7c0f3e52-91ab-4d6e-8f27-5b3a0c9d14e8", "no-such-id-4eaff88fcc")
+    """A Seller may treat an id of the usual form differently from one that is plainly foreign."""
 
     def __init__(self, session: Session, standard: Standard) -> None:
         self.session = session
@@ -78,12 +78,6 @@ class ApiClient:
         ids = list(dict.fromkeys(each["id"] for each in resources if each.get("id") and isinstance(each["id"], str)))
         chosen = ids if len(ids) <= MAX_RETRIEVALS else [*ids[: MAX_RETRIEVALS - 1], ids[-1]]
         return self.send_all([self.ask_by_id(each) for each in chosen])
-
-    @cached_property
-    def unknown_ids(self) -> list[str]:
-        """A Seller may treat an id of the usual form differently from one that is plainly foreign."""
-        generator = random.Random(f"unknown ids {self.session.settings.seed}")
-        return [str(uuid.UUID(int=generator.getrandbits(128), version=4)), f"no-such-id-{generator.getrandbits(40):x}"]
 
     def tidy_up(self) -> None:
         """Remove what the scenario made on the Seller's side. Runs however the scenario ended."""

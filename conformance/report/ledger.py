@@ -112,7 +112,7 @@ class Ledger:
             return "manual", f"It depends on what the parties agreed. `agreed.{row.term}` puts it to the test."
         if "not-applicable" in gaps:
             return "not-applicable", gaps["not-applicable"]
-        if row.manual or row.party == "agreement" or "manual" in gaps:
+        if row.manual or row.else_manual or row.party == "agreement" or "manual" in gaps:
             return "manual", gaps.get("manual", "No message showed it, so people must confirm it.")
         return "untested", gaps.get("unexamined") or self.why_unexamined or self._what_to_supply(row)
 

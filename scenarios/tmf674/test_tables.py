@@ -1,5 +1,7 @@
 """TMF674B's tables of attributes."""
 
+import uuid
+
 import pytest
 
 from conformance.clients.outcomes import Unexamined
@@ -38,7 +40,7 @@ def _supported(seller: TmfClient, group: str) -> JsonObject:
         return {group: [related | {"type": "backup", "role": "secondary", "validFor": VALID_FOR}]}
     party = {"id": "42", "href": "/partyManagement/v1/organization/42", "name": "Example Owner", "role": "owner"}
     groups: dict[str, JsonObject] = {
-        "code": {"code": seller.mark, "status": "planned"},
+        "code": {"code": uuid.uuid4().hex[:12], "status": "planned"},
         "address": {
             "address": ADDRESS
             | _ADDRESS_DETAILS

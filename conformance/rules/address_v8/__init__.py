@@ -1,5 +1,5 @@
 """Mplify 121.1."""
 
-from conformance.rules.address_v8 import attributes, notifications, validations
+from conformance.rules.address_v8 import addresses, attributes, notifications, validations
 
-__all__ = ["attributes", "notifications", "validations"]
+__all__ = ["addresses", "attributes", "notifications", "validations"]

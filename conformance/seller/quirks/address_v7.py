@@ -3,7 +3,7 @@
 import unicodedata
 
 from conformance.seller.api import Visit
-from conformance.seller.quirks.common import add_common
+from conformance.seller.quirks.common import add_common, repeat_best_match
 from conformance.seller.quirks.table import (
     ADVISORY,
     Table,
@@ -40,10 +40,6 @@ def _is_exact(visit: Visit) -> bool:
 
 def _no_match(visit: Visit) -> object:
     return visit.sent | {"validationResult": "fail"}
-
-
-def _repeat_best(visit: Visit) -> None:
-    visit.body[ALTERNATES[1:]] += [visit.body[BEST[1:]]] if BEST[1:] in visit.body else []
 
 
 add_common(table, payload="R10", too_many="R19", unknown_id="R20", retrieval="UC2")
@@ -116,7 +112,11 @@ fault(
     change(ALTERNATES, lambda found: found and [*found, _FORMATTED]),
 )
 fault(
-    "points-get-alternates", "R17", "A point or label is its own alternate.", when(_is_exact, _repeat_best), VALIDATED
+    "points-get-alternates",
+    "R17",
+    "A point or label is its own alternate.",
+    when(_is_exact, repeat_best_match),
+    VALIDATED,
 )
 fault(
     "no-match-404",
@@ -196,7 +196,7 @@ fault(
     "best-match-repeated",
     ADVISORY,
     "The best match is an alternate too.",
-    when(lambda visit: not _is_exact(visit), _repeat_best),
+    when(lambda visit: not _is_exact(visit), repeat_best_match),
     VALIDATED,
 )
 

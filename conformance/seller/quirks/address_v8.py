@@ -1,7 +1,7 @@
 """Quirks of Address v8."""
 
 from conformance.seller.api import Visit
-from conformance.seller.quirks.common import add_common
+from conformance.seller.quirks.common import add_common, repeat_best_match
 from conformance.seller.quirks.table import Table, change, drop, echo_text, error, every, has, put, reply, status, when
 
 table = Table("mplify121.1")
@@ -28,10 +28,6 @@ def _no_match(visit: Visit) -> object:
 
 def _is_empty(visit: Visit) -> bool:
     return BEST[1:] not in visit.body and not visit.body[ALTERNATES[1:]]
-
-
-def _repeat_best(visit: Visit) -> None:
-    visit.body[ALTERNATES[1:]] += [visit.body[BEST[1:]]] if BEST[1:] in visit.body else []
 
 
 add_common(table, payload="R18", too_many="R38", unknown_id="R43", retrieval="UC3")
@@ -123,7 +119,7 @@ fault("immediate-in-progress", "R33", "An immediate answer says inProgress.", pu
 fault("immediate-with-id", "R34", "An immediate answer has a validation id.", put("/id", "v-1"), IMMEDIATE)
 fault("deferred-without-id", "R35", "A deferred answer has no id.", drop("/id"), DEFERRED)
 fault("no-match-404", "R36", "An unknown address gets 404.", when(_is_empty, error(404, "notFound")), IMMEDIATE)
-fault("best-match-repeated", "R37", "The best match is an alternate too.", _repeat_best, IMMEDIATE)
+fault("best-match-repeated", "R37", "The best match is an alternate too.", repeat_best_match, IMMEDIATE)
 fault(
     "area-not-checked",
     "R39 R40",

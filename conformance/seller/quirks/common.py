@@ -7,6 +7,11 @@ from conformance.seller.api import Visit
 from conformance.seller.quirks.table import Edit, Table, error, every, header, put, reply, status
 
 
+def repeat_best_match(visit: Visit) -> None:
+    if best := visit.body.get("bestMatchGeographicAddress"):
+        visit.body["alternateGeographicAddress"].append(best)
+
+
 def _throttle_some() -> Edit:
     requests = itertools.count(1)
 

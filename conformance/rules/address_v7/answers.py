@@ -1,14 +1,12 @@
-"""MEF 121, and through its catalogue the draft."""
+"""What a Seller's validations and retrievals must keep."""
 
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
 from conformance.jsondata import ABSENT, Json, JsonObject
-from conformance.rules import Call, Exempt, Finding, Findings, View, advisory, rule, shown
+from conformance.rules import Call, Exempt, Finding, Findings, View, advisory, rule
 from conformance.rules.identity import Sightings, changed_since, shared_within_answer
-from conformance.rules.parties import Submission
-from conformance.rules.postcodes import uses_postcodes
 from conformance.rules.sameness import COORDINATES, CORE, Facts, facts, without_reflections
 from conformance.rules.shared import (
     ALTERNATES,
@@ -180,60 +178,3 @@ def an_associated_address_is_fielded(found: Addresses) -> Findings:
 @advisory("mef121")
 def best_match_among_alternates(validation: Validation) -> Findings:
     yield from best_match_repeats(validation.body)
-
-
-@shown("mef121", "R7")
-def buyer_uses_street_addresses(sent: Submission) -> bool:
-    return sent.address.get("@type") in STREET_TYPES and sent.call.request_is_valid
-
-
-@rule("mef121", "R11", when=lambda sent: sent.address)
-def a_submitted_address_has_no_id(sent: Submission) -> Findings:
-    if "id" in sent.address:
-        yield Finding(
-            f"/{SUBMITTED}/id", "no id", sent.address["id"], "The submitted address has an id.", in_request=True
-        )
-
-
-@rule("mef121", "R12")
-def alternatives_are_always_asked_for(sent: Submission) -> Findings:
-    if (actual := sent.body.get("provideAlternative", ABSENT)) is not True:
-        yield Finding("/provideAlternative", True, actual, "provideAlternative is not true.", in_request=True)
-
-
-def _in_use(sent: Submission, name: str) -> bool:
-    """Whether the request or the Seller's own matches show that such addresses have `name`."""
-    matches = matches_in(sent.call.result) if isinstance(sent.call.result, dict) else []
-    return bool(sent.address.get(name)) or any(match.get(name) for _, match in matches)
-
-
-def _populated(sent: Submission, name: str, agreed: bool | None) -> Findings:
-    value = sent.address.get(name, ABSENT)
-    if agreed is False:
-        yield Exempt(f"The agreed terms say that {name} is not used.")
-    elif value is ABSENT or not str(value or "").strip():
-        yield Finding(
-            f"/{SUBMITTED}/{name}", "a value", value, f"The submitted address has no {name}.", in_request=True
-        )
-
-
-def _postcode_is_settled(sent: Submission) -> bool:
-    agreed, country = sent.call.terms.postcode, sent.address.get("country")
-    return sent.address.get("@type") in STREET_TYPES and (
-        agreed is not None or _in_use(sent, "postcode") or (isinstance(country, str) and uses_postcodes(country[:100]))
-    )
-
-
-def _street_number_is_settled(sent: Submission) -> bool:
-    is_fielded = sent.address.get("@type") == "FieldedAddress"
-    return is_fielded and (sent.call.terms.street_nr is not None or _in_use(sent, "streetNr"))
-
-
-@rule("mef121", "R13", when=_postcode_is_settled)
-def the_postcode_is_sent(sent: Submission) -> Findings:
-    yield from _populated(sent, "postcode", sent.call.terms.postcode)
-
-
-@rule("mef121", "R14", when=_street_number_is_settled)
-def the_street_number_is_sent(sent: Submission) -> Findings:
-    yield from _populated(sent, "streetNr", sent.call.terms.street_nr)
