@@ -136,6 +136,7 @@ def test_a_recordings_credentials_are_not_shown(bench):
     leaky["request"]["headers"] = [
         *JSON,
         {"name": "Authorization", "value": "Bearer tok-0123456789"},
+        {"name": "Referer", "value": "https://app.example/cb?access_token=ref-0123456789"},
         {"name": "Cookie", "value": "s=cookie-0123"},
     ]
     outcome = audited(bench, har(leaky))

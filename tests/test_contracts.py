@@ -98,6 +98,14 @@ EDITS = {
         1,
         "base path",
     ),
+    "authentication": (
+        lambda spec: (
+            spec.update(security=[{"k": []}]),
+            spec["components"].update(securitySchemes={"k": {"type": "oauth2"}}),
+        ),
+        1,
+        "breaks Buyer: POST /geographicAddressValidation: authentication by none removed",
+    ),
     "optional attribute": (
         lambda spec: added_to(spec, "FieldedAddress")["properties"].update(wing={"type": "string"}),
         0,
@@ -153,6 +161,13 @@ def test_a_run_on_the_official_files_agrees(bench, shared):
 def test_a_spec_for_another_api_is_refused(bench):
     outcome = bench.run(bench.seller("mef121"), "--spec", shipped("specs") / "address-v8.yaml")
     assert outcome.code == 2 and "not a contract for mef121" in outcome.text and not bench.requests
+
+
+def test_a_spec_with_a_bad_keyword_stops_the_run_before_it_starts(bench):
+    spec = address_v7()
+    added_to(spec, "FieldedAddress")["properties"]["city"] = {"type": "strng"}
+    outcome = bench.run(bench.seller("mef121"), "--spec", bench.write(yaml.safe_dump(spec), "spec.yaml"))
+    assert outcome.code == 2 and "spec.yaml" in outcome.text and "'strng'" in outcome.text and not bench.requests
 
 
 def test_a_remote_ref_is_never_fetched(bench):

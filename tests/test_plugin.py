@@ -31,6 +31,8 @@ def test_a_finding_fails_the_test_in_which_it_arose(bench):
 
 def test_skipping_everything_is_not_success(bench):
     assert bench.pytest(bench.seller("mef121") | {"url": bench.closed_port()}, "-m", "R20").code == 3
+    own_tests = bench.write("def test_other():\n    pass", "test_other.py")
+    assert bench.pytest(bench.seller("mef121"), own_tests).code == 3
     bad = bench.pytest({"urll": "x"})
     assert bad.code == 2 and "Did you mean 'url'?" in bad.text and "Traceback" not in bad.text
 
@@ -94,7 +96,9 @@ def test_a_teams_own_scenario_fails_its_row_and_a_broken_one_never_passes(bench)
     crashed = run("R16", "1 / 0")
     assert crashed.code == 3 and "ZeroDivisionError" in crashed.rows()["R16"]["reason"]
     unknown = run("R99", "pass")
-    assert unknown.code == 2 and "no row 'R99'" in unknown.text
+    assert unknown.code == 2 and "no row 'R99'" in unknown.text and len(unknown.text.splitlines()) < 5
+    bench.write("def test_ours():\n    assert 0", "untagged/test_ours.py")
+    assert bench.process(*COMMAND, "run", file, "--extend", "untagged").code == 2
 
 
 def test_other_projects_are_left_alone(bench):

@@ -124,7 +124,10 @@ def test_cantata_site_v8_is_found_at_the_official_files_path(bench):
 def test_only_leaves_the_other_rows_untested(bench):
     outcome = bench.run(bench.seller("mef121"), "--only", "R20")
     assert outcome.code == 3 and len(bench.requests) < 5
-    assert outcome.rows()["R20"]["status"] == "pass" and outcome.rows()["R19"]["reason"] == "It was not selected."
+    assert (
+        outcome.rows()["R20"]["status"] == "pass"
+        and outcome.rows()["R19"]["reason"] == "No selected scenario examines it."
+    )
     assert bench.run(bench.seller("mef121"), "--only", "R99").code == 2
 
 
@@ -270,5 +273,6 @@ def test_a_dry_run_lists_requests_and_sends_none(bench):
     target = bench.seller() | {"auth": {"type": "bearer", "token": "not-to-be-shown"}}
     outcome = bench.run(target, "--dry-run", fuzz=2)
     assert outcome.code == 0 and not bench.requests and not outcome.folder.exists()
+    assert outcome.text.count("[mef121, generated]") > 100
     assert f"POST {target['url']}/geographicSiteManagement/v1/geographicSite" in outcome.text
     assert CORK["streetName"] in outcome.text and "not-to-be-shown" not in outcome.text

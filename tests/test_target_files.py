@@ -96,6 +96,7 @@ MISTAKES = [
     ("name: Fjord & Sønn", "auth: {type: oauth2, clientSecret: hunter2-hunter2}", 1, "auth.tokenUrl"),
     ("name: Fjord & Sønn", "auth: {type: bearer, token: [hunter2-hunter2]}", 1, "auth.token"),
     ("name: Fjord & Sønn", "auth: {type: bearer, token: 'hunter2-hunter2}", 11, "not valid YAML"),
+    ("name: Fjord & Sønn", "headers: {X-Api-Key:hunter2-hunter2}", 1, "a space after each colon"),
     ("name: Fjord & Sønn", "tls: {ca: nowhere.pem}", 1, "no file"),
     ("name: Fjord & Sønn", "waivers: [{row: R166, reason: x, until: 2030-01-01}]", 1, "Did you mean 'R16'?"),
     ("name: Fjord & Sønn", "agreed: {spacialRef: x}", 1, "Did you mean 'spatialRef'?"),

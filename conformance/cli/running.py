@@ -63,6 +63,8 @@ def run_all(all_options: list[Options]) -> int:
         codes.append(report.exit_code if report else 0)
         reports += [report] if report else []
         if report and report.cut_short == INTERRUPTED:
+            for skipped in plans[len(codes) :]:
+                say(out, f"Not run: {skipped.options.target}. Any report in {skipped.options.out} is an earlier one.")
             break
     for report in reports if len(plans) > 1 else ():
         names = ", ".join(standard.id for standard in report.standards)
@@ -93,4 +95,4 @@ def _list_requests(collector: Collector, out: Console) -> None:
         body = clip((request.body or b"").decode("utf-8", "replace"), 200)
         say(out, f"{request.method} {request.url} {body}".rstrip() + f"  [{exchange.standard}, {exchange.intent}]")
     say(out, f"{counted(len(exchanges), 'request')} would be sent; none was.")
-    say(out, "More follow from the answers: retrievals, pages, polls, shrinking, and the removal of what was created.")
+    say(out, "More follow from the answers: retrievals, filters, pages, polls, shrinking, further creates, clean-up.")

@@ -72,8 +72,10 @@ class Record:
 
     def settle(self, standard: str, rows: list[str], error: BaseException | None) -> None:
         """Enter how a scenario, or a part of one, ended for its rows."""
-        for row in rows if not self.is_left_to_rules else ():
-            if error is None and self.used:
+        for row in rows:
+            if self.is_left_to_rules:
+                self.gaps.append((standard, row, "unexamined", ""))
+            elif error is None and self.used:
                 self.kept.append((standard, row, len(self.used)))
             elif isinstance(error, Unexamined):
                 self.gaps.append((standard, row, error.gap, str(error)))

@@ -85,6 +85,8 @@ class Session:
                 Exchange(request=each.request, intent=intent, standard=standard.id) for each in outgoing.values()
             ]
             self._fetched |= {key: Exchange(request=each.request) for key, each in outgoing.items()}
+            if intent is Intent.GENERATED:
+                return [None] * len(asks)
             raise Unexamined("This is a dry run.")
         try:
             exchanges = self.wire.send_all(list(outgoing.values())) if outgoing else []

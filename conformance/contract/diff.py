@@ -78,6 +78,7 @@ def _base_paths(old: Document, new: Document) -> Iterator[Change]:
 def _operation(old: Operation, new: Operation, closed: bool) -> Iterator[Change]:
     request = _Place(old.key, "", old.requester, closed)
     yield from _parameters(list(old.parameters.values()), list(new.parameters.values()), request)
+    yield from _values("authentication by", old.access, new.access, request)
     if old.request.required != new.request.required:
         yield _requiredness(request.inside("request body"), new.request.required)
     yield from _content(old.request, new.request, request.inside("request "))
@@ -144,7 +145,7 @@ def _shapes(old: Shape, new: Shape, place: _Place, above: set[tuple[Shape, Shape
         before, after = old.combinations.get(keyword, []), new.combinations.get(keyword, [])
         same = [(a, b) for a in before for b in after if next(_shapes(a, b, place, above), None) is None]
         if {a for a, _ in same} != set(before) or {b for _, b in same} != set(after):
-            yield place.change(f"{keyword} changed", narrower=True, wider=True)
+            yield place.change(f"the schemas under `{keyword}` differ", narrower=True, wider=True)
     yield from _properties(old, new, place, above)
 
 

@@ -76,7 +76,17 @@ class _OperationReader:
             {(parameter.location, parameter.name): parameter for parameter in parameters},
             self._content(body, consumes),
             {status.upper(): self._content(each, produces) for status, each in node.get("responses", {}).items()},
+            sorted(map(self._access, node.get("security", self._raw.get("security")) or [{}])),
         )
+
+    def _access(self, requirement: JsonObject) -> str:
+        """Without the schemes' names, which do not reach the wire."""
+        schemes = self._raw.get("securityDefinitions") or self._raw.get("components", {}).get("securitySchemes", {})
+        ways = [
+            [*(self._follow(schemes[name]).get(key) for key in ("type", "scheme", "in", "name")), *sorted(scopes)]
+            for name, scopes in requirement.items()
+        ]
+        return " and ".join(sorted(" ".join(filter(None, way)) for way in ways)) or "none"
 
     def _parameter(self, name: str, location: str, node: JsonObject) -> Parameter:
         # The name of a path parameter, and the case of a header's, do not reach the wire.

@@ -69,6 +69,8 @@ class Operation:
     parameters: dict[tuple[str, str], Parameter]
     request: Content
     responses: dict[str, Content]
+    access: list[str]
+    """The ways in which a requester may authenticate, `none` among them if it need not."""
 
     @cached_property
     def key(self) -> str:

@@ -59,11 +59,19 @@ def contract_for(
     theirs = [load_document(path, extra_types=extra_types) for path in files_in(spec, standard, interface)]
     fitting = [document for document in theirs if _fits(document, standard)]
     contract = Contract([next((each for each in fitting if each.kind == own.kind), own) for own in ours])
-    for operation in contract.operations.values():
-        for content in (operation.request, *operation.responses.values()):
-            if content.shape:
-                validator(content.shape)  # A malformed schema must stop the run before its first request.
+    for document in contract.documents:
+        _require_well_formed(document)
     return contract
+
+
+def _require_well_formed(document: Document) -> None:
+    """A malformed schema must stop a run before its first request."""
+    for operation in document.operations.values():
+        for shape in filter(None, (content.shape for content in (operation.request, *operation.responses.values()))):
+            try:
+                validator(shape)
+            except InputError as error:
+                raise InputError(f"{document.source}, in {operation.key}: {error}") from None
 
 
 def _fits(document: Document, standard: Standard) -> bool:

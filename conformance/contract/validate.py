@@ -76,8 +76,10 @@ def json_schema(root: Shape) -> JsonObject:
 def validator(shape: Shape) -> jsonschema_rs.Draft7Validator:
     try:
         return jsonschema_rs.Draft7Validator(json_schema(shape), validate_formats=True)
-    except (jsonschema_rs.ValidationError, ValueError) as error:
-        raise InputError(f"A schema in the contract is not well-formed: {str(error).splitlines()[0]}") from None
+    except jsonschema_rs.ValidationError as error:
+        raise InputError(
+            f"{error.instance!r} is not valid as a schema's `{error.instance_path[-1]}`. Correct it."
+        ) from None
 
 
 def problems(shape: Shape, value: Json, *, first_only: bool = False) -> list[Problem]:

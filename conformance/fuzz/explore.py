@@ -24,7 +24,7 @@ def explore(client: ApiClient, cases: Sequence[JsonObject]) -> list[Answer | Non
     sent = dict(
         zip(valid, client.try_all([client.ask_for(lawful[index]) for index in valid], Intent.GENERATED), strict=True)
     )
-    if None in sent.values():
+    if None in sent.values() and not client.session.settings.dry_run:
         client.note(f"{client.standard.id}: the answers are so large that some generated requests were not sent.")
     smallest: dict[object, JsonObject] = {}
     for index in sorted(sent, key=lambda index: len(json.dumps(lawful[index]))):

@@ -60,13 +60,12 @@ class Collector:
         self.records.append(self._session.take_record())
         if self.plan.settings.dry_run or self.error:
             return
-        selects = self.plan.options.only or session.config.option.markexpr or session.config.option.keyword
         try:
-            self.report = self._write(is_selection=bool(selects))
+            self.report = self._write()
         except InputError as error:
             self.error = error
 
-    def _write(self, *, is_selection: bool) -> Report:
+    def _write(self) -> Report:
         plan, target, secrets = self.plan, self.plan.target_file.target, self.secrets
         secrets.add(*(secret for record in self.records for secret in record.secrets))
         presenter = Presenter(secrets, _curl_options(target.tls))
@@ -77,7 +76,7 @@ class Collector:
             judge = Judge(standard, self._session.judge_of(standard).contract, target.terms_for(standard))
             ledger = ledgers[standard.id] = Ledger(judge, presenter, "run")
             ledger.base_url = self._session.base_url(standard)
-            ledger.why_unexamined = "The run was cut short." if cut_short else "It was not selected." * is_selection
+            ledger.why_unexamined = "The run was cut short." if cut_short else ""
         exchanges = self.exchanges
         contexts = {
             each.id: {"standards": " ".join(ledgers), "agreed": plan.target_file.portable_terms(each)}

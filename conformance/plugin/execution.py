@@ -113,7 +113,7 @@ class Execution:
         # Raised anew and without a traceback, which could show a secret or a Seller's escape codes.
         if failures or crash:
             raise pytest.fail.Exception(self._clean(crash or self._describe(failures)), pytrace=False) from None
-        unexamined = [reason for _, _, gap, reason in record.gaps if gap in ("blocked", "unexamined")]
+        unexamined = [reason for _, _, gap, reason in record.gaps if reason and gap in ("blocked", "unexamined")]
         if isinstance(outcome, Unexamined) or unexamined:
             needs = "; ".join(f"{row} needs {subject.standard.rows[row].needs or 'an answer'}" for row in subject.rows)
             raise pytest.skip.Exception(

@@ -68,7 +68,13 @@ def make_plan(options: Options) -> Plan:
     seed = secrets.randbelow(10**9) if options.seed is None else options.seed
     fuzz = DEFAULT_FUZZ if options.fuzz is None else options.fuzz
     settings = Settings(seed, fuzz, options.spec, options.dry_run, options.use_proxies)
-    return Plan(options, target_file, settings, chosen, load_report(options.baseline) if options.baseline else None)
+    baseline = load_report(options.baseline) if options.baseline else None
+    overwrites = options.baseline and options.out.resolve() in (
+        options.baseline.resolve(),
+        options.baseline.resolve().parent,
+    )
+    note = "This report has replaced its own baseline, so a second run would accept its failures. Keep one elsewhere."
+    return Plan(options, target_file, settings, chosen, baseline, [note] if overwrites else [])
 
 
 def with_discovery(plan: Plan) -> Plan:
@@ -86,7 +92,9 @@ def with_discovery(plan: Plan) -> Plan:
     # An API that hung or wanted credentials may well be there, and leaving it out could make the rest conformant.
     present = [name for name, result in reached.items() if not result.is_absent]
     note = f"The target names no standards. Of those probed, these may be there: {', '.join(present) or 'none'}."
-    return replace(plan, standards=[standard(name) for name in present or reached], notes=[note], stopped=stopped)
+    return replace(
+        plan, standards=[standard(name) for name in present or reached], notes=[*plan.notes, note], stopped=stopped
+    )
 
 
 def _check_rows(only: tuple[str, ...], standards: list[Standard]) -> None:

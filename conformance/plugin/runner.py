@@ -9,6 +9,7 @@ import pytest
 
 from conformance.errors import InputError
 from conformance.files import make_folder, shipped
+from conformance.plugin import TAG
 from conformance.plugin.collector import Collector
 from conformance.plugin.plan import Plan
 from conformance.plugin.setup import set_up
@@ -27,6 +28,13 @@ class _Embedding:
             self.collector = set_up(config, self._plan)
         except InputError as error:
             self.error = error
+
+    def pytest_collection_modifyitems(self, items: list[pytest.Item]) -> None:
+        # Its failure would belong to no row, and so vanish from the verdict.
+        untagged = next((item for item in items if not item.get_closest_marker(TAG)), None)
+        if untagged and self.collector:
+            self.collector.error = InputError(f"{untagged.path}: {untagged.name} needs @requirement(standard, row).")
+            items.clear()
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
         if report.when == "call" or not report.passed:

@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 
 from conformance.catalogue import Standard, standards
+from conformance.catalogue import standard as standard_named
+from conformance.errors import InputError
 from conformance.files import shipped
 from conformance.plugin import TAG
 from conformance.plugin.plan import Plan
@@ -33,6 +35,9 @@ def subject_of(item: pytest.Item) -> Subject | None:
 
 def tagged_rows(marks: list[pytest.Mark], standard: Standard) -> list[str] | None:
     """None when the tags are for other standards."""
+    for mark in marks:
+        if mark.name == TAG and mark.args[0]:
+            standard_named(mark.args[0])  # A misspelt id would otherwise just never be selected.
     tags = [mark.args for mark in marks if mark.name == TAG and mark.args[0] in ("", standard.id, standard.follows)]
     rows = [
         row
@@ -62,7 +67,11 @@ class Selection:
             return
         kind = next((kind for kind in CASE_FIELDS if CASE_FIELDS[kind] in metafunc.fixturenames), None)
         runs = []
-        for subject in self._subjects(marks):
+        try:
+            subjects = self._subjects(marks)
+        except InputError as error:
+            raise pytest.Collector.CollectError(f"{metafunc.definition.name}: {error}") from None
+        for subject in subjects:
             names = [subject.standard.id, *subject.rows]
             names += _judged_by_rules(subject.standard) if any(mark.name == "generated" for mark in marks) else []
             own_marks = [getattr(pytest.mark, name) for name in dict.fromkeys(names)]

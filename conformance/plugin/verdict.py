@@ -6,6 +6,7 @@ import pytest
 
 from conformance.plugin.collector import Collector
 from conformance.report import summary
+from conformance.report.verdict import saw_too_little
 from conformance.text import printable
 
 
@@ -32,7 +33,7 @@ class PytestVerdict:
             )
             if report.gate or report.exit_code == 1:
                 session.exitstatus = report.exit_code
-            elif session.exitstatus == pytest.ExitCode.OK and (skipped or report.cut_short):
+            elif session.exitstatus == pytest.ExitCode.OK and (skipped or saw_too_little(report)):
                 session.exitstatus = 3
 
     def pytest_terminal_summary(self, terminalreporter: pytest.TerminalReporter) -> None:

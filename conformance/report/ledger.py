@@ -54,8 +54,8 @@ class Ledger:
         self._tallies[row].by_scenarios += exchanges
 
     def add_gap(self, row: str, gap: Gap, reason: str) -> None:
-        if reason:
-            self._tallies[row].gaps.setdefault(gap, reason)
+        gaps = self._tallies[row].gaps
+        gaps[gap] = gaps.get(gap) or reason
 
     def advisories(self) -> list[Advisory]:
         causes = self._tallies[ADVISORY].causes.kept.values()
@@ -110,15 +110,17 @@ class Ledger:
             return "pass", f"{counted(examined, 'exchange')} examined."
         if row.term and row.term not in self.judge.terms.given():
             return "manual", f"It depends on what the parties agreed. `agreed.{row.term}` puts it to the test."
-        if "not-applicable" in gaps:
+        if gaps.get("not-applicable"):
             return "not-applicable", gaps["not-applicable"]
-        if row.manual or row.else_manual or row.party == "agreement" or "manual" in gaps:
+        if row.manual or row.party == "agreement" or "manual" in gaps or (row.else_manual and self._mode != "run"):
             return "manual", gaps.get("manual", "No message showed it, so people must confirm it.")
-        return "untested", gaps.get("unexamined") or self.why_unexamined or self._what_to_supply(row)
+        return "untested", gaps.get("unexamined") or self.why_unexamined or self._what_to_supply(row, tally)
 
-    def _what_to_supply(self, row: Row) -> str:
+    def _what_to_supply(self, row: Row, tally: _Tally) -> str:
         if self.judge.role == "buyer":
             return f"The Buyer has not shown it. It needs {row.needs or 'a request'}."
+        if self._mode == "run" and not tally.gaps:
+            return "No selected scenario examines it."
         if self._mode == "run":
             return f"It needs {row.needs}." if row.needs else "No answer showed it."
         if row.id in self.judge.proved_by_rules():

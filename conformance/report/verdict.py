@@ -41,12 +41,12 @@ def conclude(report: Report, waivers: Iterable[Waiver] = (), baseline: tuple[str
     if baseline:
         gate.baseline = baseline[0]
         _compare(report, baseline[1], gate)
-        report.exit_code = 1 if gate.new_failures or gate.no_longer_tested else 3 if _saw_too_little(report) else 0
+        report.exit_code = 1 if gate.new_failures or gate.no_longer_tested else 3 if saw_too_little(report) else 0
     report.gate = gate if gate != Gate() else None
     return report
 
 
-def _saw_too_little(report: Report) -> bool:
+def saw_too_little(report: Report) -> bool:
     return bool(report.cut_short) or not any(row.examined for _, row in report.rows())
 
 

@@ -15,7 +15,7 @@ _CHOICES = {"level": ("must", "should", "may"), "party": ("seller", "buyer", "bo
 @cache
 def load_extension(folder: Path) -> None:
     """Read `rows.yaml`, then import each `rules*.py`. Scenarios in the folder are for pytest to collect."""
-    if not folder.is_dir():
+    if not any(any(folder.glob(name)) for name in ("rows.yaml", "rules*.py", "**/test_*.py")):
         raise InputError(f"{folder}: an extension is a folder with rows.yaml, rules.py or test_*.py files.")
     if (folder / "rows.yaml").is_file():
         _add_rows(Source(folder / "rows.yaml", expand_variables=False))

@@ -57,6 +57,8 @@ def load_target(path: Path, url: str | None = None) -> TargetFile:
     source = Source(path)
     if not isinstance(source.data, dict):
         raise source.error((), "a target file is a mapping with at least `url`. `lso-conformance init URL` writes one.")
+    if isinstance(source.data.get("headers"), dict) and None in source.data["headers"].values():
+        raise source.error(("headers",), "a header has no value. Is there a space after each colon?")
     data = _without_blanks(source.data)
     _settle_standards(source, data)
     _settle_url(source, data, url)

@@ -19,7 +19,7 @@ _SECRET_NAME = re.compile(
 _PUBLIC_HEADERS = {"accept", "accept-encoding", "accept-language", "content-type", "host", "user-agent"}
 _NOT_SECRET = {"www-authenticate", "proxy-authenticate", ":authority", "idempotency-key", "administrativeauthority"}
 _SCHEME = re.compile(r"(Bearer|Basic) +", re.IGNORECASE)
-_PARAMETER = re.compile(r"(?<=[?&])([^=&#]+)=([^&#]*)")
+_PARAMETER = re.compile(r"(?<=[?&#])([^=&#?]+)=([^&#]*)")
 _USER_INFO = re.compile(r"(?<=://)([^/@]*)@")
 _SHORTEST = 4
 """Masking anything shorter would blank ordinary text, and so give the secret away."""
@@ -91,11 +91,9 @@ class Secrets:
         return self.text(value) if isinstance(value, str) else value
 
     def exchange(self, exchange: Exchange) -> Exchange:
-        url = _USER_INFO.sub("", exchange.request.url, count=1)
-        url = _PARAMETER.sub(lambda match: f"{match[1]}={MASK}" if is_secret_name(match[1]) else match[0], url)
         return replace(
             exchange,
-            request=replace(self._message(exchange.request), url=self.text(url)),
+            request=replace(self._message(exchange.request), url=self.text(_without_url_secrets(exchange.request.url))),
             response=exchange.response and self._message(exchange.response),
             failure=self.text(exchange.failure),
         )
@@ -109,11 +107,17 @@ class Secrets:
     def _headers(self, headers: Headers) -> Headers:
         def masked(name: str, value: str) -> str:
             if not is_secret_name(name) and name.lower() not in self._header_names:
-                return self.text(value)
+                return self.text(_without_url_secrets(value))
             scheme = _SCHEME.match(value)
             return f"{scheme[1]} {MASK}" if scheme else MASK
 
         return tuple((self.text(name), masked(name, value)) for name, value in headers)
+
+
+def _without_url_secrets(text: str) -> str:
+    """For a URL, or a header that may hold one, such as Referer."""
+    text = _USER_INFO.sub("", text, count=1)
+    return _PARAMETER.sub(lambda match: f"{match[1]}={MASK}" if is_secret_name(match[1]) else match[0], text)
 
 
 def _credentials_in(name: str, value: str) -> Iterable[str]:
