@@ -2,4 +2,4 @@
 
 
 class InputError(Exception):
-    """Bad usage or a bad input file. The message names the cause and the mend; the exit code is 2."""
+    """A mistake in the arguments or in a file. Its text gives the cause and the mend; the exit code is 2."""

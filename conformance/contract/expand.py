@@ -1,7 +1,7 @@
 """Schemas to shapes: `allOf` is merged, and a discriminator's family becomes a choice keyed on its value.
 
-The v7 files put the discriminator on the parent of an `allOf` family. A validator that is not told otherwise
-checks the parent alone, and a generator never makes a child.
+In v7 the discriminator sits on the base schema that the address types extend. Left so, a validator checks
+the base alone, and a generator never makes one of the types.
 """
 
 from collections.abc import Iterator
