@@ -10,6 +10,7 @@ from conformance.rules.payload import Payload
 from conformance.rules.representations import Conflict, conflicts, contradictions, representations
 from conformance.rules.sameness import CORE, plainly_differ
 from conformance.rules.shared import RETRIEVE_SITE, Retrieved, SiteList, missing, off_filter, whole_number
+from conformance.text import fold
 
 BY_REFERENCE = "GeographicAddressRef"
 BY_VALUE = "GeographicAddress_Query"
@@ -43,6 +44,12 @@ class Found(View):
         return [(pointer, place) for pointer, place in self.places if _kind(place) == _kind(self.asked)]
 
 
+def _is_same_id(found: Found, given: Json) -> bool:
+    """A Seller may see through the padding, case or zeros that a generated request adds to a real id."""
+    spellings = {fold(str(each)).lstrip("0") for each in (found.asked.get("id"), given)}
+    return given == found.asked.get("id") or (found.call.generated and len(spellings) == 1)
+
+
 def _plainly_elsewhere(asked: JsonObject, place: JsonObject) -> list[Conflict]:
     """For a generated place, whose added details and representations a Seller may fairly pass over."""
 
@@ -59,7 +66,7 @@ def _plainly_elsewhere(asked: JsonObject, place: JsonObject) -> list[Conflict]:
 def sites_are_at_the_place_asked_for(found: Found) -> Findings:
     message = "A listed site is somewhere else."
     for pointer, place in found.of_the_same_kind():
-        if _kind(place) == BY_REFERENCE and place.get("id") != found.asked.get("id"):
+        if _kind(place) == BY_REFERENCE and not _is_same_id(found, place.get("id")):
             yield Finding(f"{pointer}/id", found.asked.get("id"), place.get("id", ABSENT), message)
         for each in (_plainly_elsewhere if found.call.generated else contradictions)(found.asked, place):
             yield Finding(pointer + each.pointer, each.expected, each.actual, message, any_attribute=True)
