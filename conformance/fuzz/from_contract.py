@@ -1,12 +1,18 @@
 """Schemathesis on the expanded contract, narrowed to what the parties agreed."""
 
-import schemathesis
+import json
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterable
+from contextlib import ExitStack
+from typing import IO
 
 from conformance.clients.base import ApiClient
 from conformance.contract.model import Shape
-from conformance.fuzz.examples import examples, generating, is_sendable
 from conformance.jsondata import Json, JsonObject, walk
 
+_VALID, _INVALID = "positive", "negative"
 _MAX_DEPTH = 8
 _NEVER_GENERATED = ("@schemaLocation", "buyerId", "sellerId")
 
@@ -26,24 +32,57 @@ def _schema(shape: Shape, types: set[Json], depth: int = 0) -> JsonObject:
     return schema
 
 
-def _bodies(client: ApiClient, shape: Shape, mode: schemathesis.GenerationMode, count: int) -> list[Json]:
+def _job(client: ApiClient, mode: str) -> str | None:
+    """As text, so that a draft and its final edition share one. None when there is no body to break."""
+    request = client.contract.operations[client.standard.case_operation].request.shape
+    shape = client.case_shape if mode == _VALID else request
+    if shape is None:
+        return None
     types = {value for pointer, value in walk(client.seeds()) if pointer.endswith("/@type") and isinstance(value, str)}
-    body = {"required": True, "content": {"application/json": {"schema": _schema(shape, types)}}}
-    paths = {"/": {"post": {"requestBody": body, "responses": {"200": {"description": "OK"}}}}}
-    with generating():
-        # An explicit configuration, or Schemathesis would obey a schemathesis.toml that it finds nearby.
-        api = schemathesis.openapi.from_dict(
-            {"openapi": "3.0.3", "info": {"title": client.standard.id, "version": "1"}, "paths": paths},
-            config=schemathesis.Config(),
-        )
-        cases = examples(api["/"]["POST"].as_strategy(generation_mode=mode), count, client.session.settings.seed)
-    return [case.body for case in cases if is_sendable(case.body)]
+    settings = client.session.settings
+    return json.dumps({"schema": _schema(shape, types), "mode": mode, "count": settings.fuzz, "seed": settings.seed})
 
 
-def valid_cases(client: ApiClient, count: int) -> list[JsonObject]:
-    return _bodies(client, client.case_shape, schemathesis.GenerationMode.POSITIVE, count)
+class ContractCases:
+    """Importing Schemathesis and generating are half of a run's work, so another process does both meanwhile."""
 
+    def __init__(self) -> None:
+        self._workers = ExitStack()
+        self._waiting: dict[str, IO[str]] = {}
+        self._results: dict[str, Json] = {}
 
-def invalid_bodies(client: ApiClient, count: int) -> list[Json]:
-    shape = client.contract.operations[client.standard.case_operation].request.shape
-    return _bodies(client, shape, schemathesis.GenerationMode.NEGATIVE, count) if shape else []
+    def close(self) -> None:
+        self._workers.close()
+
+    def prepare(self, clients: Iterable[ApiClient]) -> None:
+        wanted = dict.fromkeys(_job(client, mode) for client in clients for mode in (_VALID, _INVALID))
+        jobs = [job for job in wanted if job and job not in self._waiting and job not in self._results]
+        if not jobs:
+            return
+        command = [sys.executable, "-P", "-m", "conformance.fuzz.schemathesis_worker"]
+        with tempfile.TemporaryFile("w+") as orders:
+            json.dump(jobs, orders)
+            orders.seek(0)
+            worker = subprocess.Popen(
+                command, stdin=orders, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+            )
+        self._workers.enter_context(worker)
+        self._workers.callback(worker.kill)
+        self._waiting |= dict.fromkeys(jobs, worker.stdout) if worker.stdout else {}
+
+    def valid(self, client: ApiClient) -> list[JsonObject]:
+        return self._bodies(client, _VALID)
+
+    def invalid(self, client: ApiClient) -> list[Json]:
+        return self._bodies(client, _INVALID)
+
+    def _bodies(self, client: ApiClient, mode: str) -> list[Json]:
+        self.prepare([client])
+        job = _job(client, mode)
+        while job in self._waiting:
+            oldest = next(iter(self._waiting))
+            self._results[oldest] = json.loads(self._waiting.pop(oldest).readline() or '"its process ended early"')
+        bodies = self._results[job] if job else []
+        if not isinstance(bodies, list):
+            raise RuntimeError(f"Schemathesis could not generate requests: {bodies}")
+        return bodies

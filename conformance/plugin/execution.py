@@ -11,6 +11,7 @@ from conformance.clients.base import ApiClient, client_for
 from conformance.clients.outcomes import Blocked, Failure, NotApplicable, Unexamined
 from conformance.clients.reach import reach
 from conformance.clients.session import Session
+from conformance.fuzz.from_contract import ContractCases
 from conformance.plugin import allure_results
 from conformance.plugin.selection import Subject, subject_of
 from conformance.report import summary
@@ -30,6 +31,21 @@ class Execution:
         self._uses_allure = bool(getattr(config.option, "allure_report_dir", None))
         self._clients: dict[Standard, ApiClient] = {}
         self._unreachable: dict[Standard, str] = {}
+        self._contract_cases = ContractCases()
+        config.add_cleanup(self._contract_cases.close)
+
+    def pytest_collection_finish(self, session: pytest.Session) -> None:
+        # A worker collects every scenario and runs only some, so it generates on demand.
+        if not self._is_worker and not session.config.option.collectonly:
+            users = (
+                subject_of(item) for item in session.items if "contract_cases" in getattr(item, "fixturenames", ())
+            )
+            self._contract_cases.prepare(client_for(self._session, subject.standard) for subject in users if subject)
+
+    @pytest.fixture
+    def contract_cases(self) -> ContractCases:
+        """Requests that Schemathesis generates from the contract."""
+        return self._contract_cases
 
     @pytest.fixture
     def seller(self, subject: Subject) -> Iterator[ApiClient]:

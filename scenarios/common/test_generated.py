@@ -1,10 +1,11 @@
-"""Generated requests for every API. Hypothesis and Schemathesis are imported only by the scenarios that use them."""
+"""Generated requests for every API. Hypothesis is imported only by the scenarios that use it."""
 
 import pytest
 
 from conformance.clients.base import ApiClient
 from conformance.clients.outcomes import NotApplicable
 from conformance.fuzz.explore import explore
+from conformance.fuzz.from_contract import ContractCases
 from conformance.fuzz.invalid import broken_requests, send_invalid, with_invalid_bodies
 from conformance.fuzz.sweep import sweep
 from conformance.plugin import every_standard
@@ -32,20 +33,16 @@ def test_variations_on_the_targets_own_cases(seller: ApiClient) -> None:
 
 
 @pytest.mark.fuzz
-def test_valid_requests_from_the_contract(seller: ApiClient) -> None:
-    from conformance.fuzz.from_contract import valid_cases
-
-    explore(seller, valid_cases(seller, seller.session.settings.fuzz))
+def test_valid_requests_from_the_contract(seller: ApiClient, contract_cases: ContractCases) -> None:
+    explore(seller, contract_cases.valid(seller))
     seller.leave_to_the_rules()
 
 
 @pytest.mark.fuzz
-def test_invalid_requests_from_the_contract(seller: ApiClient) -> None:
-    from conformance.fuzz.from_contract import invalid_bodies
-
+def test_invalid_requests_from_the_contract(seller: ApiClient, contract_cases: ContractCases) -> None:
     if seller.standard.case_location == "query":
         raise NotApplicable("Its queries have no body to break.")
-    send_invalid(seller, with_invalid_bodies(seller, invalid_bodies(seller, seller.session.settings.fuzz)))
+    send_invalid(seller, with_invalid_bodies(seller, contract_cases.invalid(seller)))
     seller.leave_to_the_rules()
 
 
