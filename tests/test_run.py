@@ -226,6 +226,37 @@ def test_the_buyers_path_finds_what_does_not_add_up(bench):
     ]
 
 
+WEAKNESSES = {
+    "refuses an id that the Address API gave out": ("formatted", lambda response: Response(status=405)),
+    "refers only to other addresses": (
+        "formatted",
+        lambda response: json_response(200, [{"id": "s", "place": [{"@type": "GeographicAddressRef", "id": "x"}]}]),
+    ),
+    "cannot be retrieved": ("/geographicSite/site", lambda response: Response(status=405)),
+    "the Address API does not have": (
+        "formatted",
+        lambda response: replace(response, body=response.body.replace(b"ie/cork", b"gone")),
+    ),
+    "own place does not find it": ("streetName=Harbour", lambda response: json_response(200, [])),
+    "looks like a misspelt one": (
+        "formatted",
+        lambda response: replace(response, body=response.body.replace(b"companyName", b"companyNane")),
+    ),
+    "refusal of an invalid request": ("siteType=neither", lambda response: json_response(400, {"detail": "no"})),
+}
+
+
+@pytest.mark.parametrize("words", WEAKNESSES)
+def test_each_further_advisory_can_arise(bench, words):
+    in_url, change = WEAKNESSES[words]
+
+    async def weak(request, inner):
+        response = await inner(request)
+        return change(response) if "SiteManagement" in request.url and in_url in request.url else response
+
+    assert any(words in message for message in bench.run(bench.seller("mef121", "mef122", wrap=weak)).advisories)
+
+
 def test_tmf_sends_only_gets_unless_writes_are_allowed(bench):
     outcome = bench.run(bench.seller("tmf674b") | {"standards": ["tmf674b"]}, fuzz=3)
     assert {request.method for request in bench.requests} == {"GET"}
