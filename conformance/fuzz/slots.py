@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from conformance.clients.base import ApiClient
 from conformance.contract.model import Shape
 from conformance.fuzz.texts import PLAIN
-from conformance.jsondata import Json, JsonObject, steps, value_at
+from conformance.jsondata import Json, JsonObject, pointer_to, steps, value_at
 
 _MAX_DEPTH = 4
 
@@ -70,7 +70,7 @@ def plain_value(shape: Shape, text: str = PLAIN) -> Json:
 
 
 def text_at(case: JsonObject, slot: Slot) -> str:
-    return str(value_at(case, "".join(f"/{step}" for step in slot.path)))
+    return str(value_at(case, pointer_to(slot.path)))
 
 
 def filled(root: Shape, case: JsonObject, values: dict[Slot, Json]) -> JsonObject:

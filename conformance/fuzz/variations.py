@@ -6,7 +6,7 @@ from conformance.clients.base import ApiClient
 from conformance.fuzz.examples import examples, generating
 from conformance.fuzz.slots import Slot, absent_slots, filled, plain_value, present_slots, text_at
 from conformance.fuzz.texts import AWKWARD, PLAIN
-from conformance.jsondata import JsonObject, value_at
+from conformance.jsondata import JsonObject, pointer_to, value_at
 
 _ID_CHARACTERS = "abcXYZ019-_ #:@,é東"
 """No slash, dot or percent sign: gateways refuse those in a path before the API sees it."""
@@ -33,7 +33,7 @@ def variations(client: ApiClient, count: int) -> list[JsonObject]:
         values |= {slot: plain_value(slot.shape, draw(_near(PLAIN))) for slot in some(absent, 3)}
         case = filled(client.case_shape, seed, values)
         for slot in some(present, 1):
-            parent = value_at(case, "".join(f"/{step}" for step in slot.path[:-1]))
+            parent = value_at(case, pointer_to(slot.path[:-1]))
             removed = parent.pop(slot.path[-1])
             if not client.is_valid(case):
                 parent[slot.path[-1]] = removed
