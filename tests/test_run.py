@@ -257,6 +257,16 @@ def test_each_further_advisory_can_arise(bench, words):
     assert any(words in message for message in bench.run(bench.seller("mef121", "mef122", wrap=weak)).advisories)
 
 
+def test_refusing_everything_does_not_pass_the_rows_that_ask_for_a_refusal(bench):
+    async def no_creates(request, inner):
+        return Response(status=405) if request.method == "POST" else await inner(request)
+
+    assert {"E2", "E3"} <= bench.run(bench.seller("tmf674b", wrap=no_creates)).with_status("untested")
+    assert {"E2", "E3"} <= bench.run(bench.seller("tmf674b"), "--only", "E2", "--only", "E3").with_status("pass")
+    broken = bench.run(bench.seller("mplify121.1", quirks=["mplify121.1:server-error"]))
+    assert {"R27", "R39"} <= broken.with_status("untested")
+
+
 def test_tmf_sends_only_gets_unless_writes_are_allowed(bench):
     outcome = bench.run(bench.seller("tmf674b") | {"standards": ["tmf674b"]}, fuzz=3)
     assert {request.method for request in bench.requests} == {"GET"}

@@ -38,6 +38,7 @@ class TmfClient(ApiClient):
         super().__init__(session, standard)
         # Not from the seed: two runs with one seed must not meet each other's sites.
         self.mark = f"lso-conformance-{uuid.uuid4().hex[:10]}"
+        self.has_created = False
         self._made: list[Made] = []
 
     def ask_by_id(self, resource_id: str, **query: str) -> Ask:
@@ -62,6 +63,7 @@ class TmfClient(ApiClient):
             self.note(f"A create got no clear answer and was not repeated. A site marked {self.mark} may remain.")
             raise
         if made.answer.succeeded:
+            self.has_created = True
             self._made.append(made)
         return made
 

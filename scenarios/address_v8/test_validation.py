@@ -40,7 +40,9 @@ def test_representations_are_well_formed(seller: AddressV8Client, match: JsonObj
 @requirement("mplify121.1", "R27")
 def test_an_instant_request_is_never_deferred(seller: AddressV8Client, match: JsonObject) -> None:
     answer = seller.validate_at_once(match)
-    assert not answer.succeeded or answer.keeps("R27")
+    # A refusal keeps the row only where the Seller would otherwise have deferred.
+    is_refused_in_place_of_deferring = not answer.succeeded and seller.validate_patiently(match).was_deferred
+    assert is_refused_in_place_of_deferring or answer.keeps("R27")
 
 
 @requirement("mplify121.1", "R29", "R33", "R34")
@@ -115,5 +117,7 @@ def test_an_address_outside_the_area_gets_422(seller: AddressV8Client) -> None:
         with seller.checking("R39"):
             if answer.succeeded:
                 answer.expect_status(422, "An `outOfArea` case was validated like any other.")
+            if answer.status not in (400, 422):
+                raise Unexamined(f"An `outOfArea` case got {answer.status}, which does not show a check of the area.")
         with seller.checking("R40"):
             answer.expect_422("otherIssue", "An `outOfArea` case did not get 422 otherIssue.")

@@ -9,7 +9,7 @@ from conformance.rules.tmf674 import ADDRESS_BY_VALUE
 from conformance.traffic.exchange import Intent
 
 from ..expectations import expect_unknown_ids_get_404
-from .sites import ADDRESS, site
+from .sites import ADDRESS, site, usable
 
 
 def _without(node: JsonObject, name: str) -> JsonObject:
@@ -20,6 +20,9 @@ def _expect_refused(seller: TmfClient, body: JsonObject, lacking: str) -> None:
     answer = seller.create(body, Intent.INVALID).answer
     if not 400 <= answer.status < 500:
         raise answer.fail("", "a 4xx", answer.status, f"A site without {lacking} was not refused.", "status")
+    # A server that refuses every site has not shown that it looks for this attribute.
+    if not seller.has_created:
+        usable(seller.create(site(seller)))
 
 
 @requirement("tmf674b", "E1")
