@@ -1,1 +1,1 @@
-"""The requirement-tagged suites: one folder an API, and `common` for what every API gets."""
+"""The requirement-tagged suites: one folder an API, and others for what several APIs get."""

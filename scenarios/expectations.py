@@ -2,17 +2,17 @@
 
 from collections.abc import Iterable, Sequence
 
-from conformance.clients.answer import Answer
+from conformance.apis.places.client import PlaceAnswer
+from conformance.apis.places.rules.answers import ALTERNATES, BEST_MATCH
+from conformance.apis.places.site_client import SiteClient
 from conformance.clients.base import ApiClient
 from conformance.clients.outcomes import Unexamined
-from conformance.clients.sites import SiteClient
 from conformance.jsondata import JsonObject
-from conformance.rules.shared import ALTERNATES, BEST_MATCH
 
 _NONSENSE = "zq0xv9jk7"
 
 
-def all_keep(answers: Iterable[Answer], *rows: str) -> bool:
+def all_keep(answers: Iterable[PlaceAnswer], *rows: str) -> bool:
     """Whether the rules found `rows` kept in every answer where they had something to examine."""
     verdicts = []
     for answer in answers:
@@ -25,14 +25,14 @@ def all_keep(answers: Iterable[Answer], *rows: str) -> bool:
     return all(verdicts)
 
 
-def expect_best_match(answer: Answer) -> None:
+def expect_best_match(answer: PlaceAnswer) -> None:
     message = "A `match` case did not get a best match."
     if not answer.succeeded:
         answer.expect_status(200, message)
     answer.expect(answer.best_match, f"/{BEST_MATCH}", "an address", message)
 
 
-def expect_alternates_only(answer: Answer) -> None:
+def expect_alternates_only(answer: PlaceAnswer) -> None:
     message = "A `partial` case did not get alternates alone."
     if not answer.succeeded:
         answer.expect_status(200, message)
@@ -40,14 +40,14 @@ def expect_alternates_only(answer: Answer) -> None:
     answer.expect(not answer.best_match, f"/{BEST_MATCH}", "no best match", message)
 
 
-def expect_sites(answer: Answer) -> None:
+def expect_sites(answer: PlaceAnswer) -> None:
     message = "A `match` case found no site."
     if not answer.succeeded:
         answer.expect_status(200, message)
     answer.expect(answer.sites, "", "a list with at least one site", message)
 
 
-def expect_retrievable(answers: Sequence[Answer]) -> None:
+def expect_retrievable(answers: Sequence[PlaceAnswer]) -> None:
     if not answers:
         raise Unexamined("No `match` case gave an id to retrieve.")
     for answer in answers:

@@ -13,7 +13,7 @@ from conformance.catalogue import distinct_apis
 from conformance.contract.sources import contract_for
 from conformance.jsondata import steps, value_at, walk
 from conformance.rules.judge import Judge
-from conformance.target.model import Terms
+from conformance.target.sections import Terms
 from conformance.traffic.exchange import Intent
 from conformance.traffic.har_reader import exchange_from
 

@@ -4,11 +4,11 @@ import pytest
 
 from conformance.catalogue import standard, standard_ids, standards
 from conformance.cli.coverage import coverage_of
-from conformance.seller.quirks import ADVISORY, QUIRKS
+from conformance.seller.quirks import ADVISORY, all_quirks
 
-FAULTS = [quirk for quirk in QUIRKS if quirk.rows and ADVISORY not in quirk.rows]
-WEAKNESSES = [quirk for quirk in QUIRKS if ADVISORY in quirk.rows]
-VARIATIONS = [quirk for quirk in QUIRKS if not quirk.rows]
+FAULTS = [quirk for quirk in all_quirks() if quirk.rows and ADVISORY not in quirk.rows]
+WEAKNESSES = [quirk for quirk in all_quirks() if ADVISORY in quirk.rows]
+VARIATIONS = [quirk for quirk in all_quirks() if not quirk.rows]
 
 
 def full_name(quirk):

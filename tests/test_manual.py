@@ -11,7 +11,7 @@ import pytest
 import yaml
 from harness import ROOT
 
-from conformance.seller.book import load_book
+from conformance.apis.places.seller.book import load_book
 from conformance.target.load import load_target
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -102,7 +102,7 @@ def test_a_teams_own_scenario_fails_its_row_and_a_broken_one_never_passes(bench)
 
 
 def test_other_projects_are_left_alone(bench):
-    bench.write("import sys\ndef test_a():\n    assert 'conformance.catalogue' not in sys.modules", "test_other.py")
+    bench.write("import sys\ndef test_a():\n    assert 'conformance' not in sys.modules", "test_other.py")
     outcome = bench.process(sys.executable, "-m", "pytest", ".", EXTENSION / "test_house_rules.py", "-k", "case_of")
     assert outcome.code == 0 and "1 skipped" in outcome.text
     assert bench.process(sys.executable, "-m", "pytest").code == 0 and not outcome.folder.exists()

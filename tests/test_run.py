@@ -292,7 +292,7 @@ def test_tmf_never_deletes_a_site_that_is_not_its_own(bench):
 
 
 def test_a_remote_seller_needs_a_listener_url(bench, monkeypatch):
-    monkeypatch.setattr("conformance.clients.address_v8.is_loopback", lambda url: False)
+    monkeypatch.setattr("conformance.apis.lso.hub.is_loopback", lambda url: False)
     target = bench.seller("mplify121.1")
     outcome = bench.run(target, "--only", "UC7")
     assert "listener.url" in outcome.rows()["R51"]["reason"] and "R51" in outcome.with_status("untested")

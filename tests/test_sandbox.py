@@ -11,7 +11,7 @@ from conformance.catalogue import distinct_apis
 from conformance.grading.grader import Agreement
 from conformance.grading.sandbox import Sandbox
 from conformance.seller.app import Seller
-from conformance.target.model import Terms
+from conformance.target.sections import Terms
 from conformance.traffic.har_writer import writing_har
 from conformance.traffic.server import serving
 

@@ -1,13 +1,17 @@
-"""The standards and their rows, read from one data file each."""
+"""The standards and their rows, read from the `catalogue` in each API's folder."""
 
+import importlib
+import importlib.util
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
+from types import ModuleType
 from typing import Any, Literal
 
 import yaml
 
 from conformance.errors import InputError
+from conformance.files import shipped
 from conformance.text import suggest
 
 Role = Literal["seller", "buyer"]
@@ -18,6 +22,8 @@ Interface = Literal["sonata", "cantata"]
 INTERFACES: tuple[Interface, ...] = ("sonata", "cantata")
 SafeLoader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
+_APIS = Path(__file__).parents[1] / "apis"
+_PACKAGE = "conformance.apis"
 _LEVEL_BY_LETTER: dict[str, Level] = {"D": "should", "O": "may"}
 
 
@@ -39,7 +45,7 @@ class Row:
     needs: str = ""
     """What a target must supply, or a Buyer must do, before it can be examined."""
     shared: list[str] = field(default_factory=list)
-    """The rules in `rules/shared.py` that judge it."""
+    """The shared rules that judge it, by name."""
     touches: list[str] = field(default_factory=list)
     """Attributes, statuses and operations whose change in a contract bears on it."""
     same_as: str = ""
@@ -54,8 +60,9 @@ class Standard:
     id: str
     title: str
     api: str
-    """Names the rules module, the client module and the scenario folder."""
-    subject: Literal["address", "site"]
+    """The name of its folder, and of its scenario folder."""
+    subject: str
+    """What the API is about. Its versions share this."""
     contracts: list[str]
     base_paths: dict[str, list[str]]
     """By interface. The first is the default; the others are accepted with a note."""
@@ -69,6 +76,21 @@ class Standard:
     options: dict[str, str] = field(default_factory=dict)
     """The switches that a target can set, each with a line for the file that `init` writes."""
     follows: str = ""
+    retrieval: str = ""
+    """The operation that fetches one resource by its id."""
+    echo: str = ""
+    """The pointer at which an answer repeats the Buyer's own words."""
+    keyword: str = ""
+    """A word in its paths that tells it from other APIs under an unknown base path."""
+    after: list[str] = field(default_factory=list)
+    """The APIs whose answers lead a Buyer to this one, the best fit first."""
+    package: str = ""
+    """The import name of its folder."""
+    contract_folder: Path = field(default_factory=lambda: shipped("specs"))
+
+    def part(self, name: str) -> ModuleType | None:
+        """The module `options`, `rules`, `client`, `seller` or `quirks` of its folder, if it has that one."""
+        return _module(f"{self.package}.{name}")
 
     def rows_for(self, standard_id: str, row_id: str) -> list[Row]:
         """The rows here that a tag in the numbers of `standard_id` refers to."""
@@ -91,22 +113,48 @@ def row_from(row_id: str, data: dict[str, Any]) -> Row:
 
 
 @cache
-def standard_ids() -> list[str]:
-    ids = [path.stem for path in Path(__file__).parent.glob("*.yaml")]
-    return sorted(ids)
+def _module(name: str) -> ModuleType | None:
+    return importlib.import_module(name) if importlib.util.find_spec(name) else None
+
+
+def shared_parts(name: str) -> list[ModuleType]:
+    """The module of that name in each folder that several APIs share."""
+    folders = sorted(each.parent for each in _APIS.glob("*/__init__.py") if not (each.parent / "catalogue").is_dir())
+    return [module for folder in folders if (module := _module(f"{_PACKAGE}.{folder.name}.{name}"))]
 
 
 @cache
+def _files() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(_APIS.glob("*/catalogue/*.yaml"), key=lambda path: path.stem)}
+
+
+_known: dict[str, Standard] = {}
+
+
+def standard_ids() -> list[str]:
+    return list(_files() | dict.fromkeys(_known))
+
+
 def standard(standard_id: str) -> Standard:
-    if standard_id not in standard_ids():
+    if standard_id in _known:
+        return _known[standard_id]
+    if standard_id not in _files():
         raise InputError(f"There is no standard '{standard_id}'. {suggest(standard_id, standard_ids())}")
-    data = yaml.load(Path(__file__).with_name(f"{standard_id}.yaml").read_text(encoding="utf-8"), SafeLoader)
+    path = _files()[standard_id]
+    data = yaml.load(path.read_text(encoding="utf-8"), SafeLoader)
+    return add_standard(standard_id, data, api=path.parents[1].name, package=f"{_PACKAGE}.{path.parents[1].name}")
+
+
+def add_standard(standard_id: str, data: dict[str, Any], **home: Any) -> Standard:
+    """`home` says where its code and contracts are. An edition that follows another uses that one's."""
     rows = data.pop("rows")
-    if "follows" not in data:
-        return Standard(id=standard_id, rows={name: row_from(name, row) for name, row in rows.items()}, **data)
-    parent = standard(data["follows"])
-    renumbered = {name: replace(parent.rows[row["same_as"]], id=name, **row) for name, row in rows.items()}
-    return replace(parent, id=standard_id, rows=renumbered, **data)
+    if "follows" in data:
+        parent = standard(data["follows"])
+        renumbered = {name: replace(parent.row(row["same_as"]), id=name, **row) for name, row in rows.items()}
+        made = replace(parent, id=standard_id, rows=renumbered, **data)
+    else:
+        made = Standard(id=standard_id, rows={name: row_from(name, row) for name, row in rows.items()}, **home, **data)
+    return _known.setdefault(standard_id, made)
 
 
 def standards() -> list[Standard]:

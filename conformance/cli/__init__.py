@@ -28,7 +28,7 @@ class _Commands(click.Group):
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
 @click.version_option(__version__, prog_name=TOOL)
 def main() -> None:
-    """Conformance tests for the LSO Sonata and Cantata Address and Site APIs, and TMF674B.
+    """Conformance tests for the LSO Sonata and Cantata APIs. `requirements` lists the standards.
 
     Exit codes: 0 conformant, 1 nonconformant, 2 bad usage or input, 3 incomplete.
     """

@@ -12,7 +12,7 @@ from conformance.catalogue import Row, Standard
 from conformance.files import shipped
 from conformance.plugin.selection import tagged_rows
 from conformance.rules.registry import rules_for
-from conformance.seller.quirks import ADVISORY, QUIRKS
+from conformance.seller.quirks import ADVISORY, all_quirks
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ def coverage_of(standard: Standard) -> list[Covered]:
             quirk.name,
             [row for name in quirk.rows if name != ADVISORY for row in standard.rows_for(quirk.standard, name)],
         )
-        for quirk in QUIRKS
+        for quirk in all_quirks()
     ]
     return [
         Covered(

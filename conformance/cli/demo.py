@@ -18,7 +18,7 @@ from conformance.cli import common
 def demo(out: Path, faults: tuple[str, ...], interface: str, fuzz: int | None, seed: int | None) -> None:
     """Test the built-in Seller against every standard.
 
-    Address v8 is tested twice: deferring, and, into the folder `immediate`, as a Seller that never defers.
+    An API that can defer is tested twice: deferring, and, into the folder `immediate`, as a Seller that never defers.
     """
     common.collect_garbage_rarely()
     import json
@@ -30,13 +30,9 @@ def demo(out: Path, faults: tuple[str, ...], interface: str, fuzz: int | None, s
     from conformance.seller.quirks import quirks_named
     from conformance.traffic.server import serving
 
+    immediate = quirks_named("never-defers")
     runs = [
-        (
-            out / "immediate",
-            Seller(quirks_named("mplify121.1:never-defers")),
-            [standard("mplify121.1")],
-            ", never deferring",
-        ),
+        (out / "immediate", Seller(immediate), [standard(each.standard) for each in immediate], ", never deferring"),
         (out, Seller(quirks_named(*faults)), standards(), f" with {', '.join(faults)}" if faults else ""),
     ]
     with ExitStack() as stack:

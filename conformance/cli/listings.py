@@ -34,10 +34,10 @@ def requirements(standard_id: str | None, markdown: bool) -> None:
 def faults() -> None:
     """List the built-in Seller's planted faults and legal variations."""
     from conformance.report import terminal
-    from conformance.seller.quirks import QUIRKS
+    from conformance.seller.quirks import all_quirks
 
     grid = terminal.table("Name", "Fails", "What the Seller does")
-    for quirk in QUIRKS:
+    for quirk in all_quirks():
         grid.add_row(*map(terminal.plain, (quirk.full_name, ", ".join(quirk.rows) or "(legal)", quirk.summary)))
     terminal.console().print(grid)
 

@@ -12,10 +12,8 @@ from conformance.cli import common
 @click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
 @common.fault_option
 @common.out_option
-@click.option(
-    "--data", type=common.PATH, metavar="FILE", help="Serve these addresses and sites, not the built-in ones."
-)
-@click.option("--standard", "standards", multiple=True, metavar="ID", help="Grade by this edition, such as mef121-r1.")
+@click.option("--data", type=common.PATH, metavar="FILE", help="Serve this file's data, not the built-in data.")
+@click.option("--standard", "standards", multiple=True, metavar="ID", help="Grade by this edition, such as a draft.")
 @common.agreed_option
 @click.option("--remote-callbacks", is_flag=True, help="Send notifications to hosts other than loopback too.")
 @common.strict_option

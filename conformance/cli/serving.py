@@ -19,18 +19,15 @@ from conformance.report.output import HAR_NAME, write_report
 from conformance.rules.extensions import load_extension
 from conformance.rules.judge import Judgement
 from conformance.seller.app import Seller
-from conformance.seller.book import load_book
 from conformance.seller.quirks import quirks_named
 from conformance.target.load import agreed_contract, load_terms
-from conformance.target.model import Terms
+from conformance.target.sections import Terms
 from conformance.text import clip, printable
 from conformance.traffic.exchange import Exchange
 from conformance.traffic.har_writer import writing_har
 from conformance.traffic.server import serving
 
 _MAX_WAITING_LINES = 10_000
-_OWN_TERMS = {"streetNr": True}
-"""What the sandbox itself settles: it supports street numbers."""
 
 
 def serve_until_stopped(
@@ -48,14 +45,15 @@ def serve_until_stopped(
 ) -> int:
     for folder in extensions:
         load_extension(folder.resolve())
-    graded = list({each.api: each for each in (*distinct_apis(), *map(standard, standards))}.values())
+    seller = Seller(quirks_named(*faults), data, calls_anywhere=remote_callbacks)
+    editions = {each.api: each for each in (*distinct_apis(), *map(standard, standards))}
+    graded = list(filter(seller.serves, editions.values()))
     agreement = Agreement(
-        Terms.model_validate(_OWN_TERMS | (load_terms(agreed).given() if agreed else {})), agreed or Path()
+        Terms.model_validate(seller.own_terms | (load_terms(agreed).given() if agreed else {})), agreed or Path()
     )
     agreed_contract(
         graded[0], agreement.terms, agreement.file
     )  # A bad schema must stop us now, not at the first request.
-    seller = Seller(quirks_named(*faults), load_book(data), calls_anywhere=remote_callbacks)
     log, stop = _Log(), threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stop.set())

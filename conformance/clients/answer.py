@@ -3,18 +3,18 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from conformance.aliases import keep
 from conformance.clients.outcomes import Breach, Unexamined
 from conformance.jsondata import ABSENT, Json, JsonObject, value_at
 from conformance.rules.finding import Finding, Part
 from conformance.rules.judge import Judgement
-from conformance.rules.shared import ALTERNATES, BEST_MATCH, Located, matches_in
 from conformance.traffic.exchange import Exchange
 
 
 @dataclass(frozen=True)
 class Ask:
     operation: str
-    """Method and path as in the contract, such as `GET /geographicAddress/{id}`."""
+    """Method and path as in the contract, such as `GET /thing/{id}`."""
     id: str = ""
     query: dict[str, str] = field(default_factory=dict)
     body: Json = ABSENT
@@ -50,21 +50,10 @@ class Answer:
         return 200 <= self.status < 300
 
     @property
-    def best_match(self) -> Json:
-        return self.at(f"/{BEST_MATCH}")
-
-    @property
-    def alternates(self) -> Json:
-        return self.at(f"/{ALTERNATES}")
-
-    @property
-    def matches(self) -> Located:
-        return matches_in(self.json) if self.succeeded and isinstance(self.json, dict) else []
-
-    @property
-    def sites(self) -> list[JsonObject]:
+    def entries(self) -> list[JsonObject]:
+        """The objects of a list."""
         listed = self.json if self.succeeded and isinstance(self.json, list) else []
-        return [site for site in listed if isinstance(site, dict)]
+        return [entry for entry in listed if isinstance(entry, dict)]
 
     @property
     def error_codes(self) -> list[Json]:
@@ -104,3 +93,6 @@ class Answer:
     def expect_empty_list(self, message: str) -> None:
         self.expect_status(200, message)
         self.expect(self.json == [], "", [], message)
+
+
+keep(__name__)

@@ -1,11 +1,11 @@
 """The client that every API's own builds on."""
 
-import importlib
-import importlib.util
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
-from typing import ClassVar
+from typing import ClassVar, Generic, cast
+
+from typing_extensions import TypeVar
 
 from conformance.catalogue import Standard
 from conformance.clients.answer import Answer, Ask
@@ -13,18 +13,22 @@ from conformance.clients.outcomes import Blocked, Breach, Failure, Unexamined
 from conformance.clients.session import Session
 from conformance.contract.model import Shape
 from conformance.contract.validate import validator
-from conformance.jsondata import JsonObject, steps
+from conformance.jsondata import Json, JsonObject, steps
 from conformance.rules.call import body_is_valid
 from conformance.rules.judge import ADVISORY
-from conformance.rules.shared import RETRIEVE_ADDRESS, RETRIEVE_SITE
 from conformance.target.cases import case_shape
-from conformance.traffic.exchange import Intent
+from conformance.traffic.exchange import Exchange, Intent
+
+A = TypeVar("A", bound=Answer, default=Answer, covariant=True)
 
 MAX_RETRIEVALS = 10
-"""For each case: enough to reach the alternates, without walking a partner's whole database."""
+"""For each case: enough to reach beyond the first results, without walking a partner's whole database."""
 
 
-class ApiClient:
+class ApiClient(Generic[A]):
+    answer_type: ClassVar[type[Answer]] = Answer
+    seed_kinds: ClassVar[tuple[str, ...]] = ()
+    """The kinds of case that generated ones start from. By default, every kind."""
     samples: ClassVar[list[JsonObject]] = [{}]
     """Made-up cases, for a target that gives none."""
     envelope: ClassVar[JsonObject] = {}
@@ -41,10 +45,10 @@ class ApiClient:
 
     # Sending
 
-    def send(self, ask: Ask, intent: Intent = Intent.SCRIPTED) -> Answer:
+    def send(self, ask: Ask, intent: Intent = Intent.SCRIPTED) -> A:
         return self.send_all([ask], intent)[0]
 
-    def send_all(self, asks: Sequence[Ask], intent: Intent = Intent.SCRIPTED) -> list[Answer]:
+    def send_all(self, asks: Sequence[Ask], intent: Intent = Intent.SCRIPTED) -> list[A]:
         """Concurrently. If one gets no answer, the scenario's rows are left untested."""
         answers = self.try_all(asks, intent)
         for answer in answers:
@@ -52,12 +56,16 @@ class ApiClient:
                 raise Blocked(f"A request got no answer: {answer.exchange.failure if answer else 'it was not sent'}.")
         return [answer for answer in answers if answer]
 
-    def try_all(self, asks: Sequence[Ask], intent: Intent) -> list[Answer | None]:
+    def try_all(self, asks: Sequence[Ask], intent: Intent) -> list[A | None]:
         """For requests that may go unanswered without spoiling anything."""
         answers = self.session.send_all(self.standard, asks, intent)
         if any(answer is None or answer.exchange.answer is None for answer in answers):
             self.session.stop_if_cut_short()
-        return answers
+        return cast(list[A | None], answers)
+
+    def adopt(self, exchange: Exchange) -> A:
+        """Count an exchange for this scenario: an event, or one that an earlier scenario sent."""
+        return cast(A, self.session.adopt(self.standard, exchange))
 
     def ask_for(self, case: JsonObject, **query: str) -> Ask:
         """The request that carries a case."""
@@ -68,12 +76,12 @@ class ApiClient:
         return Ask(self.standard.case_operation, query=query, body=self.envelope | case)
 
     def ask_by_id(self, resource_id: str, **query: str) -> Ask:
-        return Ask(RETRIEVE_ADDRESS if self.standard.subject == "address" else RETRIEVE_SITE, resource_id, query)
+        return Ask(self.standard.retrieval or "GET /{id}", resource_id, query)
 
-    def retrieve(self, resource_id: str, **query: str) -> Answer:
+    def retrieve(self, resource_id: str, **query: str) -> A:
         return self.send(self.ask_by_id(resource_id, **query))
 
-    def retrieve_all(self, resources: Sequence[JsonObject]) -> list[Answer]:
+    def retrieve_all(self, resources: Sequence[JsonObject]) -> list[A]:
         """The first few and the last, of those that have an id."""
         ids = list(dict.fromkeys(each["id"] for each in resources if each.get("id") and isinstance(each["id"], str)))
         chosen = ids if len(ids) <= MAX_RETRIEVALS else [*ids[: MAX_RETRIEVALS - 1], ids[-1]]
@@ -124,7 +132,7 @@ class ApiClient:
 
     def seeds(self) -> list[JsonObject]:
         """The cases that generated ones start from, the matching ones first."""
-        cases = [case for kind in ("match", "partial", "noMatch") for case in self.data.cases(kind)]
+        cases = [case for kind in self.seed_kinds or self.standard.cases for case in self.data.cases(kind)]
         return cases or self.samples
 
     def kind_of(self, case: JsonObject) -> object:
@@ -133,7 +141,15 @@ class ApiClient:
 
     def may_add(self, name: str, case: JsonObject) -> bool:
         """Whether a generated request may add the attribute `name` to `case`."""
-        return name not in ("@schemaLocation", "href", "buyerId", "sellerId")
+        return name not in ("@schemaLocation", "href", *self.session.target.parties)
+
+    def goes_alone(self, name: str) -> bool:
+        """Whether a change to this attribute would hide what becomes of the others."""
+        return False
+
+    def several(self, entries: list[Json]) -> list[Json]:
+        """A list's entries, made into several that repeat."""
+        return [*entries, entries[0]]
 
     def within_terms(self, case: JsonObject) -> JsonObject:
         """`case`, mended where the contract allows what the standard or the agreed terms do not."""
@@ -147,7 +163,6 @@ class ApiClient:
 
 
 def client_for(session: Session, standard: Standard) -> ApiClient:
-    """The `Client` in the module named after the API, or the plain client if the API needs none of its own."""
-    module = f"conformance.clients.{standard.api}"
-    kind: type[ApiClient] = importlib.import_module(module).Client if importlib.util.find_spec(module) else ApiClient
+    """The `Client` in the API's folder, or the plain client if it needs none of its own."""
+    kind: type[ApiClient] = getattr(standard.part("client"), "Client", ApiClient)
     return kind(session, standard)

@@ -11,7 +11,6 @@ from conformance.clients.answer import Answer, Ask
 from conformance.clients.outcomes import Blocked, Failure, Record, Unexamined
 from conformance.jsondata import ABSENT, value_at
 from conformance.rules.judge import Judge, Judgement
-from conformance.rules.shared import SUBMITTED
 from conformance.target.load import TargetFile
 from conformance.traffic.auth import secrets_of
 from conformance.traffic.exchange import PROBE_HEADER, Exchange, Intent, Request
@@ -76,7 +75,7 @@ class Session:
         keys = [(standard.id, intent, (request.method, request.url, request.body)) for request in requests]
         distinct = dict(zip(keys, zip(requests, asks, strict=True), strict=True))
         outgoing = {
-            key: Outgoing(self._marked(request, intent), intent, ask.creates)
+            key: Outgoing(self._marked(standard, request, intent), intent, ask.creates)
             for key, (request, ask) in distinct.items()
             if ask.fresh or ask.creates or key not in self._fetched
         }
@@ -112,7 +111,8 @@ class Session:
             self.record.rule_failures += [
                 Failure(standard.id, row, finding, exchange) for row, finding in judgement.breaches
             ]
-        return Answer(exchange, judgement, {row.same_as: row.id for row in standard.rows.values() if row.same_as})
+        kind: type[Answer] = getattr(getattr(standard.part("client"), "Client", None), "answer_type", Answer)
+        return kind(exchange, judgement, {row.same_as: row.id for row in standard.rows.values() if row.same_as})
 
     def stop_if_cut_short(self) -> None:
         if self.wire.stopped:
@@ -123,9 +123,8 @@ class Session:
         # An id of dots alone would otherwise be read as a step up the path.
         encoded_id = quote(ask.id, safe="") if ask.id.strip(".") else "%2E" * len(ask.id)
         declared = self.judge_of(standard).contract.operations.get(standard.case_operation)
-        parties = {"buyerId": self.target.buyer_id, "sellerId": self.target.seller_id}
         query = {
-            name: value for name, value in parties.items() if value and declared and name in declared.query
+            name: value for name, value in self.target.parties.items() if value and declared and name in declared.query
         } | ask.query
         url = (
             self.base_url(standard)
@@ -138,9 +137,9 @@ class Session:
         body = ask.body if isinstance(ask.body, bytes) else json.dumps(ask.body, ensure_ascii=False).encode()
         return Request(method=method, url=url, headers=(("Content-Type", "application/json;charset=utf-8"),), body=body)
 
-    def _marked(self, request: Request, intent: Intent) -> Request:
-        address = value_at(request.json, f"/{SUBMITTED}") if intent is not Intent.INVALID else None
-        submitted = json.dumps(address, sort_keys=True) if address else ""
+    def _marked(self, standard: Standard, request: Request, intent: Intent) -> Request:
+        words = value_at(request.json, standard.echo) if standard.echo and intent is not Intent.INVALID else None
+        submitted = json.dumps(words, sort_keys=True) if words else ""
         is_repeat = submitted and submitted in self._submitted
         self._submitted.add(submitted)
         probe = intent.value if intent in (Intent.INVALID, Intent.ANONYMOUS) else "repeat" if is_repeat else ""

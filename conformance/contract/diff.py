@@ -26,8 +26,10 @@ class Change:
         # The attribute itself, not those above it; an operation or a status only when it comes or goes as a whole.
         last = re.split(r"[\s/(),\[\]]+", self.where.strip(" ()[]"))[-1]
         words = {last or self.operation, *self.what.replace(",", "").split()}
-        words |= {"submittedGeographicAddress"} if "/submittedGeographicAddress" in self.where else set()
-        rules = {"payload", "site_payload"} if self.where else set()
+        words |= {standard.echo[1:]} if standard.echo and standard.echo in self.where else set()
+        rules = {
+            name for row in standard.rows.values() for name in row.shared if self.where and name.endswith("payload")
+        }
         rules |= {"required"} if "required" in words else set()
         rules |= {"closed_model"} if self.where and words & {"added", "removed"} else set()
         return [row.id for row in standard.rows.values() if words & set(row.touches) or rules & set(row.shared)]

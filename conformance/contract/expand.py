@@ -1,6 +1,6 @@
 """Schemas to shapes: `allOf` is merged, and a discriminator's family becomes a choice keyed on its value.
 
-In v7 the discriminator sits on the base schema that the address types extend. Left so, a validator checks
+A discriminator often sits on the base schema that the types extend. Left so, a validator checks
 the base alone, and a generator never makes one of the types.
 """
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from conformance.catalogue import Role
+from conformance.catalogue import Role, standards
 from conformance.jsondata import Json, JsonObject, token
 
 
@@ -107,7 +107,8 @@ class Document:
     def kind(self) -> str:
         """Which API this is a version of."""
         paths = " ".join(operation.path for operation in self.operations.values())
-        subject = "address" if "geographicAddress" in paths else "site" if "geographicSite" in paths else "unknown"
+        resources = {each.subject: (each.retrieval or each.case_operation).split("/")[1] for each in standards()}
+        subject = next((subject for subject, resource in resources.items() if resource in paths), "unknown")
         return f"{subject} notification" if paths.startswith("/listener/") else subject
 
 

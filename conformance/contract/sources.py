@@ -9,7 +9,6 @@ from conformance.contract.model import Contract, Document, Shape
 from conformance.contract.pins import pins
 from conformance.contract.validate import validator
 from conformance.errors import InputError
-from conformance.files import shipped
 
 _OURS = "built-in "
 
@@ -17,11 +16,12 @@ ExtraTypes = dict[str, Shape] | None
 
 
 def our_documents(standard: Standard, extra_types: ExtraTypes = None) -> list[Document]:
-    return [_load_ours(name, extra_types) if extra_types else _plain(name) for name in standard.contracts]
+    paths = [standard.contract_folder / name for name in standard.contracts]
+    return [_load_ours(path, extra_types) if extra_types else _plain(path) for path in paths]
 
 
-def _load_ours(name: str, extra_types: ExtraTypes = None) -> Document:
-    return load_document(shipped("specs") / name, f"{_OURS}{name}", extra_types)
+def _load_ours(path: Path, extra_types: ExtraTypes = None) -> Document:
+    return load_document(path, f"{_OURS}{path.name}", extra_types)
 
 
 _plain = cache(_load_ours)
@@ -45,8 +45,8 @@ def files_in(place: Path, standard: Standard | None = None, interface: str = "so
 
 def standards_served_by(document: Document) -> list[Standard]:
     """The standards whose base path the document declares."""
-    declared = {path.replace("Notification/", "Management/") for path in document.base_paths}
-    return [each for each in standards() if any(declared & set(paths) for paths in each.base_paths.values())]
+    declared = set(document.base_paths)
+    return [each for each in standards() if any(declared & set(own.base_paths) for own in our_documents(each))]
 
 
 def contract_for(

@@ -11,10 +11,11 @@ from typing import IO
 from conformance.clients.base import ApiClient
 from conformance.contract.model import Shape
 from conformance.jsondata import Json, JsonObject, walk
+from conformance.target.model import PARTIES
 
 _VALID, _INVALID = "positive", "negative"
 _MAX_DEPTH = 8
-_NEVER_GENERATED = ("@schemaLocation", "buyerId", "sellerId")
+_NEVER_GENERATED = ("@schemaLocation", *PARTIES)
 
 
 def _schema(shape: Shape, types: set[Json], depth: int = 0) -> JsonObject:

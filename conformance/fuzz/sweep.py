@@ -37,11 +37,10 @@ def _edits(client: ApiClient, seed: JsonObject) -> list[dict[Slot, Json]]:
     edits.append({slot: plain_value(slot.shape, str(number)) for number, slot in enumerate(absent, 10)})
     for text in (*(awkward(PLAIN) for awkward in AWKWARD.values()), *LOOKALIKES):
         edits.append({slot: text for slot in absent if slot.is_free_text})
-    # A changed country puts the whole address outside the Seller's area, so it goes alone.
-    country = [slot for slot in present if slot.path[-1] == "country"]
+    alone = [slot for slot in present if client.goes_alone(slot.path[-1])]
     for name, awkward in AWKWARD.items():
-        edits.append({slot: awkward(text_at(seed, slot)) for slot in present if slot not in country})
-        edits.append({slot: awkward(text_at(seed, slot)) for slot in country if name in ("padding", "letter case")})
+        edits.append({slot: awkward(text_at(seed, slot)) for slot in present if slot not in alone})
+        edits.append({slot: awkward(text_at(seed, slot)) for slot in alone if name in ("padding", "letter case")})
     return edits
 
 
@@ -59,9 +58,8 @@ def _list_lengths(client: ApiClient, seed: JsonObject) -> list[JsonObject]:
     for length in (0, 3):
         case = filled(client.case_shape, full, {})
         for _, node in list(walk(case)):
-            if isinstance(node, list) and node and isinstance(node[0], dict) and "subUnitNumber" in node[0]:
-                node[:] = [node[0] | {"subUnitType": kind} for kind in ("SUITE", "FLOOR", "SUITE")][:length]
-            elif isinstance(node, list) and length:
-                node.append(node[0])
+            if isinstance(node, list) and node:
+                several = client.several(node)
+                node[:] = several if length else node if several[:-1] == node else []
         cases.append(case)
     return cases

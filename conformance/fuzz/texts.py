@@ -1,4 +1,4 @@
-"""The kinds of text that break real address stores. Each keeps the value that it is given recognisable."""
+"""The kinds of text that break real data stores. Each keeps the value that it is given recognisable."""
 
 from collections.abc import Callable
 

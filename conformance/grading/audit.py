@@ -14,7 +14,7 @@ from conformance.jsondata import Json, value_at
 from conformance.report.model import Report, Subject
 from conformance.rules.call import Route
 from conformance.rules.routing import Router
-from conformance.target.model import Terms
+from conformance.target.sections import Terms
 from conformance.text import printable
 from conformance.traffic.exchange import BUSY_STATUSES, PROBE_HEADER, UNJUDGED_REASON, Exchange, Intent
 from conformance.traffic.har_reader import UnusableEntryError, exchange_from
@@ -103,7 +103,7 @@ def _recorded_terms(entry: Json) -> Terms | None:
         terms = Terms.model_validate(agreed) if agreed else None
     except ValidationError:
         return None
-    schemas = terms.address_types.values() if terms else ()
+    schemas = [each for types in terms.extra_types().values() for each in types.values()] if terms else []
     reads_files = any(
         isinstance(schema, str) or re.search(r'"(\$ref": "[^#]|mapping")', json.dumps(schema)) for schema in schemas
     )

@@ -14,7 +14,7 @@ from conformance.report.model import Report, Subject, Traffic
 from conformance.report.verdict import conclude
 from conformance.rules.judge import Judge
 from conformance.target.load import agreed_contract
-from conformance.target.model import Terms
+from conformance.target.sections import Terms
 from conformance.traffic.redaction import Secrets
 
 PROBE_REASON = "marked by the harness as invalid on purpose"
@@ -24,7 +24,7 @@ PROBE_REASON = "marked by the harness as invalid on purpose"
 class Agreement:
     terms: Terms
     file: Path
-    """Schemas of extra address types are relative to it."""
+    """Schemas of extra types are relative to it."""
 
 
 class Grader:

@@ -76,7 +76,7 @@ class Sandbox:
 
     def _grade(self, exchange: Exchange) -> Judgement | None:
         grader, api = self._grader, standard_at(exchange.request.parts.path)
-        if api is None or exchange.request.method in ("OPTIONS", "HEAD"):
+        if api is None or not self._seller.serves(api) or exchange.request.method in ("OPTIONS", "HEAD"):
             grader.left_out["not a request to an API"] += 1
             return None
         if exchange.request.header(PROBE_HEADER) == Intent.INVALID:

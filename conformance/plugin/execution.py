@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 import pytest
 
-from conformance.catalogue import Standard
+from conformance.catalogue import Standard, standards
 from conformance.clients.base import ApiClient, client_for
 from conformance.clients.outcomes import Blocked, Failure, NotApplicable, Unexamined
 from conformance.clients.reach import reach
@@ -17,7 +17,7 @@ from conformance.plugin.selection import Subject, subject_of
 from conformance.report import summary
 from conformance.report.evidence import Cause, Presenter
 from conformance.rules.judge import ADVISORY, completed
-from conformance.target.model import CASE_FIELDS
+from conformance.target.sections import case_fields
 from conformance.text import printable
 
 RECORD = "lso_record"
@@ -33,6 +33,9 @@ class Execution:
         self._unreachable: dict[Standard, str] = {}
         self._contract_cases = ContractCases()
         config.add_cleanup(self._contract_cases.close)
+        self._onward_names = {f"{each.subject}_seller" for each in standards() if each.after}
+        for name in self._onward_names:
+            setattr(self, name, pytest.fixture(self._onward_seller, name=name))
 
     def pytest_collection_finish(self, session: pytest.Session) -> None:
         # A worker collects every scenario and runs only some, so it generates on demand.
@@ -53,11 +56,13 @@ class Execution:
         with self._using(subject.standard) as client:
             yield client
 
-    @pytest.fixture
-    def site_seller(self, subject: Subject) -> Iterator[ApiClient]:
-        """On a Buyer's path, the client for the Site API."""
-        with self._using(subject.site_standard or subject.standard) as client:
+    def _onward_seller(self, subject: Subject) -> Iterator[ApiClient]:
+        """On a Buyer's path, the client for the second API."""
+        with self._using(subject.onward or subject.standard) as client:
             yield client
+
+    def fixtures(self) -> dict[str, object]:
+        return {name: getattr(self, name) for name in ("seller", "contract_cases", *self._onward_names)}
 
     @contextmanager
     def _using(self, standard: Standard) -> Iterator[ApiClient]:
@@ -89,11 +94,10 @@ class Execution:
     @pytest.hookimpl(tryfirst=True)
     def pytest_pyfunc_call(self, pyfuncitem: pytest.Function) -> None:
         subject = subject_of(pyfuncitem)
-        lacking = [name for name in CASE_FIELDS.values() if pyfuncitem.funcargs.get(name, {}) is None]
-        if subject and lacking == ["too_many"] and not self._session.target.data_for(subject.standard).has_threshold:
-            raise NotApplicable("The target says that the Seller has no threshold.")
-        if subject and lacking:
-            raise Unexamined
+        for kind, name in case_fields().items():
+            if subject and pyfuncitem.funcargs.get(name, {}) is None:
+                reason = self._session.target.data_for(subject.standard).why_needless(kind)
+                raise NotApplicable(reason) if reason else Unexamined
 
     @contextmanager
     def _settling(self, item: pytest.Item, *, is_call: bool) -> Iterator[None]:

@@ -47,7 +47,8 @@ class _Embedding:
 def _arguments(plan: Plan) -> list[str]:
     scenarios = str(shipped("scenarios"))
     arguments = [scenarios, "-c", os.devnull, "--rootdir", scenarios, "--capture=no", "--disable-plugin-autoload"]
-    arguments += ["-p", "conformance.plugin"]
+    # A project that holds the virtual environment is above our suites, and its conftest.py is not ours to run.
+    arguments += ["--confcutdir", scenarios, "-p", "conformance.plugin"]
     for builtin in (
         "terminal",
         "cacheprovider",

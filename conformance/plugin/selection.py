@@ -1,18 +1,18 @@
 """Which scenarios run, for which standard and case, and under which markers."""
 
 from dataclasses import dataclass
-from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pytest
 
+from conformance.aliases import keep
 from conformance.catalogue import Standard, standards
 from conformance.catalogue import standard as standard_named
 from conformance.errors import InputError
-from conformance.files import shipped
 from conformance.plugin import TAG
 from conformance.plugin.plan import Plan
 from conformance.rules.registry import rules_for
-from conformance.target.model import CASE_FIELDS
+from conformance.target.sections import case_fields
 
 
 @dataclass(frozen=True)
@@ -21,11 +21,19 @@ class Subject:
 
     standard: Standard
     rows: list[str]
-    site_standard: Standard | None = None
-    """On a Buyer's path, where `standard` is the Address one."""
+    onward: Standard | None = None
+    """On a Buyer's path, the API that `standard` leads to."""
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name):
+            """`onward` also goes by its subject's name, as in SUBJECT_standard."""
+            if name in (f"{each.subject}_standard" for each in standards() if each.after):
+                return self.onward
+            raise AttributeError(name)
 
     def __repr__(self) -> str:
-        return "+".join(each.id for each in (self.standard, self.site_standard) if each)
+        return "+".join(each.id for each in (self.standard, self.onward) if each)
 
 
 def subject_of(item: pytest.Item) -> Subject | None:
@@ -57,15 +65,11 @@ class Selection:
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
 
-    def pytest_ignore_collect(self, collection_path: Path) -> bool | None:
-        unused = {each.api for each in standards()} - {each.api for each in self._plan.standards}
-        return True if collection_path.name in unused and collection_path.parent == shipped("scenarios") else None
-
     def pytest_generate_tests(self, metafunc: pytest.Metafunc) -> None:
         marks = list(metafunc.definition.iter_markers())
         if not any(mark.name == TAG for mark in marks):
             return
-        kind = next((kind for kind in CASE_FIELDS if CASE_FIELDS[kind] in metafunc.fixturenames), None)
+        kind = next((kind for kind, name in case_fields().items() if name in metafunc.fixturenames), None)
         runs = []
         try:
             subjects = self._subjects(marks)
@@ -83,16 +87,15 @@ class Selection:
                 pytest.param(subject, case, marks=own_marks, id=f"{subject!r}-{kind}{number or ''}")
                 for number, case in (enumerate(cases, 1) if cases else [(0, None)])
             ]
-        metafunc.parametrize(["subject", CASE_FIELDS[kind]] if kind else ["subject"], runs)
+        metafunc.parametrize(["subject", case_fields()[kind]] if kind else ["subject"], runs)
 
     def _subjects(self, marks: list[pytest.Mark]) -> list[Subject]:
         chosen = self._plan.standards
         if any(mark.name == "journey" for mark in marks):
-            addresses = [each for each in chosen if each.subject == "address"]
-            sites = [each for each in chosen if each.subject == "site" and each.cases]
-            # Each Site API refers to the addresses of its own generation, if the target has that one.
-            partners = [max(addresses, key=lambda each: each.closed == site.closed, default=None) for site in sites]
-            return [Subject(address, [], site) for address, site in zip(partners, sites, strict=True) if address]
+            paths = [
+                [(each, onward) for api in onward.after for each in chosen if each.api == api] for onward in chosen
+            ]
+            return [Subject(first, [], onward) for found in paths for first, onward in found[:1]]
         return [Subject(each, rows) for each in chosen if (rows := tagged_rows(marks, each)) is not None]
 
     @pytest.hookimpl(tryfirst=True)
@@ -115,3 +118,6 @@ class Selection:
             return bool(item.get_closest_marker("generated")), order.index(subject.standard) if subject else 0
 
         items[:] = sorted(filter(is_wanted, items), key=position)
+
+
+keep(__name__)

@@ -11,6 +11,7 @@ from conformance.catalogue import standards
 from conformance.clients.session import Session
 from conformance.errors import InputError
 from conformance.files import shipped
+from conformance.plugin.collection import Collection
 from conformance.plugin.collector import Collector
 from conformance.plugin.execution import Execution
 from conformance.plugin.plan import Options, Plan, make_plan, with_discovery
@@ -31,7 +32,9 @@ def set_up(config: pytest.Config, plan: Plan, share: Share | None = None) -> Col
     config.add_cleanup(session.close)
     collector = None if share else Collector(plan, session)
     config.pluginmanager.register(Selection(plan), "lso-selection")
-    config.pluginmanager.register(Execution(session, config), "lso-execution")
+    execution = Execution(session, config)
+    config.pluginmanager.register(execution, "lso-execution")
+    config.pluginmanager.register(Collection(plan, execution.fixtures()), "lso-collection")
     if collector:
         config.pluginmanager.register(collector, "lso-collector")
     return collector

@@ -10,7 +10,7 @@ from conformance.contract.parameters import parameter_problems
 from conformance.contract.validate import read_only_attributes, undeclared, validator
 from conformance.jsondata import ABSENT, Json
 from conformance.rules.memory import Memory
-from conformance.target.model import Terms
+from conformance.target.sections import Terms
 from conformance.traffic.exchange import Exchange, Intent, Request, Response
 
 

@@ -1,6 +1,7 @@
 """The mistakes that are common in the field, and how to mend each."""
 
 import unicodedata
+from collections.abc import Callable
 
 from conformance.catalogue import Standard
 from conformance.jsondata import ABSENT, Json, steps, value_at
@@ -19,6 +20,25 @@ _FRAMEWORK_ERRORS = {
 }
 
 
+Hint = Callable[[Finding, Message], str]
+_HINTS: list[tuple[str, Hint]] = []
+
+
+def hint(standard_id: str = "") -> Callable[[Hint], Hint]:
+    """An API's own common mistake. The function gives the mend, or nothing when the finding is another."""
+
+    def register(explain: Hint) -> Hint:
+        _HINTS.append((standard_id, explain))
+        return explain
+
+    return register
+
+
+def is_quoted_boolean(finding: Finding) -> bool:
+    is_due = finding.expected == "a boolean" or isinstance(finding.expected, bool)
+    return is_due and finding.actual in ("true", "false", "True", "False")
+
+
 def hint_for(finding: Finding, exchange: Exchange, standard: Standard) -> str:
     message = exchange.request if finding.in_request else exchange.response
     if message is None or finding.part in ("query", "header"):
@@ -28,7 +48,10 @@ def hint_for(finding: Finding, exchange: Exchange, standard: Standard) -> str:
         return (
             "Answer 200, not 201: this POST is a query and creates nothing. Many frameworks default to 201." * created
         )
-    return _error_body_hint(message) or _value_hint(finding, standard) or _name_hint(finding, message)
+    own = (each(finding, message) for standard_id, each in _HINTS if standard_id in ("", standard.id, standard.follows))
+    return (
+        _error_body_hint(message) or next(filter(None, own), "") or _value_hint(finding) or _name_hint(finding, message)
+    )
 
 
 def _error_body_hint(message: Message) -> str:
@@ -49,21 +72,14 @@ def _error_body_hint(message: Message) -> str:
     return as_list.strip()
 
 
-def _value_hint(finding: Finding, standard: Standard) -> str:
+def _value_hint(finding: Finding) -> str:
     actual: Json = finding.actual
     if actual is None:
         return "null is never valid. Leave out an attribute that has no value; most serialisers have a switch for that."
-    if actual in ("true", "false", "True", "False") and (
-        finding.expected == "a boolean" or isinstance(finding.expected, bool)
-    ):
-        wrong_guide = " The guide's examples are wrong here; the OpenAPI file decides." * (standard.api == "address_v7")
-        return f"The boolean is written as a string. Remove the quotes.{wrong_guide}"
-    if isinstance(actual, bool) and finding.pointer.endswith(("allowsNewSite", "hasPublicSite")):
-        return 'In v8 this is one of the strings "true", "false" and "unknown", not a boolean as in v7.'
+    if is_quoted_boolean(finding):
+        return "The boolean is written as a string. Remove the quotes."
     if isinstance(actual, int | float) and finding.expected == "a string":
         return "This attribute is text, even when it holds only digits. Put it in quotes."
-    if "/bestMatchGeographicAddress" in finding.pointer and (actual == [] or actual == {}):
-        return "The best match is one object. When there is none, leave the attribute out."
     if isinstance(actual, str) and isinstance(finding.expected, str):
         return _spelling_hint(finding.expected, actual)
     if isinstance(actual, list) and not finding.pointer and finding.expected == "an object":
@@ -85,9 +101,5 @@ def _name_hint(finding: Finding, message: Message) -> str:
     if finding.actual is not ABSENT or not finding.pointer or not isinstance(parent, dict):
         return ""
     name = steps(finding.pointer)[-1]
-    if name == "validationResult" and "validationStatus" in parent:
-        return "The answer has `validationStatus`, as the guide's prose does. The attribute is `validationResult`."
-    if not parent and finding.pointer.startswith("/bestMatchGeographicAddress/"):
-        return "When there is no best match, leave the attribute out."
     near = next((other for other in parent if one_letter_off(name, other)), None)
     return f"There is a `{clip(near, 60)}` beside it. The attribute is spelt `{name}`." if near else ""

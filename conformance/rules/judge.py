@@ -12,7 +12,7 @@ from conformance.rules.hints import hint_for
 from conformance.rules.memory import Memory
 from conformance.rules.registry import Rule, rules_for
 from conformance.rules.routing import Router
-from conformance.target.model import Terms
+from conformance.target.sections import Terms
 from conformance.traffic.exchange import Exchange, Intent
 
 MAX_FINDINGS_OF_A_RULE = 100

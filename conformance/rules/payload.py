@@ -6,6 +6,7 @@ from functools import cached_property
 from itertools import islice
 from typing import Self
 
+from conformance.aliases import keep
 from conformance.contract import validate
 from conformance.contract.model import Content, Shape
 from conformance.contract.parameters import parameter_problems
@@ -18,7 +19,6 @@ from conformance.text import closest
 from conformance.traffic.exchange import Intent, Message, Response
 from conformance.traffic.redaction import is_secret_name
 
-ECHO = "/submittedGeographicAddress"
 _MAX_UNDECLARED = 10_000
 
 _MESSAGES = {
@@ -81,8 +81,9 @@ class Payload(View):
 
     def own_objects(self) -> Iterator[tuple[str, JsonObject]]:
         """Without the echo, which is the other party's words."""
+        echo = self.call.standard.echo
         for pointer, node, _ in self.shape.objects(self.body):
-            if self.in_request or not pointer.startswith(ECHO):
+            if self.in_request or not (echo and pointer.startswith(echo)):
                 yield pointer, node
 
     def finding(self, pointer: str, expected: Json, actual: Json, message: str = "", part: Part = "body") -> Finding:
@@ -121,9 +122,10 @@ def payload(payload: Payload) -> Iterator[Finding]:
     for extra in payload.undeclared:
         yield from map(payload.finding_for, validate.nulls_in(extra))
     if payload.in_request:
-        # A submitted id has a row of its own.
+        # An id in what is to be echoed has a row of its own.
+        own_row = payload.call.standard.echo and f"{payload.call.standard.echo}/id"
         read_only = validate.read_only_attributes(payload.shape, payload.body)
-        yield from (payload.finding_for(problem) for problem in read_only if problem.pointer != f"{ECHO}/id")
+        yield from (payload.finding_for(problem) for problem in read_only if problem.pointer != own_row)
 
 
 def _has_objects_or_needs_none(payload: Payload) -> bool:
@@ -171,3 +173,6 @@ def closed_model(used: Vocabulary) -> Findings:
         yield Finding(
             extra.pointer, "no such attribute", extra.value, message, in_request=payload.in_request, hint=hint
         )
+
+
+keep(__name__)

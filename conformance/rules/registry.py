@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import wraps
 from typing import Any, TypeVar, get_type_hints
 
-from conformance.catalogue import Row, Standard, standard
+from conformance.catalogue import Row, Standard, shared_parts, standard
 from conformance.rules.call import View
 from conformance.rules.finding import Exempt, Finding
 
@@ -14,7 +14,7 @@ Check = Callable[[Any], Iterable[Finding | Exempt]]
 C = TypeVar("C", bound=Check)
 P = TypeVar("P", bound=Callable[[Any], bool])
 
-_SHARED_MODULES = ("payload", "shared", "parties", "identity", "advisories")
+_OWN_MODULES = ("payload", "shared", "advisories")
 
 
 @dataclass(frozen=True)
@@ -92,9 +92,17 @@ def advisory(standard_id: str = "", *, when: Callable[[Any], object] | None = No
 
 
 def rules_for(judged: Standard) -> list[Rule]:
-    for module in (*_SHARED_MODULES, judged.api):
+    for module in _OWN_MODULES:
         importlib.import_module(f"conformance.rules.{module}")
+    shared_parts("rules")
+    judged.part("rules")
     relevant = [each for each in _RULES if each.standard in ("", judged.id, judged.follows)]
     # Modules load in whatever order they are needed, and findings must not depend on that.
-    relevant.sort(key=lambda each: each.check.__module__)
+    relevant.sort(key=lambda each: (each.check.__module__.startswith("conformance.apis."), each.check.__module__))
     return [each for each in relevant if each.is_advisory or each.rows_in(judged)]
+
+
+def shared_rule_names(judged: Standard) -> list[str]:
+    """What its catalogue can name under `shared`."""
+    rules_for(judged)
+    return [each.name for each in _RULES if not each.standard and not each.is_advisory]

@@ -5,7 +5,7 @@ from functools import cache
 from urllib.parse import unquote
 
 from conformance.catalogue import Standard, distinct_apis
-from conformance.contract.model import Contract
+from conformance.contract.model import Contract, Operation
 from conformance.rules.call import Route
 from conformance.traffic.exchange import Exchange, Intent, Request
 
@@ -15,20 +15,21 @@ _MAX_PREFIXES = 100
 
 
 @cache
-def _base_paths() -> list[tuple[str, Standard]]:
-    """Longest first: TMF674B's base path is the tail of Cantata's for MEF 122."""
-    pairs = {(path, each) for each in distinct_apis() for paths in each.base_paths.values() for path in paths}
+def _base_paths(apis: tuple[Standard, ...]) -> list[tuple[str, Standard]]:
+    """Longest first: one API's base path may be the tail of another's."""
+    pairs = {(path, each) for each in apis for paths in each.base_paths.values() for path in paths}
     return sorted(pairs, key=lambda pair: -len(pair[0]))
 
 
 def standard_at(path: str) -> Standard | None:
     """The API whose own base path is in `path`."""
-    return next((each for base, each in _base_paths() if f"{base}/" in f"{path}/"), None)
+    return next((each for base, each in _base_paths(tuple(distinct_apis())) if f"{base}/" in f"{path}/"), None)
 
 
 class Router:
     def __init__(self, standard: Standard, contract: Contract) -> None:
         self._api = standard.api
+        self._keyword = standard.keyword or standard.case_operation.split("/")[1]
         self._operations = list(contract.operations.values())
         self._prefixes: set[str] = set()
 
@@ -36,7 +37,7 @@ class Router:
         """None for a request to something else. `ours`: it is known to be meant for this API."""
         request = exchange.request
         if exchange.intent is Intent.EVENT:
-            # The guide spells the listener's path in two ways, so any path under the callback will do.
+            # Guides spell the listener's path in several ways, so any path under the callback will do.
             return next((Route(each) for each in self._operations if each.requester == "seller"), None)
         if request.method not in _ACTIONS:
             return None
@@ -44,22 +45,25 @@ class Router:
         meant = None
         for operation in self._operations:
             match = operation.pattern.search(path)
-            if match and (ours or self._is_our_prefix(path[: match.start()], operation.path, request)):
+            if match and (ours or self._is_our_prefix(path[: match.start()], operation, request)):
                 if operation.method == request.method:
                     return Route(operation, unquote(match[1]) if match.groups() else "")
                 meant = operation
         owner = standard_at(path)
         return Route(None, meant=meant) if meant or (owner and owner.api == self._api) else None
 
-    def _is_our_prefix(self, prefix: str, operation_path: str, request: Request) -> bool:
-        if prefix in self._prefixes or operation_path.startswith("/listener/"):
+    def _is_our_prefix(self, prefix: str, operation: Operation, request: Request) -> bool:
+        if prefix in self._prefixes or operation.requester == "seller":
             return True
         if owner := standard_at(prefix):
             return owner.api == self._api
-        if (named := _SOME_API.search(prefix)) and "geographic" not in named[0].lower():
+        if (named := _SOME_API.search(prefix)) and self._keyword.lower() not in named[0].lower():
             return False
-        # Many APIs have a /hub, so under an unknown prefix it takes a subscription to make it ours.
-        is_ours = "geographic" in operation_path or b'"callback"' in (request.body or b"")
+        # Many APIs have some of the same paths, so under an unknown prefix it takes a fitting body to make one ours.
+        names = operation.request.shape.properties if operation.request.shape else {}
+        is_ours = self._keyword in operation.path or any(
+            f'"{name}"'.encode() in (request.body or b"") for name in names
+        )
         if is_ours and len(self._prefixes) < _MAX_PREFIXES:
             self._prefixes.add(prefix)
         return is_ours

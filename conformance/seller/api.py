@@ -1,12 +1,13 @@
-"""What the Seller's five APIs have in common."""
+"""What the Seller's APIs have in common."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import ClassVar
+from pathlib import Path
+from typing import Any, ClassVar
 
+from conformance.aliases import keep
 from conformance.jsondata import ABSENT, Json, JsonObject
-from conformance.seller.book import Address, Book
 
 
 @dataclass
@@ -44,7 +45,17 @@ def filled(**attributes: Json) -> JsonObject:
 class Api(ABC):
     standard: ClassVar[str]
 
-    def __init__(self, book: Book, quirks: set[str]) -> None:
+    own_terms: ClassVar[JsonObject] = {}
+    """What the sandbox itself settles with a Buyer."""
+    calls_anywhere = False
+    """Whether events may leave loopback. Off by default, or whoever reaches the sandbox could aim it at any host."""
+
+    @staticmethod
+    def load_book(path: Path | None = None) -> Any:
+        """What the API serves: from the sandbox's data file, or its built-in data."""
+        return None
+
+    def __init__(self, book: Any, quirks: set[str]) -> None:
         self.book = book
         self.quirks = quirks
         """Those that change how the Seller works. Most only edit a reply, and are applied afterwards."""
@@ -61,29 +72,5 @@ class Api(ABC):
         error = {"code": refusal.code, "reason": refusal.reason}
         return [error] if refusal.status == 422 else error
 
-    def refuse_too_many(self, count: int) -> None:
-        if count > self.book.threshold:
-            raise RefusalError(
-                422, "tooManyRecords", f"More than {self.book.threshold} records match. Narrow the search."
-            )
 
-
-def first_of_each(
-    candidates: list[JsonObject], outcome: Callable[[JsonObject], str], kinds: tuple[str, ...]
-) -> JsonObject:
-    """For each kind of case, the first candidate to which the Seller really gives that outcome."""
-    found: JsonObject = {}
-    for candidate in candidates:
-        try:
-            kind = outcome(candidate)
-        except RefusalError as refusal:
-            kind = "tooMany" if refusal.code == "tooManyRecords" else "outOfArea"
-        found.setdefault(kind, [candidate])
-    return {kind: found[kind] for kind in kinds if kind in found}
-
-
-def likely_addresses(book: Book) -> list[Address]:
-    """Where to look for test data: the book's buildings, then a neighbour and a street that it lacks."""
-    known = book.addresses[:200]
-    strangers = [known[0].model_copy(update=change) for change in ({"street_nr": "9999"}, {"street_name": "Nowhere"})]
-    return [*(each.model_copy(update={"unit": ""}) for each in (*known, *strangers)), *known]
+keep(__name__)

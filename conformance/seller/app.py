@@ -3,46 +3,50 @@
 import copy
 import json
 from collections.abc import Iterable
+from pathlib import Path
 from urllib.parse import unquote
 
-from conformance.catalogue import Standard, standard, standards
+from conformance.catalogue import Standard, distinct_apis, standard, standards
 from conformance.contract.model import Operation
 from conformance.contract.sources import contract_for
 from conformance.contract.validate import from_text, problems
 from conformance.jsondata import ABSENT, JsonObject
-from conformance.seller.address_v7 import AddressV7
-from conformance.seller.address_v8 import AddressV8
 from conformance.seller.api import Api, RefusalError, Visit
-from conformance.seller.book import Book, load_book
 from conformance.seller.quirks import Quirk
-from conformance.seller.site_v7 import SiteV7
-from conformance.seller.site_v8 import SiteV8
-from conformance.seller.tmf674 import Tmf674
 from conformance.traffic.exchange import Request, Response
-
-_APIS: tuple[type[Api], ...] = (AddressV7, SiteV7, AddressV8, SiteV8, Tmf674)
 
 
 class Seller:
-    def __init__(self, quirks: Iterable[Quirk] = (), book: Book | None = None, *, calls_anywhere: bool = False) -> None:
+    def __init__(self, quirks: Iterable[Quirk] = (), book: object = None, *, calls_anywhere: bool = False) -> None:
+        """`book` is the path of a data file, or data that is loaded already."""
         self._quirks = list(quirks)
-        book = book or load_book()
+        kinds: list[type[Api]] = [part.SellerApi for each in distinct_apis() if (part := each.part("seller"))]
+        loaders = {kind.load_book for kind in kinds}
+        books = {load: load(book) if book is None or isinstance(book, Path) else book for load in loaders}
         self._apis = {
-            kind.standard: kind(book, {each.name for each in self._quirks if each.standard == kind.standard})
-            for kind in _APIS
+            kind.standard: kind(
+                books[kind.load_book], {each.name for each in self._quirks if each.standard == kind.standard}
+            )
+            for kind in kinds
         }
         self._operations = {name: contract_for(standard(name)).operations for name in self._apis}
         self._bases = {
             paths[0]: api for name, api in self._apis.items() for paths in standard(name).base_paths.values()
         }
         for api in self._apis.values():
-            if isinstance(api, AddressV8):
-                api.hub.calls_anywhere = calls_anywhere
+            api.calls_anywhere = calls_anywhere
+
+    def serves(self, wanted: Standard) -> bool:
+        return (wanted.follows or wanted.id) in self._apis
+
+    @property
+    def own_terms(self) -> JsonObject:
+        return {name: value for api in self._apis.values() for name, value in api.own_terms.items()}
 
     def target(self, url: str, chosen: Iterable[Standard] = (), interface: str = "sonata") -> JsonObject:
         """A target file for this Seller, with test data that gives each outcome."""
         entries = {}
-        for each in list(chosen) or standards():
+        for each in filter(self.serves, list(chosen) or standards()):
             api = self._apis[each.follows or each.id]
             # From a Seller with no quirks, or a fault would choose cases that hide it.
             entries[each.id] = type(api)(api.book, set()).cases()

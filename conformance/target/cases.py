@@ -8,7 +8,8 @@ from conformance.contract.model import Contract, Shape
 from conformance.contract.validate import from_text, problems, read_only_attributes, undeclared
 from conformance.errors import InputError
 from conformance.jsondata import Json, steps, walk
-from conformance.target.source import Location, Source
+from conformance.target.sections import Location
+from conformance.target.source import Source
 from conformance.text import closest, suggest
 
 

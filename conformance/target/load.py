@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 from urllib.parse import urlsplit
 
 from pydantic import ValidationError
@@ -15,9 +16,12 @@ from conformance.contract.validate import json_schema
 from conformance.errors import InputError
 from conformance.jsondata import Json, JsonObject
 from conformance.target.cases import case_shape, checked
-from conformance.target.model import Target, Terms
-from conformance.target.source import Location, Source
+from conformance.target.model import Target
+from conformance.target.sections import Location, Section, Terms, entry_model, every_term, schema_terms
+from conformance.target.source import Source
 from conformance.target.urls import url_problem, without_base_path
+
+S = TypeVar("S", bound=Section)
 
 _HEADER_NAME = re.compile(r"[A-Za-z0-9][\w.-]*", re.ASCII)
 _HEADER_VALUE = re.compile(r"[ -~]*")
@@ -35,21 +39,24 @@ class TargetFile:
     def portable_terms(self, wanted: Standard) -> JsonObject:
         """The terms with every schema written out, so that they mean the same away from this file."""
         terms = self.target.terms_for(wanted)
-        schemas = {name: json_schema(shape) for name, shape in _extra_types(terms, self.path).items()}
-        return terms.given() | ({"addressTypes": schemas} if schemas else {})
+        shapes = _extra_types(terms, self.path)
+        return terms.given() | {
+            key: {name: json_schema(shapes[name]) for name in types} for key, types in terms.extra_types().items()
+        }
 
 
 def _extra_types(terms: Terms, beside: Path) -> dict[str, Shape]:
     return {
         name: load_shape(beside.parent / schema if isinstance(schema, str) else schema, beside)
-        for name, schema in terms.address_types.items()
+        for types in terms.extra_types().values()
+        for name, schema in types.items()
     }
 
 
 def agreed_contract(
     wanted: Standard, terms: Terms, beside: Path, spec: Path | None = None, interface: str = "sonata"
 ) -> Contract:
-    """The standard's contract, with the extra address types that the parties agreed on."""
+    """The standard's contract, with the extra types that the parties agreed on."""
     return contract_for(wanted, spec, interface, _extra_types(terms, beside))
 
 
@@ -62,14 +69,12 @@ def load_target(path: Path, url: str | None = None) -> TargetFile:
     data = _without_blanks(source.data)
     _settle_standards(source, data)
     _settle_url(source, data, url)
-    _type_schemas(source, data, ())
+    _settle_terms(source, data, ())
     for name, file in data["tls"].items() if isinstance(data.get("tls"), dict) else ():
         if name in ("ca", "cert", "key") and isinstance(file, str):
             data["tls"][name] = _existing_file(source, ("tls", name), file)
-    try:
-        loaded = TargetFile(path, Target.model_validate(data))
-    except ValidationError as failure:
-        raise source.explain(failure, Target) from None
+    _settle_entries(source, data)
+    loaded = TargetFile(path, _validated(source, Target, data))
     _check_access(source, data)
     _check_waivers(source, loaded.target)
     _settle_cases(source, loaded)
@@ -82,18 +87,22 @@ def load_terms(path: Path) -> Terms:
     if not isinstance(source.data, dict) or not isinstance(source.data.get("agreed"), dict):
         raise source.error((), "expected an `agreed:` mapping at the top of the file.")
     data = _without_blanks(source.data)
-    _type_schemas(source, data, ())
+    _settle_terms(source, data, ())
+    return Terms.model_validate(data["agreed"])
+
+
+def _validated(source: Source, model: type[S], data: Json, location: Location = ()) -> S:
     try:
-        return Terms.model_validate(data["agreed"])
+        return model.model_validate(data)
     except ValidationError as failure:
-        raise source.explain(failure, Terms, ("agreed",)) from None
+        raise source.explain(failure, model, location) from None
 
 
 def _without_blanks(mapping: JsonObject) -> JsonObject:
     """A key with nothing after it counts as left out, unless it names a standard or a type."""
     kept = {}
     for key, value in mapping.items():
-        if key in ("standards", "addressTypes") and isinstance(value, dict):
+        if key in ("standards", *schema_terms()) and isinstance(value, dict):
             value = {name: {} if child is None else child for name, child in value.items()}
         if value is not None:
             kept[key] = _without_blanks(value) if isinstance(value, dict) else value
@@ -111,16 +120,17 @@ def _settle_standards(source: Source, data: JsonObject) -> None:
         if isinstance(entry, dict):
             known = standard(name)
             source.check_keys(entry, ("standards", name), [*known.cases, *known.options, "basePath", "agreed"])
-            _type_schemas(source, entry, ("standards", name))
-            listener = entry.get("listener")
-            if isinstance(listener, dict) and (problem := url_problem(str(listener.get("url", "http://unset")))):
-                raise source.error(("standards", name, "listener", "url"), problem)
-            if isinstance(listener, dict) and "url" in listener and str(listener.get("bind", ":0")).endswith(":0"):
-                raise source.error(
-                    ("standards", name, "listener"), "a `url` needs `bind`, with the port that it leads to."
-                )
+            _settle_terms(source, entry, ("standards", name))
             if not re.fullmatch(r"[^\s?#:]*", str(entry.get("basePath", ""))):
-                raise source.error(("standards", name, "basePath"), "must be a path, such as /v1/address.")
+                raise source.error(("standards", name, "basePath"), "must be a path, such as /v1/partner.")
+
+
+def _settle_entries(source: Source, data: JsonObject) -> None:
+    entries = data["standards"] if isinstance(data.get("standards"), dict) else {}
+    for name, entry in entries.items():
+        entries[name] = _validated(source, entry_model(standard(name)), entry, ("standards", name))
+        for location, problem in entries[name].mistakes():
+            raise source.error(("standards", name, *location), problem)
 
 
 def _settle_url(source: Source, data: JsonObject, override: str | None) -> None:
@@ -139,10 +149,12 @@ def _settle_url(source: Source, data: JsonObject, override: str | None) -> None:
     data.setdefault("name", urlsplit(url).netloc)
 
 
-def _type_schemas(source: Source, holder: JsonObject, location: Location) -> None:
+def _settle_terms(source: Source, holder: JsonObject, location: Location) -> None:
     agreed = holder.get("agreed")
-    if isinstance(agreed, dict) and "addressTypes" in agreed:
-        agreed["addressTypes"] = source.typed(agreed["addressTypes"], (*location, "agreed", "addressTypes"))
+    if isinstance(agreed, dict):
+        for key in agreed.keys() & schema_terms():
+            agreed[key] = source.typed(agreed[key], (*location, "agreed", key))
+        holder["agreed"] = _validated(source, every_term(), agreed, (*location, "agreed"))
 
 
 def _existing_file(source: Source, location: Location, name: str) -> Path:

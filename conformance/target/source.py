@@ -1,6 +1,6 @@
 """YAML or JSON read as typed: every scalar stays text, and every value keeps its line.
 
-YAML's own typing would send `postcode: 01234` as 668 and `country: NO` as false.
+YAML's own typing would send `01234` as 668 and `NO` as false.
 """
 
 import os
@@ -15,9 +15,8 @@ from pydantic_core import ErrorDetails
 from conformance.errors import InputError
 from conformance.files import read_text
 from conformance.jsondata import Json, JsonObject
+from conformance.target.sections import Location
 from conformance.text import suggest
-
-Location = tuple[str | int, ...]
 
 _VARIABLE = re.compile(r"\$(\$?)\{(\w+)\}")
 _MAX_VALUES = 500_000

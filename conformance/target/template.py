@@ -11,7 +11,6 @@ _SETTINGS = """\
 # buyerId: buyer-7      # only when you act for several Buyers
 # sellerId: seller-2    # only when the other side acts for several Sellers
 # headers: {X-Api-Key: "${API_KEY}"}
-# agreed: {spatialRef: "EPSG:4326"}
 limits: {timeout: 30, concurrency: 4, rate: 20}  # seconds; in flight; requests a second
 """
 _EXAMPLES = {
@@ -28,6 +27,8 @@ def target_text(settings: JsonObject, found: dict[Standard, JsonObject], remarks
         f"{key}: {json.dumps(value)}" for key, value in ({"name": urlsplit(settings["url"]).netloc} | settings).items()
     ]
     lines += [f"# {key}: {example}" for key, example in _EXAMPLES.items() if key not in settings]
+    terms = dict.fromkeys(row.term for standard in found for row in standard.rows.values() if row.term)
+    lines += [f"# agreed: {{}}  # what the parties settled, of: {', '.join(terms)}"] if terms else []
     lines += [_SETTINGS, "standards:"]
     lines += [line for standard, example in found.items() for line in _entry(standard, example)]
     return "\n".join(lines) + "\n"

@@ -4,11 +4,7 @@ import ipaddress
 import re
 from urllib.parse import urlsplit
 
-from conformance.catalogue import Interface
-
-_BASE_PATH = re.compile(
-    r"(/mefApi(/(?P<interface>sonata|cantata))?|/geographicSiteManagement/v1)(/.*)?$", re.IGNORECASE
-)
+from conformance.catalogue import Interface, standards
 
 
 def url_problem(url: str, *, allow_query: bool = False) -> str | None:
@@ -33,7 +29,9 @@ def url_problem(url: str, *, allow_query: bool = False) -> str | None:
 def without_base_path(url: str) -> tuple[str, Interface | None]:
     """The part in front of a standard's base path, and the interface that the base path names."""
     parts = urlsplit(url)
-    match = _BASE_PATH.search(parts.path)
+    others = {path for each in standards() for paths in each.base_paths.values() for path in paths if path.strip("/")}
+    starts = ["/mefApi(/(?P<interface>sonata|cantata))?", *map(re.escape, sorted(others))]
+    match = re.search(f"({'|'.join(starts)})(/.*)?$", parts.path, re.IGNORECASE)
     root = f"{parts.scheme}://{parts.netloc}{parts.path[: match.start()] if match else parts.path}".rstrip("/")
     if not match or not match["interface"]:
         return root, None

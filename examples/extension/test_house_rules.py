@@ -1,7 +1,5 @@
-from conformance.clients.address_v7 import AddressClient
-from conformance.clients.outcomes import NotApplicable
-from conformance.jsondata import JsonObject
-from conformance.plugin import requirement
+from conformance.apis.address_v7.client import AddressClient
+from conformance.extend import JsonObject, NotApplicable, requirement
 
 
 @requirement("mef121", "X2")

@@ -1,16 +1,16 @@
 """MEF 121, use case 2."""
 
-from conformance.clients.address_v7 import AddressClient
-from conformance.clients.answer import Answer
+from conformance.apis.address_v7.client import AddressClient
+from conformance.apis.address_v7.rules.answers import ASSOCIATED
+from conformance.apis.places.client import PlaceAnswer
 from conformance.clients.outcomes import NotApplicable, Unexamined
 from conformance.jsondata import JsonObject
 from conformance.plugin import requirement
-from conformance.rules.address_v7 import ASSOCIATED
 
 from ..expectations import all_keep, expect_retrievable, expect_unknown_ids_get_404
 
 
-def _retrievals(seller: AddressClient, cases: list[JsonObject]) -> list[Answer]:
+def _retrievals(seller: AddressClient, cases: list[JsonObject]) -> list[PlaceAnswer]:
     """Of the best matches, alternates and associated addresses that the cases give."""
     found = [[address for _, address in seller.validate(case).matches] for case in cases]
     if not any(found):

@@ -1,11 +1,11 @@
 """MEF 121, use case 1."""
 
-from conformance.clients.address_v7 import AddressClient
+from conformance.apis.address_v7.client import AddressClient
+from conformance.apis.address_v7.rules.answers import ASSOCIATED, EXACT_TYPES, STREET_TYPES
+from conformance.apis.places.rules.answers import ALTERNATES, BEST_MATCH
 from conformance.clients.outcomes import NotApplicable, Unexamined
 from conformance.jsondata import JsonObject
 from conformance.plugin import requirement
-from conformance.rules.address_v7 import ASSOCIATED, EXACT_TYPES, STREET_TYPES
-from conformance.rules.shared import ALTERNATES, BEST_MATCH
 
 from ..expectations import all_keep, expect_alternates_only, expect_best_match
 

@@ -1,10 +1,10 @@
 """Mplify 121.1, use case 2, and what a Seller that never defers answers in its place."""
 
-from conformance.clients.address_v8 import FINAL_STATES, AddressV8Client
+from conformance.apis.address_v8.client import FINAL_STATES, AddressV8Client
+from conformance.apis.address_v8.rules.validations import POLL
 from conformance.clients.answer import Ask
 from conformance.clients.outcomes import NotApplicable, Unexamined
 from conformance.plugin import requirement
-from conformance.rules.address_v8.validations import POLL
 
 from ..expectations import all_keep, expect_best_match
 

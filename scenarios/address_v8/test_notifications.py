@@ -7,20 +7,21 @@ import time
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from conformance.clients.address_v8 import AddressV8Client, Deferral
-from conformance.clients.answer import Answer, Ask
+from conformance.apis.address_v8.client import AddressV8Client, Deferral
+from conformance.apis.address_v8.rules.validations import POLL
+from conformance.apis.lso.rules.hub import READ_SUBSCRIPTION
+from conformance.apis.places.client import PlaceAnswer
+from conformance.clients.answer import Ask
 from conformance.clients.outcomes import Breach, Unexamined
 from conformance.jsondata import ABSENT, Json, value_at
 from conformance.plugin import requirement
-from conformance.rules.address_v8.notifications import READ_SUBSCRIPTION
-from conformance.rules.address_v8.validations import POLL
 from conformance.rules.finding import Finding
 from conformance.traffic.exchange import Exchange, Intent
 
 from ..expectations import all_keep
 
 if TYPE_CHECKING:
-    from conformance.traffic.listener import Listener
+    from conformance.apis.lso.listener import Listener
 
 _QUERY = "eventType=geographicAddressValidationStateChangeEvent"
 _GRACE = 0.5
@@ -56,10 +57,7 @@ def test_subscribers_hear_each_change_until_they_unsubscribe(seller: AddressV8Cl
             seller.data.notification_timeout,
         )
         time.sleep(_GRACE)
-    events = [
-        seller.session.adopt(seller.standard, replace(each, standard=seller.standard.id))
-        for each in listener.received()
-    ]
+    events = [seller.adopt(replace(each, standard=seller.standard.id)) for each in listener.received()]
     _check_events(seller, listener, deferral, names, events, has_left)
 
 
@@ -115,7 +113,7 @@ def _check_events(
     listener: "Listener",
     deferral: Deferral,
     names: list[str],
-    events: list[Answer],
+    events: list[PlaceAnswer],
     has_left: bool,
 ) -> None:
     changes = _changes(deferral)

@@ -1,22 +1,22 @@
 """Mplify 121.1, use case 3."""
 
-from conformance.clients.address_v8 import AddressV8Client
-from conformance.clients.answer import Answer
+from conformance.apis.address_v8.client import AddressV8Client
+from conformance.apis.places.client import PlaceAnswer
+from conformance.apis.places.lawful import kinds_in
+from conformance.apis.places.rules.representations import KINDS, conflicts, representations
 from conformance.clients.outcomes import Unexamined
-from conformance.clients.representations import kinds_in
 from conformance.plugin import requirement
-from conformance.rules.representations import KINDS, conflicts, representations
 
 from ..expectations import all_keep, expect_retrievable, expect_unknown_ids_get_404
 
 
-def _validations(seller: AddressV8Client) -> list[Answer]:
+def _validations(seller: AddressV8Client) -> list[PlaceAnswer]:
     if not seller.data.match:
         raise Unexamined
     return [seller.validate(case) for case in (*seller.data.match, *seller.data.partial)]
 
 
-def _retrievals(seller: AddressV8Client) -> list[Answer]:
+def _retrievals(seller: AddressV8Client) -> list[PlaceAnswer]:
     return [
         answer
         for each in _validations(seller)

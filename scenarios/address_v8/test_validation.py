@@ -1,11 +1,11 @@
 """Mplify 121.1, use case 1."""
 
-from conformance.clients.address_v8 import AddressV8Client
-from conformance.clients.answer import Answer
+from conformance.apis.address_v8.client import AddressV8Client
+from conformance.apis.places.client import PlaceAnswer
+from conformance.apis.places.rules.answers import ALTERNATES, BEST_MATCH
 from conformance.clients.outcomes import NeedsPeople, NotApplicable, Unexamined
 from conformance.jsondata import ABSENT, JsonObject
 from conformance.plugin import requirement
-from conformance.rules.shared import ALTERNATES, BEST_MATCH
 
 from ..expectations import all_keep, expect_alternates_only, expect_best_match
 
@@ -87,7 +87,7 @@ def test_an_unknown_address_gets_an_empty_answer(seller: AddressV8Client, no_mat
         answer.expect(answer.alternates == [], f"/{ALTERNATES}", [], message)
 
 
-def _refusal(seller: AddressV8Client, case: JsonObject, code: str) -> Answer:
+def _refusal(seller: AddressV8Client, case: JsonObject, code: str) -> PlaceAnswer:
     answer = seller.validate_at_once(case)
     if code in answer.error_codes or answer.succeeded or not seller.data.deferred:
         return answer

@@ -1,11 +1,11 @@
 """MEF 122, use cases 3 and 4."""
 
+from conformance.apis.address_v7.rules.answers import STREET_TYPES
+from conformance.apis.site_v7.client import SiteV7Client
+from conformance.apis.site_v7.rules.sites import BY_ID, BY_VALUE
 from conformance.clients.outcomes import NeedsPeople, Unexamined
-from conformance.clients.site_v7 import SiteV7Client
 from conformance.jsondata import JsonObject, objects_in
 from conformance.plugin import requirement
-from conformance.rules.address_v7 import STREET_TYPES
-from conformance.rules.site_v7 import BY_ID, BY_VALUE
 from conformance.traffic.exchange import Intent
 
 from ..expectations import expect_filters_to_narrow, expect_retrievable, expect_sites, expect_unknown_ids_get_404

@@ -1,10 +1,10 @@
 """Mplify 122.1, use case 4."""
 
+from conformance.apis.site_v8.client import SiteV8Client
+from conformance.apis.site_v8.rules.sites import BY_REFERENCE, BY_VALUE, FILTERS
 from conformance.clients.outcomes import Unexamined
-from conformance.clients.site_v8 import SiteV8Client
 from conformance.jsondata import JsonObject
 from conformance.plugin import requirement
-from conformance.rules.site_v8 import BY_REFERENCE, BY_VALUE, FILTERS
 from conformance.traffic.exchange import Intent
 
 from ..expectations import all_keep, expect_filters_to_narrow, expect_sites

@@ -2,22 +2,22 @@
 
 import pytest
 
-from conformance.clients.answer import Answer
-from conformance.clients.site_v8 import SiteV8Client
+from conformance.apis.lso.rules.paging import whole_number
+from conformance.apis.places.client import PlaceAnswer
+from conformance.apis.site_v8.client import SiteV8Client
 from conformance.jsondata import Json, JsonObject
 from conformance.plugin import requirement
-from conformance.rules.shared import whole_number
 
 MAX_PAGES = 12
 
 
-def _ids(page: Answer) -> list[Json]:
+def _ids(page: PlaceAnswer) -> list[Json]:
     return [site.get("id") for site in page.sites]
 
 
-def _walk(seller: SiteV8Client, case: JsonObject, limit: int, known: int) -> tuple[list[Answer], bool]:
+def _walk(seller: SiteV8Client, case: JsonObject, limit: int, known: int) -> tuple[list[PlaceAnswer], bool]:
     """The pages from the start, and whether they reach the end. A short page is not the end: only an empty one is."""
-    pages: list[Answer] = []
+    pages: list[PlaceAnswer] = []
     seen: list[Json] = []
     while len(pages) < MAX_PAGES:
         page = seller.search(case, limit=str(limit), offset=str(len(seen)))
@@ -57,7 +57,7 @@ def test_pages_neither_overlap_nor_lose_a_site(seller: SiteV8Client, match: Json
     _expect_true_headers(whole, known, len(paged), is_complete)
 
 
-def _expect_true_headers(page: Answer, reached: int, total: int, is_complete: bool) -> None:
+def _expect_true_headers(page: PlaceAnswer, reached: int, total: int, is_complete: bool) -> None:
     claimed = whole_number(page.header("X-Total-Count"))
     if claimed is not None and (claimed != total if is_complete else claimed < total):
         raise page.fail(

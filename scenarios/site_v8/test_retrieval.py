@@ -1,16 +1,16 @@
 """Mplify 122.1, use case 5, which a Seller need not offer."""
 
-from conformance.clients.answer import Answer
+from conformance.apis.places.client import PlaceAnswer
+from conformance.apis.site_v8.client import SiteV8Client
+from conformance.apis.site_v8.rules.sites import NO_RETRIEVAL
 from conformance.clients.outcomes import NotApplicable
-from conformance.clients.site_v8 import SiteV8Client
 from conformance.jsondata import JsonObject
 from conformance.plugin import requirement
-from conformance.rules.site_v8 import NO_RETRIEVAL
 
 from ..expectations import all_keep, expect_retrievable, expect_unknown_ids_get_404
 
 
-def _if_offered(answers: list[Answer]) -> list[Answer]:
+def _if_offered(answers: list[PlaceAnswer]) -> list[PlaceAnswer]:
     if answers and all(answer.status == 501 for answer in answers):
         raise NotApplicable(NO_RETRIEVAL)
     return answers

@@ -4,9 +4,9 @@ import uuid
 from datetime import datetime
 from urllib.parse import unquote
 
-from conformance.clients.answer import Answer
+from conformance.apis.places.client import PlaceAnswer
+from conformance.apis.tmf674.client import Made, TmfClient
 from conformance.clients.outcomes import Unexamined
-from conformance.clients.tmf674 import Made, TmfClient
 from conformance.jsondata import ABSENT, Json, JsonObject, lost, objects_in, value_at
 from conformance.rules.finding import Finding
 
@@ -71,7 +71,7 @@ def _same_instant(first: Json, second: Json) -> bool:
         return False
 
 
-def expect_as_sent(answer: Answer, sent: JsonObject, pointer: str = "") -> None:
+def expect_as_sent(answer: PlaceAnswer, sent: JsonObject, pointer: str = "") -> None:
     """A date-time may come back in another notation, and a reference's `href` is the server's to write."""
     answer.expect_none_of(
         Finding(at, expected, actual, "The site is not as it was sent.", any_attribute=True)
@@ -117,7 +117,7 @@ def _names(url: str, site_id: str) -> bool:
     return _path(url).endswith(f"/geographicSite/{site_id}")
 
 
-def find(seller: TmfClient, made: Made, **query: str) -> tuple[Answer, str]:
+def find(seller: TmfClient, made: Made, **query: str) -> tuple[PlaceAnswer, str]:
     """The page that lists the site, and the pointer to it."""
     # Twice: a site that someone else deletes meanwhile shifts the pages.
     for _ in range(2):

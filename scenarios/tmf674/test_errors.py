@@ -2,10 +2,10 @@
 
 import pytest
 
-from conformance.clients.tmf674 import TmfClient
+from conformance.apis.tmf674.client import TmfClient
+from conformance.apis.tmf674.rules.sites import ADDRESS_BY_VALUE
 from conformance.jsondata import JsonObject
 from conformance.plugin import requirement
-from conformance.rules.tmf674 import ADDRESS_BY_VALUE
 from conformance.traffic.exchange import Intent
 
 from ..expectations import expect_unknown_ids_get_404

@@ -1,10 +1,10 @@
 """TMF674B's nominal scenarios. Each makes its own sites, so that it runs alone and on a server that holds others."""
 
-from conformance.clients.answer import Answer
-from conformance.clients.tmf674 import Made, TmfClient
+from conformance.apis.places.client import PlaceAnswer
+from conformance.apis.tmf674.client import Made, TmfClient
+from conformance.apis.tmf674.rules.sites import unselected
 from conformance.jsondata import is_kept, objects_in
 from conformance.plugin import requirement
-from conformance.rules.tmf674 import unselected
 
 from .sites import CALENDAR, PROFILE_ADDRESS_ID, create_by_reference, expect_as_sent, expect_created, find, site, usable
 
@@ -15,7 +15,7 @@ def _expect_listed_as_sent(seller: TmfClient, made: Made, **query: str) -> None:
     _expect_mandatory(page, pointer)
 
 
-def _expect_mandatory(answer: Answer, pointer: str = "") -> None:
+def _expect_mandatory(answer: PlaceAnswer, pointer: str = "") -> None:
     for name in ("id", "href", "status"):
         answer.expect(
             answer.at(f"{pointer}/{name}"), f"{pointer}/{name}", "a value", "A mandatory attribute is missing."

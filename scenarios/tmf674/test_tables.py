@@ -4,11 +4,11 @@ import uuid
 
 import pytest
 
+from conformance.apis.tmf674.client import Made, TmfClient
+from conformance.apis.tmf674.rules.sites import SELECTABLE
 from conformance.clients.outcomes import Unexamined
-from conformance.clients.tmf674 import Made, TmfClient
 from conformance.jsondata import JsonObject, is_kept, objects_in
 from conformance.plugin import requirement
-from conformance.rules.tmf674 import SELECTABLE
 
 from ..expectations import all_keep
 from .sites import ADDRESS, CALENDAR, LOCATION, VALID_FOR, create_by_reference, expect_as_sent, site, usable

@@ -4,6 +4,8 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
+from conformance.aliases import keep
+from conformance.catalogue import distinct_apis
 from conformance.jsondata import Json, JsonObject, steps, value_at, walk
 from conformance.seller.api import Visit
 
@@ -38,19 +40,20 @@ class Quirk:
 class Table:
     def __init__(self, standard: str) -> None:
         self.quirks: list[Quirk] = []
-        self._standard = standard
+        self.standard = standard
 
     def fault(self, name: str, rows: str, summary: str, edit: Edit | None = None, on: str = "", **target: Json) -> None:
-        self.quirks.append(Quirk(self._standard, name, tuple(rows.split()), summary, edit, on, target))
+        self.quirks.append(Quirk(self.standard, name, tuple(rows.split()), summary, edit, on, target))
 
     def variation(self, name: str, summary: str, edit: Edit | None = None, on: str = "", **target: Json) -> None:
         self.fault(name, "", summary, edit, on, **target)
 
 
 def _places(body: Json, pattern: str) -> Iterator[tuple[JsonObject, str]]:
-    """Each object that could hold the attribute that `pattern` ends in. `**` is any depth."""
+    """Each object that could hold the attribute that `pattern` ends in. `**` is any depth, outside an echo."""
     parents, _, name = pattern.rpartition("/")
-    expression = re.compile(re.escape(parents).replace(r"/\*\*", "(?!/submitted)(/.*)?").replace(r"\*", r"\d+"))
+    echoes = "|".join(each.echo for each in distinct_apis() if each.echo)
+    expression = re.compile(re.escape(parents).replace(r"/\*\*", f"(?!{echoes})(/.*)?").replace(r"\*", r"\d+"))
     for pointer, node in list(walk(body)):
         if isinstance(node, dict) and expression.fullmatch(pointer):
             yield node, steps(f"/{name}")[0]
@@ -75,18 +78,6 @@ def rename(pattern: str, new_name: str) -> Edit:
     return lambda visit: [
         node.update({new_name: node.pop(name)}) for node, name in _places(visit.body, pattern) if name in node
     ]
-
-
-def echo_text(function: Callable[[str], str], only: str = "") -> Edit:
-    """Alter the text of the echoed address: all of it, or one attribute's."""
-
-    def edit(visit: Visit) -> None:
-        for _, node in walk(value_at(visit.body, "/submittedGeographicAddress")):
-            for name, value in node.items() if isinstance(node, dict) else ():
-                if isinstance(value, str) and name != "@type" and only in ("", name):
-                    node[name] = function(value)
-
-    return edit
 
 
 def status(code: int) -> Edit:
@@ -120,3 +111,6 @@ def has(pointer: str, value: Json) -> Callable[[Visit], bool]:
 
 def every(*edits: Edit) -> Edit:
     return lambda visit: [edit(visit) for edit in edits]
+
+
+keep(__name__)

@@ -1,0 +1,1 @@
+"""Address v7: MEF 121 and its draft."""

@@ -1,0 +1,43 @@
+"""The client for Address v7."""
+
+from typing import ClassVar
+
+from conformance.apis.address_v7.options import Options
+from conformance.apis.places.client import PlaceAnswer, PlaceClient
+from conformance.clients.outcomes import NotApplicable, Unexamined
+from conformance.jsondata import JsonObject
+
+_SOMEWHERE = {"city": "Nowhere", "postcode": "00000", "country": "Ireland"}
+_SET_BY_AGREEMENT = ("spatialRef", "externalReferenceType")
+
+
+class AddressClient(PlaceClient):
+    data: Options
+    envelope: ClassVar[JsonObject] = {"provideAlternative": True}
+    samples: ClassVar[list[JsonObject]] = [
+        {"@type": "FieldedAddress", "streetNr": "1", "streetName": "Conformance Test", **_SOMEWHERE},
+        {"@type": "FormattedAddress", "addrLine1": "1 Conformance Test", **_SOMEWHERE},
+    ]
+
+    def validate(self, address: JsonObject) -> PlaceAnswer:
+        return self.send(self.ask_for(address))
+
+    def validate_known(self, *types: str) -> list[PlaceAnswer]:
+        """The answers to the `match` cases of some types. The types of those cases are the agreed ones."""
+        if not self.data.match:
+            raise Unexamined
+        cases = [case for case in self.data.match if case["@type"] in types]
+        if not cases:
+            raise NotApplicable(f"No `match` case is a {' or a '.join(types)}, so neither type is agreed.")
+        return self.send_all([self.ask_for(case) for case in cases])
+
+    def seeds(self) -> list[JsonObject]:
+        agreed = {case["@type"] for case in self.data.match}
+        return [case for case in super().seeds() if case["@type"] in agreed or not agreed]
+
+    def within_terms(self, case: JsonObject) -> JsonObject:
+        model = next((seed for seed in self.seeds() if seed["@type"] == case.get("@type")), {})
+        return case | {name: model[name] for name in (*_SET_BY_AGREEMENT, "@schemaLocation") if name in model}
+
+
+Client = AddressClient

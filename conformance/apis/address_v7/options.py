@@ -1,0 +1,19 @@
+"""Its entry in a target file, and its terms under `agreed:`."""
+
+from pydantic import Field
+
+from conformance.apis.places.options import PlaceOptions, PlaceTerms
+from conformance.jsondata import JsonObject
+from conformance.target.sections import TypeSchemas
+
+
+class Agreed(PlaceTerms):
+    address_types: TypeSchemas = Field(
+        default={}, description="Extra v7 address types, each with its JSON Schema or the path of one."
+    )
+    postcode: bool | None = Field(default=None, description="Whether the addresses traded have postcodes.")
+    street_nr: bool | None = Field(default=None, description="Whether street numbers are supported.")
+
+
+class Options(PlaceOptions):
+    partial: list[JsonObject] = []

@@ -1,0 +1,1 @@
+"""Address v8: Mplify 121.1."""

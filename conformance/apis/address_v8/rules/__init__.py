@@ -1,0 +1,5 @@
+"""Mplify 121.1."""
+
+from conformance.apis.address_v8.rules import addresses, attributes, notifications, validations
+
+__all__ = ["addresses", "attributes", "notifications", "validations"]

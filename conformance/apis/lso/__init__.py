@@ -1,0 +1,1 @@
+"""What the LSO APIs share: parties, paging, deferral, the hub and its events."""

@@ -1,0 +1,67 @@
+"""The quirks that every LSO API can have."""
+
+import itertools
+import json
+import re
+
+from conformance.catalogue import standard
+from conformance.seller.api import Visit
+from conformance.seller.quirks.table import Edit, Table, error, every, header, put, reply, status
+
+
+def _throttle_some() -> Edit:
+    requests = itertools.count(1)
+
+    def edit(visit: Visit) -> None:
+        if next(requests) % 7 == 0:
+            every(reply(429, b"Slow down"), header("Retry-After", "0"))(visit)
+
+    return edit
+
+
+def add_common(table: Table, *, payload: str, too_many: str, unknown_id: str, retrieval: str) -> None:
+    by_id = re.escape(standard(table.standard).retrieval)
+    fault, variation = table.fault, table.variation
+    fault("wrong-media-type", payload, "JSON is labelled text/plain.", header("Content-Type", "text/plain"), "200")
+    fault(
+        "422-is-an-object",
+        payload,
+        "A 422 body is one error, not a list.",
+        reply(422, lambda visit: visit.body[0]),
+        "422",
+    )
+    fault(
+        "framework-404",
+        payload,
+        "A 404 has a framework's default body.",
+        reply(404, {"detail": "Not Found"}),
+        f"{by_id} 404",
+    )
+    fault("long-reason", payload, "An error's reason has 300 characters.", put("/reason", "x" * 300), "404")
+    fault("too-many-as-400", too_many, "Too many matches get 400.", error(400, "invalidQuery"), "422")
+    fault(
+        "too-many-wrong-code", too_many, "Too many matches get the wrong code.", put("/*/code", "invalidValue"), "422"
+    )
+    fault("unknown-id-400", unknown_id, "An unknown id gets 400.", error(400, "invalidQuery"), f"{by_id} 404")
+    fault("retrieval-404", retrieval, "Every retrieval gets 404.", error(404, "notFound"), by_id)
+    fault(
+        "retrieval-of-another", retrieval, "A retrieval answers with another id.", put("/id", "another"), f"{by_id} 200"
+    )
+    fault("server-error", f"{unknown_id} {too_many}", "Every request gets 500.", error(500, "internalError"))
+    variation(
+        "bare-media-type", "The media type is in capitals, with no charset.", header("Content-Type", "Application/JSON")
+    )
+    variation("escaped-json", "JSON is ASCII, indented and sorted.", _reformat)
+    variation("throttles", "Every seventh query gets 429.", _throttle_some(), r"(200|404|422)$")
+    variation("invalid-gets-415", "An invalid request gets a status that is not listed.", status(415), "400")
+    variation(
+        "fuller-errors",
+        "Errors have a message and a link.",
+        every(put("/message", "…"), put("/referenceError", "https://seller.example/e")),
+        "404",
+    )
+
+
+def _reformat(visit: Visit) -> None:
+    if isinstance(visit.body, dict | list):
+        visit.body = json.dumps(visit.body, indent=2, sort_keys=True).encode()

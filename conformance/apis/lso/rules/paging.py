@@ -1,0 +1,39 @@
+"""Lists, and the headers that count them."""
+
+from dataclasses import dataclass
+from typing import Self
+
+from conformance.jsondata import objects_in
+from conformance.rules.call import Call, View
+from conformance.rules.finding import Finding, Findings
+from conformance.rules.registry import shared_rule
+from conformance.rules.shared import Located
+from conformance.traffic.exchange import Response
+
+
+@dataclass
+class Listed(View):
+    response: Response
+    entries: Located
+
+    @classmethod
+    def of(cls, call: Call) -> Self | None:
+        if call.operation == call.standard.case_operation and call.answer and isinstance(call.result, list):
+            return cls(call, call.answer, objects_in(call.result))
+        return None
+
+
+def whole_number(text: str | None) -> int | None:
+    text = (text or "").strip()
+    return int(text) if text.isascii() and text.isdigit() and len(text) < 19 else None
+
+
+@shared_rule(proves=False)
+def count_headers(listed: Listed) -> Findings:
+    size = len(listed.call.result)
+    result_count, total = (whole_number(listed.response.header(name)) for name in ("X-Result-Count", "X-Total-Count"))
+    if result_count not in (None, size):
+        yield Finding("X-Result-Count", size, result_count, "The header miscounts the list.", "header")
+    reached = size and size + (whole_number(listed.call.request.query.get("offset")) or 0)
+    if total is not None and total < reached:
+        yield Finding("X-Total-Count", f"at least {reached}", total, "The total is less than was listed.", "header")

@@ -1,0 +1,1 @@
+"""The built-in Seller's part of what the LSO APIs share."""

@@ -1,0 +1,1 @@
+"""What Address and Site share."""

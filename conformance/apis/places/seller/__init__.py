@@ -1,0 +1,1 @@
+"""The built-in Seller's addresses and sites, and finding them."""

@@ -1,0 +1,6 @@
+"""Its entry in a target file, and its terms under `agreed:`."""
+
+from conformance.apis.places.options import PlaceOptions, PlaceTerms
+
+Agreed = PlaceTerms
+Options = PlaceOptions

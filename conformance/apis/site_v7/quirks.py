@@ -1,0 +1,90 @@
+"""Quirks of Site v7."""
+
+from conformance.apis.lso.quirks import add_common
+from conformance.seller.quirks.table import ADVISORY, Table, change, drop, error, every, has, header, put, reply, when
+
+table = Table("mef122")
+fault, variation = table.fault, table.variation
+
+LISTED, RETRIEVED = "Site 200", "} 200"
+_POINT = {"@type": "MEFGeographicPoint", "spatialRef": "EPSG:4326", "x": "51.9", "y": "-8.5"}
+_BY_ID_ONLY = [{"geographicAddress.id": "ie/cork#harbour 5:0"}]
+
+add_common(table, payload="R9", too_many="R12", unknown_id="R15", retrieval="UC4")
+fault("contact-without-role", "R6 R9", "A contact lacks its role.", drop("/*/relatedContactInformation/*/role"))
+fault("place-without-city", "R6 R9", "A retrieved site's fielded place lacks its city.", drop("/place/*/city"))
+fault(
+    "points-only",
+    "R8 R16",
+    "Places are points, and a street address is refused.",
+    every(put("/*/place", [_POINT]), when(lambda visit: "streetName" in visit.query, error(400, "invalidQuery"))),
+    LISTED,
+    match=_BY_ID_ONLY,
+    noMatch=[{"geographicAddress.id": "cork-harbour-7"}],
+)
+fault(
+    "retrieval-in-a-list",
+    "R9",
+    "A retrieved site comes in a list, as in the SDK's example.",
+    reply(200, lambda visit: [visit.body]),
+    RETRIEVED,
+)
+fault(
+    "list-in-an-object",
+    "R9",
+    "The list is wrapped in an object.",
+    reply(200, lambda visit: {"items": visit.body}),
+    LISTED,
+)
+fault("unknown-site-type", "R9", "siteType is in capitals.", change("/siteType", str.upper))
+fault("count-header-not-a-number", "R9", "X-Total-Count is a word.", header("X-Total-Count", "many"), LISTED)
+fault("no-match-404", "R11", "A search that finds nothing gets 404.", when(has("", []), error(404, "notFound")))
+fault("site-without-id", "R13 R6", "The last site of a list lacks its id.", drop("/2/id"))
+fault("empty-place", "R14", "A listed site's place is [].", put("/1/place", []))
+fault("retrieved-without-place", "R14", "A retrieved site has no place.", drop("/place"))
+fault("unagreed-spatial-ref", "R17", "Points use another spatialRef.", change("/**/spatialRef", lambda _: "ED50"))
+fault("never-finds", "UC3", "Every list is empty.", reply(200, []), LISTED)
+fault("siteType-filter-ignored", ADVISORY, "Private sites are listed when public ones are asked for.")
+fault(
+    "contact-filter-loses-sites",
+    "UC3",
+    "Filtering by contact finds nothing.",
+    when(lambda visit: "serviceSiteContactName" in visit.query, reply(200, [])),
+    LISTED,
+)
+fault("shared-ids", "UC3", "All listed sites have one id.", put("/*/id", "site-harbour-2"))
+fault("wrong-result-count", "UC3", "X-Result-Count is always 1.", header("X-Result-Count", "1"), LISTED)
+fault("name-filter-ignored", ADVISORY, "The name filter has no effect.")
+
+variation(
+    "references-only",
+    "Places are references and nothing else.",
+    change("/**/place", lambda places: places[:1]),
+    match=_BY_ID_ONLY,
+)
+variation("values-only", "Places are never references.", change("/**/place", lambda places: places[1:]))
+variation(
+    "bare-sites",
+    "Sites have only an id and a place.",
+    drop(
+        *(
+            f"/*/{name}"
+            for name in (
+                "@type",
+                "href",
+                "name",
+                "description",
+                "companyName",
+                "customerName",
+                "siteType",
+                "relatedContactInformation",
+            )
+        )
+    ),
+)
+variation("extra-attributes", "Sites have attributes of the Seller's own.", put("/*/region", {"code": 7}), LISTED)
+variation(
+    "no-count-headers",
+    "The count headers are left out.",
+    every(header("X-Total-Count", None), header("X-Result-Count", None)),
+)

@@ -1,0 +1,5 @@
+"""MEF 122."""
+
+from conformance.apis.site_v7.rules import sites
+
+__all__ = ["sites"]

@@ -1,0 +1,63 @@
+"""What searches and their sites must keep."""
+
+from dataclasses import dataclass
+from typing import Self
+
+from conformance.apis.places.rules.answers import SiteList, Sites, off_filter
+from conformance.apis.places.rules.identity import SiteSightings, site_ids
+from conformance.jsondata import ABSENT
+from conformance.rules import Call, Finding, Findings, View, advisory, rule, shown
+from conformance.rules.shared import missing
+
+BY_ID = "geographicAddress.id"
+BY_VALUE = ("streetNr", "streetName", "streetType", "city", "postcode", "country")
+
+
+@rule("mef122", "R13")
+def sites_have_ids(found: Sites) -> Findings:
+    yield from missing(found.sites, ["id"])
+
+
+@rule("mef122", "R14")
+def sites_have_a_place(found: Sites) -> Findings:
+    for pointer, site in found.sites:
+        if not site.get("place"):
+            yield Finding(f"{pointer}/place", "at least one place", site.get("place", ABSENT), "A site has no place.")
+
+
+@rule("mef122", "UC3", proves=False)
+def an_id_names_one_site(sightings: SiteSightings) -> Findings:
+    yield from site_ids(sightings)
+
+
+@advisory("mef122")
+def listed_sites_fit_the_filter(listed: SiteList) -> Findings:
+    """MEF 122 leaves all matching to the Seller. Its successor leaves only free text."""
+    yield from off_filter(listed, listed.call.request.query, ["siteType"])
+
+
+@dataclass
+class Search(View):
+    role = "buyer"
+    by_id: bool
+    by_value: list[str]
+
+    @classmethod
+    def of(cls, call: Call) -> Self | None:
+        if call.operation != call.standard.case_operation:
+            return None
+        query = call.request.query
+        return cls(call, bool(query.get(BY_ID)), [name for name in BY_VALUE if query.get(name)])
+
+
+@rule("mef122", "R10")
+def a_search_gives_a_location(search: Search) -> Findings:
+    """Both at once still give a location, and no address has all six parts everywhere."""
+    if not search.by_id and not search.by_value:
+        expected = f"{BY_ID}, or a street address ({', '.join(BY_VALUE)})"
+        yield Finding(BY_ID, expected, ABSENT, "The search gives no location.", "query", in_request=True)
+
+
+@shown("mef122", "R7", "R16")
+def buyer_searches_by_street_address(search: Search) -> bool:
+    return bool(search.by_value)

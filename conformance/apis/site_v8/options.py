@@ -1,0 +1,17 @@
+"""Its entry in a target file, and its terms under `agreed:`."""
+
+from typing import Literal
+
+from conformance.apis.places.options import PlaceOptions, RepresentationTerms
+from conformance.jsondata import JsonObject
+
+PlaceKind = Literal["GeographicAddressRef", "GeographicAddress_Query"]
+
+
+class Agreed(RepresentationTerms):
+    query_places: list[PlaceKind] | None = None
+    site_place: PlaceKind | None = None
+
+
+class Options(PlaceOptions):
+    ambiguous: list[JsonObject] = []

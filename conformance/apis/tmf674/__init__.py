@@ -1,0 +1,1 @@
+"""TM Forum's site API, as the profile TMF674B tests it."""

@@ -1,0 +1,5 @@
+"""TMF674B."""
+
+from conformance.apis.tmf674.rules import sites
+
+__all__ = ["sites"]

@@ -1,0 +1,10 @@
+from conformance.jsondata import ABSENT
+from conformance.rules import Finding, Findings, rule
+from conformance.rules.address_v7 import STREET_TYPES, Validation
+
+
+@rule("mef121", "X1", when=lambda validation: validation.best_match and validation.submitted_type in STREET_TYPES)
+def best_matches_have_a_postcode(validation: Validation) -> Findings:
+    for pointer, address in validation.best_match:
+        if not address.get("postcode"):
+            yield Finding(f"{pointer}/postcode", expected="a postcode", actual=address.get("postcode", ABSENT))
