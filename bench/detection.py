@@ -8,7 +8,7 @@ from pathlib import Path
 from bench.peers import openapi_core_objects, schemathesis_run
 from bench.rig import our_output, our_run, print_table, running_seller
 from conformance.catalogue import distinct_apis
-from conformance.seller.quirks import ADVISORY, all_quirks, quirks_named
+from conformance.seller.quirks import ADVISORY, UNTESTED, all_quirks, quirks_named
 
 SEEDS = range(1, 21)
 
@@ -30,7 +30,7 @@ def trial(official, parent, case):
 
 
 def beside_the_peers(official, folder):
-    quirks = [quirk for quirk in all_quirks() if ADVISORY not in quirk.rows]
+    quirks = [quirk for quirk in all_quirks() if not {ADVISORY, UNTESTED} & set(quirk.rows)]
     rows, is_perfect = [], True
     with ProcessPoolExecutor() as pool:
         for known in distinct_apis():
@@ -71,7 +71,7 @@ def over_seeds(official, folder):
     names = [
         quirk.full_name
         for quirk in all_quirks()
-        if quirk.standard == "mef121" and quirk.rows and ADVISORY not in quirk.rows
+        if quirk.standard == "mef121" and quirk.rows and not {ADVISORY, UNTESTED} & set(quirk.rows)
     ]
     with ProcessPoolExecutor() as pool:
         caught = sum(pool.map(partial(seeds_that_catch, folder), names))

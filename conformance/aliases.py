@@ -7,7 +7,7 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 
 _APIS = ("address_v7", "address_v8", "site_v7", "site_v8", "tmf674")
-_PLACE_RULES = "apis.places.rules.answers apis.places.rules.buyers apis.lso.rules.paging"
+_PLACE_RULES = "apis.places.rules.answers apis.places.rules.buyers apis.lso.rules.paging text"
 
 HOMES = {
     **{f"clients.{api}": f"apis.{api}.client" for api in _APIS},

@@ -90,6 +90,8 @@ def pointer_to(path: Iterable[str | int]) -> str:
 
 
 def steps(pointer: str) -> list[str]:
+    if "~" not in pointer:
+        return pointer.split("/")[1:]
     return [step.replace("~1", "/").replace("~0", "~") for step in pointer.split("/")[1:]]
 
 
@@ -102,6 +104,13 @@ def value_at(value: Json, pointer: str) -> Json:
         else:
             return ABSENT
     return value
+
+
+def copied(value: Json) -> Json:
+    """Several times as quick as `copy.deepcopy`."""
+    if isinstance(value, dict):
+        return {name: copied(child) for name, child in value.items()}
+    return [copied(child) for child in value] if isinstance(value, list) else value
 
 
 def walk(value: Json, pointer: str = "") -> Iterator[tuple[str, Json]]:
@@ -144,3 +153,17 @@ def lost(sent: Json, received: Json, pointer: str = "") -> Iterator[tuple[str, J
 
 def is_kept(sent: Json, received: Json) -> bool:
     return next(lost(sent, received), None) is None
+
+
+def content_of(resource: JsonObject) -> str:
+    """What a resource says apart from its id, which a Seller may mint anew for each answer."""
+    return json.dumps({name: value for name, value in resource.items() if name not in ("id", "href")}, sort_keys=True)
+
+
+def overlaid(under: Json, over: Json) -> Json:
+    """`over`, with whatever else `under` has, at every depth. Of two lists, the first entries are joined."""
+    if isinstance(under, dict) and isinstance(over, dict):
+        return under | {name: overlaid(under.get(name), value) for name, value in over.items()}
+    if isinstance(under, list) and isinstance(over, list) and under and over:
+        return [overlaid(under[0], over[0]), *over[1:]]
+    return over

@@ -3,13 +3,12 @@
 from collections.abc import Iterable, Sequence
 
 from conformance.apis.places.client import PlaceAnswer
-from conformance.apis.places.rules.answers import ALTERNATES, BEST_MATCH
+from conformance.apis.places.rules.answers import ALTERNATES, BEST_MATCH, has_substance
 from conformance.apis.places.site_client import SiteClient
 from conformance.clients.base import ApiClient
-from conformance.clients.outcomes import Unexamined
+from conformance.clients.outcomes import NotApplicable, Unexamined
 from conformance.jsondata import JsonObject
-
-_NONSENSE = "zq0xv9jk7"
+from conformance.probing.own_data import NoSuchRoute, expect_404_for_unknown_ids
 
 
 def all_keep(answers: Iterable[PlaceAnswer], *rows: str) -> bool:
@@ -30,6 +29,8 @@ def expect_best_match(answer: PlaceAnswer) -> None:
     if not answer.succeeded:
         answer.expect_status(200, message)
     answer.expect(answer.best_match, f"/{BEST_MATCH}", "an address", message)
+    if not has_substance(answer.best_match):
+        raise Unexamined("The best match of a `match` case says nothing but its type.")
 
 
 def expect_alternates_only(answer: PlaceAnswer) -> None:
@@ -45,6 +46,8 @@ def expect_sites(answer: PlaceAnswer) -> None:
     if not answer.succeeded:
         answer.expect_status(200, message)
     answer.expect(answer.sites, "", "a list with at least one site", message)
+    if not any(map(has_substance, answer.sites)):
+        raise Unexamined("The listed sites say nothing but their type and id.")
 
 
 def expect_retrievable(answers: Sequence[PlaceAnswer]) -> None:
@@ -52,40 +55,28 @@ def expect_retrievable(answers: Sequence[PlaceAnswer]) -> None:
         raise Unexamined("No `match` case gave an id to retrieve.")
     for answer in answers:
         answer.expect_status(200, "An id that the Seller gave out cannot be retrieved.")
+    if not any(has_substance(answer.json) for answer in answers):
+        raise Unexamined("The retrievals say nothing but their type and id.")
 
 
-def expect_unknown_ids_get_404(seller: ApiClient) -> None:
-    for answer in seller.send_all([seller.ask_by_id(each) for each in seller.unknown_ids]):
-        answer.expect_status(404, "An unknown id did not get 404.")
-
-
-def expect_filters_to_narrow(seller: SiteClient, case: JsonObject, site: JsonObject, filters: JsonObject) -> None:
-    """A site's own values must find it. Whether other free text does is the Seller's choice, so that is advisory."""
-    own = {
-        name: value
-        for name, value in filters.items()
-        if value and name not in case and seller.is_valid(case | {name: value})
-    }
-    narrowings = [*({name: value} for name, value in own.items()), *([own] if len(own) > 1 else [])]
-    for answer in seller.send_all([seller.ask_for(case | each) for each in narrowings]):
-        message = "A filter with a listed site's own value lost that site."
-        if not answer.succeeded:
-            answer.expect_status(200, message)
-        answer.expect(
-            any(each.get("id") == site.get("id") for each in answer.sites), "", f"the site {site.get('id')}", message
-        )
-    nonsense = {
-        name: [unit | {"subUnitNumber": _NONSENSE} for unit in value] if isinstance(value, list) else _NONSENSE
-        for name, value in own.items()
-    }
-    foreign = [{name: value} for name, value in nonsense.items() if seller.is_valid(case | {name: value})]
-    # Every value of an enumeration, for the rule that listed sites fit it.
-    others = [
-        {name: value}
-        for name, shape in seller.case_shape.properties.items()
-        for value in shape.constraints.get("enum", ())
+def real_ids(seller: ApiClient) -> list[str]:
+    found = [
+        each for answer in filter(None, seller.first_answers(seller.seeds())) for each in seller.resources_in(answer)
     ]
-    answers = seller.send_all([seller.ask_for(case | each) for each in (*foreign, *others)])
-    for answer in answers[: len(foreign)]:
-        with seller.advising():
-            answer.expect(not answer.sites, "", [], "A filter seems to be ignored: nonsense in it still finds sites.")
+    return list(dict.fromkeys(each["id"] for each in found if each.get("id") and isinstance(each["id"], str)))
+
+
+def expect_unknown_ids_get_404(seller: ApiClient, known: list[str] | None = None) -> None:
+    try:
+        ids = real_ids(seller) if known is None else known
+        expect_404_for_unknown_ids(seller, seller.ask_by_id, ids, "An unknown id did not get 404.")
+    except NoSuchRoute:
+        if any(answer and seller.resources_in(answer) for answer in seller.first_answers(seller.seeds())):
+            raise NotApplicable("The Seller gives out no ids.") from None
+        raise
+
+
+def expect_filters_to_narrow(seller: SiteClient, case: JsonObject, row: str) -> None:
+    """A site's own values must find it, however filters and pages are combined. One case of each kind goes deep."""
+    seller.sites_of(case)
+    seller.hold(seller.listing(case).breaches(in_depth=seller.is_richest_of_its_kind(case)), row)

@@ -15,6 +15,21 @@ SENT = {"provideAlternative": True, "submittedGeographicAddress": CORK}
 ANSWER = SENT | {"validationResult": "success", "bestMatchGeographicAddress": CORK | {"id": "a-1"}}
 
 
+TEXTS = [
+    "id",
+    "href",
+    "streetNr",
+    "streetNrLast",
+    "streetType",
+    "streetSuffix",
+    "locality",
+    "city",
+    "postcode",
+    "country",
+    "stateOrProvince",
+]
+
+
 def entry(
     answer=ANSWER, url="https://gw.example/any/prefix/geographicAddressValidation", method="POST", status=200, **content
 ):
@@ -116,7 +131,16 @@ def test_har_as_it_is_written_in_the_field(bench, encoding):
 
 def test_evidence_is_capped_and_the_count_is_not(bench):
     outcome = audited(
-        bench, har(*(entry(ANSWER | {f"extra{n % 30}x": None, "provideAlternative": "true"}) for n in range(300)))
+        bench,
+        har(
+            *(
+                entry(
+                    ANSWER
+                    | {"provideAlternative": "true", "bestMatchGeographicAddress": CORK | {TEXTS[n % len(TEXTS)]: None}}
+                )
+                for n in range(300)
+            )
+        ),
     )
     row = outcome.rows()["R10"]
     assert (row["failed"], len(row["evidence"]), row["evidence"][0]["count"], len(row["evidence"][0]["entries"])) == (

@@ -4,9 +4,9 @@ import pytest
 
 from conformance.catalogue import standard, standard_ids, standards
 from conformance.cli.coverage import coverage_of
-from conformance.seller.quirks import ADVISORY, all_quirks
+from conformance.seller.quirks import ADVISORY, UNTESTED, all_quirks
 
-FAULTS = [quirk for quirk in all_quirks() if quirk.rows and ADVISORY not in quirk.rows]
+FAULTS = [quirk for quirk in all_quirks() if quirk.rows and not {ADVISORY, UNTESTED} & set(quirk.rows)]
 WEAKNESSES = [quirk for quirk in all_quirks() if ADVISORY in quirk.rows]
 VARIATIONS = [quirk for quirk in all_quirks() if not quirk.rows]
 

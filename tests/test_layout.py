@@ -7,6 +7,7 @@ from urllib.parse import parse_qs, urlsplit
 
 import pytest
 from harness import COMMAND, ROOT
+from pydantic.alias_generators import to_camel
 
 from conformance.catalogue import distinct_apis
 from conformance.contract.sources import contract_for
@@ -33,7 +34,7 @@ def attributes_of(shape, seen):
 
 
 def test_the_engine_names_nothing_of_one_api():
-    words = {field.alias for field in every_term().model_fields.values()} | set(every_term().model_fields)
+    words = {*every_term().model_fields, *map(to_camel, every_term().model_fields)}
     for each in distinct_apis():
         words |= {*each.cases, *each.options, each.id, each.case_operation.split("/")[1]}
         for operation in contract_for(each).operations.values():

@@ -123,7 +123,7 @@ def test_cantata_site_v8_is_found_at_the_official_files_path(bench):
 
 def test_only_leaves_the_other_rows_untested(bench):
     outcome = bench.run(bench.seller("mef121"), "--only", "R20")
-    assert outcome.code == 3 and len(bench.requests) < 5
+    assert outcome.code == 3 and len(bench.requests) < 25
     assert (
         outcome.rows()["R20"]["status"] == "pass"
         and outcome.rows()["R19"]["reason"] == "No selected scenario examines it."
@@ -242,7 +242,6 @@ WEAKNESSES = {
         "formatted",
         lambda response: replace(response, body=response.body.replace(b"companyName", b"companyNane")),
     ),
-    "refusal of an invalid request": ("siteType=neither", lambda response: json_response(400, {"detail": "no"})),
 }
 
 

@@ -12,7 +12,7 @@ from conformance.catalogue import Row, Standard
 from conformance.files import shipped
 from conformance.plugin.selection import tagged_rows
 from conformance.rules.registry import rules_for
-from conformance.seller.quirks import ADVISORY, all_quirks
+from conformance.seller.quirks import ADVISORY, UNTESTED, all_quirks
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,12 @@ def coverage_of(standard: Standard) -> list[Covered]:
     faults = [
         (
             quirk.name,
-            [row for name in quirk.rows if name != ADVISORY for row in standard.rows_for(quirk.standard, name)],
+            [
+                row
+                for name in quirk.rows
+                if name not in (ADVISORY, UNTESTED)
+                for row in standard.rows_for(quirk.standard, name)
+            ],
         )
         for quirk in all_quirks()
     ]

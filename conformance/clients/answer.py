@@ -22,6 +22,7 @@ class Ask:
     creates: bool = False
     fresh: bool = False
     """Send it even if this run has an answer to the same request."""
+    media_type: str = "application/json;charset=utf-8"
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,8 @@
 """The client that every API's own builds on."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cached_property
 from typing import ClassVar, Generic, cast
 
@@ -14,13 +15,16 @@ from conformance.clients.session import Session
 from conformance.contract.model import Shape
 from conformance.contract.validate import validator
 from conformance.jsondata import Json, JsonObject, steps
+from conformance.report.depth import Probed
 from conformance.rules.call import body_is_valid
 from conformance.rules.judge import ADVISORY
 from conformance.target.cases import case_shape
+from conformance.target.model import PARTIES
 from conformance.traffic.exchange import Exchange, Intent
 
 A = TypeVar("A", bound=Answer, default=Answer, covariant=True)
 
+NEVER_ADDED = ("@schemaLocation", "href", *PARTIES)
 MAX_RETRIEVALS = 10
 """For each case: enough to reach beyond the first results, without walking a partner's whole database."""
 
@@ -75,6 +79,19 @@ class ApiClient(Generic[A]):
             case = {step: case}
         return Ask(self.standard.case_operation, query=query, body=self.envelope | case)
 
+    def ask_with(self, case: JsonObject, settings: JsonObject) -> Ask:
+        """The request for a case with some of `settings()`."""
+        ask = self.ask_for(case, **{name: value for name, value in settings.items() if name not in self.envelope})
+        changes = {name: value for name, value in settings.items() if name in self.envelope}
+        return replace(ask, body=ask.body | changes) if changes else ask
+
+    def first_answers(self, cases: Sequence[JsonObject]) -> list[A | None]:
+        """To the target's own cases, for what is derived from them. A dry run has none."""
+        if self.session.settings.dry_run:
+            return [None] * len(cases)
+        answers = self.try_all([self.ask_for(case) for case in cases], Intent.SCRIPTED)
+        return [answer if answer and answer.exchange.answer else None for answer in answers]
+
     def ask_by_id(self, resource_id: str, **query: str) -> Ask:
         return Ask(self.standard.retrieval or "GET /{id}", resource_id, query)
 
@@ -95,9 +112,7 @@ class ApiClient(Generic[A]):
     @contextmanager
     def checking(self, *rows: str) -> Iterator[None]:
         """A part of a scenario that stands for `rows` alone. The scenario goes on, whatever becomes of it."""
-        ids = [
-            row.id for name in rows for row in self.standard.rows_for(self.standard.follows or self.standard.id, name)
-        ]
+        ids = self._own_numbers(rows)
         try:
             yield
         except (AssertionError, Unexamined) as outcome:
@@ -111,7 +126,30 @@ class ApiClient(Generic[A]):
         try:
             yield
         except Breach as breach:
-            self.session.record.failures.append(Failure(self.standard.id, ADVISORY, breach.finding, breach.exchange))
+            self.advise(breach)
+
+    def advise(self, breach: Breach) -> None:
+        self.session.record.failures.append(Failure(self.standard.id, ADVISORY, breach.finding, breach.exchange))
+
+    @contextmanager
+    def holding(self, *rows: str) -> Iterator[None]:
+        """A part of a scenario that can fail `rows` and never passes them. The scenario goes on."""
+        try:
+            yield
+        except Breach as breach:
+            self.hold([breach], *rows)
+
+    def hold(self, breaches: Iterable[Breach], *rows: str) -> None:
+        for breach in breaches:
+            self.session.record.settle(self.standard.id, self._own_numbers(rows), breach)
+
+    def _own_numbers(self, rows: Iterable[str]) -> list[str]:
+        numbering = self.standard.follows or self.standard.id
+        return [row.id for name in rows for row in self.standard.rows_for(numbering, name)]
+
+    @property
+    def depth(self) -> Probed:
+        return self.session.record.probed.setdefault(self.standard.id, Probed())
 
     def leave_to_the_rules(self) -> None:
         """For a scenario that expects only that no rule is broken. Its rows pass where a rule examined them."""
@@ -139,9 +177,58 @@ class ApiClient(Generic[A]):
         """Cases of one kind have the same optional attributes."""
         return case.get("@type")
 
+    def family_of(self, case: JsonObject) -> object:
+        """Cases of one family have the same slots."""
+        shape = self.case_shape
+        typed = (node.get("@type") for _, node, _ in shape.objects(case))
+        return next(filter(None, typed), "")
+
+    def cases_that_are_refused(self) -> list[JsonObject]:
+        """The target's cases that generated ones do not start from."""
+        kinds = [kind for kind in self.standard.cases if self.seed_kinds and kind not in self.seed_kinds]
+        return [case for kind in kinds for case in self.data.cases(kind)]
+
+    def settings(self) -> JsonObject:
+        """What a request may also say, in its envelope or its query, each with a value that keeps the outcome."""
+        return {}
+
+    def outcome_of(self, answer: Answer) -> str:
+        """The kind of case that gets such an answer. Empty for an answer that no case is meant to get."""
+        return ("found" if answer.json else "empty") * answer.succeeded
+
+    def resources_in(self, answer: Answer) -> list[JsonObject]:
+        """The things in an answer that can be retrieved by their id."""
+        return answer.entries if self.standard.retrieval else []
+
+    def cases_from(self, answer: Answer) -> list[JsonObject]:
+        """Cases that describe the things in an answer, in the Seller's own words."""
+        return []
+
+    def own_values(self, case: JsonObject, answer: Answer, peers: list[JsonObject]) -> list[JsonObject]:
+        """Values for the slots of `case` that should keep its outcome. `peers` are the cases that have the same."""
+        return []
+
+    def identifies(self, name: str) -> bool:
+        """Whether a case with another value in this attribute is about another thing."""
+        return not self.goes_alone(name)
+
+    def invalid_cases(self) -> list[JsonObject]:
+        """Cases that a Buyer must not send, beyond those that follow from the contract."""
+        return []
+
+    def is_harmless(self, ask: Ask) -> bool:
+        """Whether an invalid request would cost the Seller nothing, should it be accepted."""
+        return True
+
+    def why_not_generate(self) -> str:
+        """Why generated requests would only do harm here."""
+        answers = self.first_answers(self.seeds())
+        crashes = all(answer and answer.status >= 500 and answer.status != 501 for answer in answers)
+        return "Every case makes the Seller fail, so no generated request was sent." * crashes
+
     def may_add(self, name: str, case: JsonObject) -> bool:
         """Whether a generated request may add the attribute `name` to `case`."""
-        return name not in ("@schemaLocation", "href", *self.session.target.parties)
+        return name not in NEVER_ADDED
 
     def goes_alone(self, name: str) -> bool:
         """Whether a change to this attribute would hide what becomes of the others."""

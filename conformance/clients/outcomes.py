@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import ClassVar
 
+from conformance.report.depth import Probed
 from conformance.report.ledger import Gap
 from conformance.rules.finding import Finding
 from conformance.traffic.exchange import Exchange
@@ -69,6 +70,7 @@ class Record:
     stopped: str = ""
     crash: str = ""
     is_left_to_rules: bool = False
+    probed: dict[str, Probed] = field(default_factory=dict)
 
     def settle(self, standard: str, rows: list[str], error: BaseException | None) -> None:
         """Enter how a scenario, or a part of one, ended for its rows."""

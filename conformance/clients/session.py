@@ -1,9 +1,12 @@
 """One process's dealings with one target."""
 
 import json
-from collections.abc import Sequence
+import pickle
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 from urllib.parse import quote, urlencode
 
 from conformance.catalogue import Standard
@@ -19,7 +22,7 @@ from conformance.traffic.wire import Outgoing, Wire
 
 DEFAULT_FUZZ = 25
 
-_Key = tuple[str, str, bytes | None]
+_Key = tuple[str, str, bytes | None, str]
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,8 @@ class Session:
         self._fetched: dict[tuple[str, Intent, _Key], Exchange] = {}
         self._judged: dict[Exchange, Judgement] = {}
         self._submitted: set[str] = set()
+        self._lock_folder = share.lock_folder if share else None
+        self._stores: dict[str, dict[Any, Any]] = {}
 
     def close(self) -> None:
         self.wire.close()
@@ -72,7 +77,10 @@ class Session:
     def fetch(self, standard: Standard, asks: Sequence[Ask], intent: Intent) -> list[Exchange | None]:
         """Send only. A query that this run has asked before is answered from the first time, to spare the partner."""
         requests = [self._request(standard, ask) for ask in asks]
-        keys = [(standard.id, intent, (request.method, request.url, request.body)) for request in requests]
+        keys = [
+            (standard.id, intent, (request.method, request.url, request.body, request.media_type))
+            for request in requests
+        ]
         distinct = dict(zip(keys, zip(requests, asks, strict=True), strict=True))
         outgoing = {
             key: Outgoing(self._marked(standard, request, intent), intent, ask.creates)
@@ -114,6 +122,23 @@ class Session:
         kind: type[Answer] = getattr(getattr(standard.part("client"), "Client", None), "answer_type", Answer)
         return kind(exchange, judgement, {row.same_as: row.id for row in standard.rows.values() if row.same_as})
 
+    @contextmanager
+    def store(self, name: str) -> Iterator[dict[Any, Any]]:
+        """What must happen only once in a run is kept here. Workers take turns at it, and see each other's entries."""
+        own = self._stores.setdefault(name, {})
+        if self._lock_folder is None:
+            yield own
+            return
+        from filelock import FileLock
+
+        file = self._lock_folder / name
+        with FileLock(f"{file}.lock"):
+            own |= (pickle.loads(file.read_bytes()) if file.exists() else {}) | own
+            try:
+                yield own
+            finally:
+                file.write_bytes(pickle.dumps(own))
+
     def stop_if_cut_short(self) -> None:
         if self.wire.stopped:
             raise Blocked(f"The run was cut short: {self.wire.stopped}.")
@@ -135,7 +160,7 @@ class Session:
         if ask.body is ABSENT:
             return Request(method=method, url=url)
         body = ask.body if isinstance(ask.body, bytes) else json.dumps(ask.body, ensure_ascii=False).encode()
-        return Request(method=method, url=url, headers=(("Content-Type", "application/json;charset=utf-8"),), body=body)
+        return Request(method=method, url=url, headers=(("Content-Type", ask.media_type),), body=body)
 
     def _marked(self, standard: Standard, request: Request, intent: Intent) -> Request:
         words = value_at(request.json, standard.echo) if standard.echo and intent is not Intent.INVALID else None

@@ -4,17 +4,16 @@ Each step is a request to a partner, and the sweep's cases have no Hypothesis hi
 the JSON itself within a fixed budget.
 """
 
-import copy
 from collections.abc import Callable, Iterator
 
-from conformance.jsondata import ABSENT, Json, JsonObject, steps, value_at, walk
+from conformance.jsondata import ABSENT, Json, JsonObject, copied, steps, value_at, walk
 
 MAX_STEPS = 50
 _SHORT_TEXT = 12
 
 
 def _replaced(case: JsonObject, pointer: str, value: Json) -> JsonObject:
-    case = copy.deepcopy(case)
+    case = copied(case)
     parent, name = value_at(case, pointer.rpartition("/")[0]), steps(pointer)[-1]
     key = int(name) if isinstance(parent, list) else name
     if value is ABSENT:

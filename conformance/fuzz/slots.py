@@ -1,13 +1,12 @@
 """The places in a case where text can be put or changed."""
 
-import copy
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 from conformance.clients.base import ApiClient
 from conformance.contract.model import Shape
 from conformance.fuzz.texts import PLAIN
-from conformance.jsondata import Json, JsonObject, pointer_to, steps, value_at
+from conformance.jsondata import Json, JsonObject, copied, pointer_to, steps, value_at
 
 _MAX_DEPTH = 4
 
@@ -75,7 +74,7 @@ def text_at(case: JsonObject, slot: Slot) -> str:
 
 def filled(root: Shape, case: JsonObject, values: dict[Slot, Json]) -> JsonObject:
     """A copy of `case` with each value put in its slot, making whatever lies on the way."""
-    case = copy.deepcopy(case)
+    case = copied(case)
     for slot, value in values.items():
         node: Json = case
         shape = root

@@ -22,3 +22,8 @@ AWKWARD: dict[str, Callable[[str], str]] = {
 
 LOOKALIKES = ("", "null", "true", "1.50")
 """Whole values that careless code reads as something other than text. Only for attributes that a case lacks."""
+
+
+def all_at_once(text: str) -> str:
+    """Short enough that a Seller has no length to object to."""
+    return f" {text}aB  Kraków Zu\u0308rich 東京 O'Neill & 007 "

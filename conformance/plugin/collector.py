@@ -11,6 +11,7 @@ from conformance.clients.session import Session
 from conformance.errors import InputError
 from conformance.plugin.execution import RECORD
 from conformance.plugin.plan import INTERRUPTED, Plan
+from conformance.report.depth import Probed, depth_of
 from conformance.report.evidence import Presenter
 from conformance.report.ledger import Ledger
 from conformance.report.model import Report, Subject, Traffic
@@ -35,7 +36,10 @@ class Collector:
 
     @property
     def exchanges(self) -> list[Exchange]:
-        return sorted((each for record in self.records for each in record.new_exchanges), key=lambda each: each.started)
+        recorded = [each for record in self.records for each in record.new_exchanges]
+        # Workers share deferred work, and each records it.
+        distinct = recorded if self.plan.settings.dry_run else {_key(each): each for each in recorded}.values()
+        return sorted(distinct, key=lambda each: each.started)
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
@@ -106,16 +110,26 @@ class Collector:
             standards=[ledger.result() for ledger in ledgers.values()],
             advisories=[advisory for ledger in ledgers.values() for advisory in ledger.advisories()],
         )
-        for ledger in ledgers.values():
-            ledger.judge.close()
+        for result in report.standards:
+            probed = Probed()
+            for record in self.records:
+                probed.add(record.probed.get(result.id, Probed()))
+            own = [each for each in exchanges if each.standard == result.id]
+            depth = depth_of(probed, ledgers[result.id].judge.router, own)
+            result.depth = depth if depth.attributes_seen.of else None
+            ledgers[result.id].judge.close()
         conclude(report, target.waivers, (str(plan.options.baseline), plan.baseline) if plan.baseline else None)
         write_report(report, plan.options.out)
         return report
 
 
+def _key(exchange: Exchange) -> tuple[object, ...]:
+    """By content, because a worker's exchange arrives as a new object with each record that mentions it."""
+    return exchange.started, exchange.standard, exchange.request.url, exchange.request.body
+
+
 def _enter_outcomes(records: list[Record], ledgers: dict[str, Ledger], exchanges: list[Exchange]) -> None:
-    # By content, because a worker's exchange arrives as a new object with each record that mentions it.
-    entries = {(each.started, each.request.url, each.request.body): entry for entry, each in enumerate(exchanges, 1)}
+    entries = {_key(each): entry for entry, each in enumerate(exchanges, 1)}
     for record in records:
         for standard, url in record.base_urls.items():
             ledgers[standard].base_url = url
@@ -127,7 +141,7 @@ def _enter_outcomes(records: list[Record], ledgers: dict[str, Ledger], exchanges
             ledgers[standard].add_gap(row, gap, reason)
         for failure in record.failures:
             exchange = failure.exchange
-            entry = entries.get((exchange.started, exchange.request.url, exchange.request.body), 0) if exchange else 0
+            entry = entries.get(_key(exchange), 0) if exchange else 0
             ledgers[failure.standard].add_finding(failure.row, failure.finding, exchange, entry)
 
 

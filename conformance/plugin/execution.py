@@ -94,6 +94,10 @@ class Execution:
     @pytest.hookimpl(tryfirst=True)
     def pytest_pyfunc_call(self, pyfuncitem: pytest.Function) -> None:
         subject = subject_of(pyfuncitem)
+        client = self._clients.get(subject.standard) if subject else None
+        if client and pyfuncitem.get_closest_marker("generated") and (reason := client.why_not_generate()):
+            client.note(f"{client.standard.id}: {reason}")
+            raise Unexamined(reason)
         for kind, name in case_fields().items():
             if subject and pyfuncitem.funcargs.get(name, {}) is None:
                 reason = self._session.target.data_for(subject.standard).why_needless(kind)

@@ -112,10 +112,11 @@ class Selection:
                 and (not only or bool(only & names))
             )
 
-        def position(item: pytest.Item) -> tuple[bool, int]:
+        def position(item: pytest.Item) -> tuple[bool, int, bool]:
             """Scripted first: if generated requests bring a Seller down, the rest has been seen."""
             subject = subject_of(item)
-            return bool(item.get_closest_marker("generated")), order.index(subject.standard) if subject else 0
+            is_generated, is_early = (bool(item.get_closest_marker(name)) for name in ("generated", "early"))
+            return is_generated, order.index(subject.standard) if subject else 0, not is_early
 
         items[:] = sorted(filter(is_wanted, items), key=position)
 

@@ -21,6 +21,7 @@ Gap = Literal["blocked", "not-applicable", "manual", "unexamined"]
 class _Tally:
     by_rules: int = 0
     by_scenarios: int = 0
+    glimpses: int = 0
     causes: Causes = field(default_factory=Causes)
     gaps: dict[Gap, str] = field(default_factory=dict)
 
@@ -39,6 +40,8 @@ class Ledger:
         judgement = self.judge.judge(exchange, route)
         for row in judgement.examined:
             self._tallies[row].by_rules += 1
+        for row in judgement.glimpsed - judgement.examined:
+            self._tallies[row].glimpses += 1
         for row, reason in judgement.exempt.items():
             self.add_gap(row, "not-applicable", reason)
         for row, reason in judgement.crashes.items():
@@ -78,6 +81,7 @@ class Ledger:
     def _requirement(self, row: Row) -> Requirement:
         tally = self._tallies[row.id]
         examined = max(tally.by_rules, tally.by_scenarios, tally.causes.exchanges)
+        examined = examined and max(examined, tally.by_rules + tally.glimpses)
         evidence = [self._presenter.evidence(cause) for cause in tally.causes.kept.values()]
         status, reason = self._status(row, tally, examined)
         if status == "fail":
@@ -114,7 +118,11 @@ class Ledger:
             return "not-applicable", gaps["not-applicable"]
         if row.manual or row.party == "agreement" or "manual" in gaps or (row.else_manual and self._mode != "run"):
             return "manual", gaps.get("manual", "No message showed it, so people must confirm it.")
-        return "untested", gaps.get("unexamined") or self.why_unexamined or self._what_to_supply(row, tally)
+        thin = (
+            f"Only errors, or answers too bare to show it, were seen. It needs {row.needs or 'an answer with content'}."
+        )
+        thin *= bool(tally.glimpses)
+        return "untested", self.why_unexamined or thin or gaps.get("unexamined") or self._what_to_supply(row, tally)
 
     def _what_to_supply(self, row: Row, tally: _Tally) -> str:
         if self.judge.role == "buyer":

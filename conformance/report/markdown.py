@@ -54,6 +54,9 @@ def render_markdown(report: Report) -> str:
         ]
     for standard in report.standards:
         lines += [f"## {standard.title} ({standard.id}), as {standard.role.title()}: {standard.verdict}", ""]
+        if standard.depth:
+            rest = [f"- {_text(each)}" for each in standard.depth.to_reach_the_rest]
+            lines += [summary.depth_line(standard.depth) + " To reach the rest:" * bool(rest), "", *rest, ""]
         lines += ["| Row | Level | Status | Requirement |", "|---|---|---|---|"]
         for row in standard.requirements:
             status = f"**{row.status}**" if row.status == "fail" else row.status

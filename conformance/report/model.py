@@ -104,6 +104,20 @@ class ContractUsed(Record):
     sha256: str
 
 
+class Share(Record):
+    reached: int
+    of: int
+
+
+class Depth(Record):
+    """How deep a run looked."""
+
+    pairs: Share = Field(description="Pairs of choices in a request, such as two filters, that met and were answered.")
+    attributes_sent: Share
+    attributes_seen: Share
+    to_reach_the_rest: list[str] = Field(description="The test data that would.")
+
+
 class StandardResult(Record):
     id: str
     title: str = ""
@@ -113,6 +127,7 @@ class StandardResult(Record):
     contracts: list[ContractUsed] = []
     agreed: JsonObject = {}
     requirements: list[Requirement]
+    depth: Depth | None = None
 
     @property
     def counts(self) -> dict[Status, int]:

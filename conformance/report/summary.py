@@ -4,7 +4,7 @@ import json
 from dataclasses import dataclass
 
 from conformance.jsondata import Json
-from conformance.report.model import Report, Requirement, StandardResult
+from conformance.report.model import Depth, Report, Requirement, StandardResult
 from conformance.text import counted
 
 _LEVELS = ("must", "should", "may")
@@ -89,3 +89,12 @@ def wanted(value: Json) -> str:
     """An expected value, which is often a description."""
     is_prose = isinstance(value, str) and value[:1].isalpha() and value == value.strip()
     return value if is_prose and value not in ("true", "false", "null") else shown(value)
+
+
+def depth_line(depth: Depth) -> str:
+    shares = {
+        "pairs": depth.pairs,
+        "attributes sent": depth.attributes_sent,
+        "attributes seen in answers": depth.attributes_seen,
+    }
+    return "Depth: " + ", ".join(f"{share.reached} of {share.of} {name}" for name, share in shares.items()) + "."

@@ -48,6 +48,8 @@ def say(out: Console, text: str = "", style: str = "") -> None:
 def show(report: Report, out: Console) -> None:
     for standard in report.standards:
         out.print(_rows(standard))
+        if standard.depth:
+            say(out, summary.depth_line(standard.depth))
     for standard, row in summary.failures(report):
         say(out, f"FAIL {standard.id} {row.id} ({row.level}): {row.summary}", STYLES["fail"])
         for evidence in row.evidence[:_CAUSES_SHOWN]:

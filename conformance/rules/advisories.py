@@ -1,10 +1,11 @@
 """Weaknesses that no row forbids."""
 
-from dataclasses import replace
-
+from conformance.contract.model import Shape
+from conformance.contract.validate import problems, read_only_attributes, undeclared
+from conformance.jsondata import ABSENT, Json
 from conformance.rules.call import View
 from conformance.rules.finding import Finding, Findings
-from conformance.rules.payload import Payload, payload
+from conformance.rules.payload import Payload
 from conformance.rules.registry import advisory
 from conformance.text import one_letter_off
 from conformance.traffic.exchange import Intent
@@ -28,13 +29,19 @@ def server_error(view: View) -> Findings:
 
 @advisory(when=lambda view: view.call.operation and not view.call.request_is_valid)
 def invalid_request_handling(view: View) -> Findings:
-    answer = view.call.exchange.answer
-    if answer and answer.status < 300:
-        yield Finding("", "400 or 422", answer.status, "The Seller accepted an invalid request.", "status")
-    elif answer and (refusal := Payload.of_response(view.call, answer)):
-        for finding in payload(refusal):
-            message = "The refusal of an invalid request does not fit the contract."
-            yield replace(finding, message=message, any_attribute=True)
+    call, answer = view.call, view.call.exchange.answer
+    # Reading JSON whatever its label does a Buyer no harm.
+    if answer and answer.status < 300 and call.request.media_type in ("", "application/json"):
+        shape = call.route.operation.request.shape if call.route.operation else None
+        how = _how_invalid(shape, call.request.json) if shape else ""
+        yield Finding("", "400 or 422", answer.status, f"The Seller accepted an invalid request{how}.", "status")
+
+
+def _how_invalid(shape: Shape, body: Json) -> str:
+    if any(read_only_attributes(shape, body)) or any(extra.name == "id" for extra in undeclared(shape, body)):
+        return ": it sets an attribute that only the Seller may set"
+    lacks = body is not ABSENT and any(each.kind == "required" for each in problems(shape, body, first_only=True))
+    return ": it lacks a required attribute" * lacks
 
 
 @advisory(when=lambda view: view.call.exchange.intent is Intent.ANONYMOUS)

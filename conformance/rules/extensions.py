@@ -7,6 +7,8 @@ import sys
 from functools import cache
 from pathlib import Path
 
+from pydantic.alias_generators import to_camel
+
 from conformance.catalogue import Standard, row_from, standard, standard_ids
 from conformance.contract.sources import contract_for
 from conformance.errors import InputError
@@ -63,7 +65,7 @@ def _require_whole(added: Standard, file: Path) -> None:
     for row in added.rows.values():
         for name in set(row.shared) - set(known):
             raise InputError(f"{file}: {row.id} names no shared rule '{name}'. {suggest(name, known)}")
-    for key in added.options.keys() - {field.alias for field in entry_model(added).model_fields.values()}:
+    for key in added.options.keys() - set(map(to_camel, entry_model(added).model_fields)):
         raise InputError(f"{file}: the option '{key}' needs a field in the class `Options` of options.py.")
 
 

@@ -23,6 +23,8 @@ ADVISORY = ""
 @dataclass
 class Judgement:
     examined: set[str] = field(default_factory=set)
+    glimpsed: set[str] = field(default_factory=set)
+    """Rows that this exchange could have failed, and is too thin to pass."""
     exempt: dict[str, str] = field(default_factory=dict)
     crashes: dict[str, str] = field(default_factory=dict)
     findings: list[tuple[str, Finding]] = field(default_factory=list)
@@ -73,7 +75,9 @@ def _apply(rule: Rule, rows: list[str], call: Call, judgement: Judgement) -> Non
     view = call.view(rule.view)
     if view is None or (rule.when and not rule.when(view)):
         return
-    examined = rule.proves
+    examined = rule.proves(view) if callable(rule.proves) else rule.proves
+    if callable(rule.proves) and not examined:
+        judgement.glimpsed.update(rows)
     for said in islice(rule.check(view), MAX_FINDINGS_OF_A_RULE):
         if isinstance(said, Exempt):
             examined = False

@@ -46,7 +46,9 @@ class Payload(View):
         if operation.requester == call.role:
             unrecorded = call.request.body is None and operation.request.shape
             return None if unrecorded else cls(call, call.request, operation.request)
-        return cls.of_response(call, call.answer) if call.answer else None
+        # An accepted invalid request may echo the mistake. An error must fit the contract whatever was sent.
+        response = call.exchange.answer
+        return cls.of_response(call, response) if response and (call.answer or response.status >= 400) else None
 
     @classmethod
     def of_response(cls, call: Call, response: Response) -> Self | None:
@@ -78,6 +80,11 @@ class Payload(View):
     @cached_property
     def undeclared(self) -> list[Undeclared]:
         return list(islice(validate.undeclared(self.shape, self.body), _MAX_UNDECLARED))
+
+    @property
+    def is_substantial(self) -> bool:
+        """Errors and empty lists alone do not show that a party's messages are right."""
+        return self.in_request or (isinstance(self.message, Response) and self.message.status < 300 and bool(self.body))
 
     def own_objects(self) -> Iterator[tuple[str, JsonObject]]:
         """Without the echo, which is the other party's words."""
@@ -115,12 +122,10 @@ class Payload(View):
             yield self.finding("", "well-formed JSON", message.json_error, "The body cannot be read as JSON.")
 
 
-@shared_rule()
+@shared_rule(proves=lambda payload: payload.is_substantial)
 def payload(payload: Payload) -> Iterator[Finding]:
     yield from payload.envelope_breaches()
     yield from map(payload.finding_for, payload.problems)
-    for extra in payload.undeclared:
-        yield from map(payload.finding_for, validate.nulls_in(extra))
     if payload.in_request:
         # An id in what is to be echoed has a row of its own.
         own_row = payload.call.standard.echo and f"{payload.call.standard.echo}/id"
@@ -132,7 +137,7 @@ def _has_objects_or_needs_none(payload: Payload) -> bool:
     return (isinstance(payload.body, dict | list) and payload.body != []) or payload.content.shape is None
 
 
-@shared_rule(when=_has_objects_or_needs_none)
+@shared_rule(when=_has_objects_or_needs_none, proves=lambda payload: payload.is_substantial)
 def required(payload: Payload) -> Findings:
     if payload.content.shape is None:
         yield Exempt("No message with a body was sent.")
@@ -154,7 +159,7 @@ class Vocabulary(View):
         return cls(call, payload) if payload.in_request or payload.body is not ABSENT else None
 
 
-@shared_rule()
+@shared_rule(proves=lambda used: used.payload is None or used.payload.is_substantial)
 def closed_model(used: Vocabulary) -> Findings:
     request, operation, payload = used.call.request, used.call.route.operation, used.payload
     if payload is None or operation is None:

@@ -11,6 +11,7 @@ from conformance.rules.call import View
 from conformance.rules.finding import Exempt, Finding
 
 Check = Callable[[Any], Iterable[Finding | Exempt]]
+Proves = bool | Callable[[Any], object]
 C = TypeVar("C", bound=Check)
 P = TypeVar("P", bound=Callable[[Any], bool])
 
@@ -25,7 +26,7 @@ class Rule:
     """Whose numbers `rows` are in. Empty for a rule that catalogues ask for by name, or an advisory on every API."""
     rows: tuple[str, ...]
     when: Callable[[Any], object] | None
-    proves: bool
+    proves: Proves
     is_advisory: bool
 
     @property
@@ -45,7 +46,7 @@ def _registrar(
     standard_id: str,
     rows: tuple[str, ...],
     when: Callable[[Any], object] | None,
-    proves: bool,
+    proves: Proves,
     is_advisory: bool = False,
 ) -> Callable[[C], C]:
     for row in rows:
@@ -62,11 +63,12 @@ def _registrar(
 
 
 def rule(
-    standard_id: str, *rows: str, when: Callable[[Any], object] | None = None, proves: bool = True
+    standard_id: str, *rows: str, when: Callable[[Any], object] | None = None, proves: Proves = True
 ) -> Callable[[C], C]:
     """Judge `rows` on every exchange that has the view in the function's annotation, and for which `when` holds.
 
     With `proves=False` the rule can fail its rows and never pass them: they need a known outcome, from a scenario.
+    A function in its place says which exchanges are evidence enough for a pass.
     """
     return _registrar(standard_id, rows, when, proves)
 
@@ -81,7 +83,7 @@ def shown(standard_id: str, *rows: str) -> Callable[[P], P]:
     return register
 
 
-def shared_rule(*, when: Callable[[Any], object] | None = None, proves: bool = True) -> Callable[[C], C]:
+def shared_rule(*, when: Callable[[Any], object] | None = None, proves: Proves = True) -> Callable[[C], C]:
     """A rule for every row whose catalogue entry names it under `shared`."""
     return _registrar("", (), when, proves)
 

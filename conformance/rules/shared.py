@@ -9,6 +9,7 @@ from conformance.jsondata import ABSENT, JsonObject, lost
 from conformance.rules.call import Call, View
 from conformance.rules.finding import Finding, Findings
 from conformance.rules.registry import shared_rule
+from conformance.traffic.exchange import Intent
 
 Located = list[tuple[str, JsonObject]]
 
@@ -69,6 +70,24 @@ def retrieved_id(retrieved: Retrieved) -> Findings:
     asked, given = retrieved.call.route.resource_id, retrieved.resource.get("id")
     if isinstance(given, str) and given != asked:
         yield Finding("/id", asked, given, "The answer is not the resource that was asked for.")
+
+
+class NotFoundForNothing(View):
+    """A 404 to a valid query, from an API that otherwise answers."""
+
+    @classmethod
+    def of(cls, call: Call) -> Self | None:
+        if call.answer and call.answer.status < 300:
+            call.memory.flags.add("answers")
+        # A run has made sure that the API is there before it judges anything.
+        is_there = "answers" in call.memory.flags or call.exchange.intent is not Intent.RECORDED
+        is_404 = call.operation == call.standard.case_operation and call.answer and call.answer.status == 404
+        return cls(call) if is_404 and is_there and call.exchange.intent is not Intent.ANONYMOUS else None
+
+
+@shared_rule(proves=False)
+def nothing_found_is_no_error(view: NotFoundForNothing) -> Findings:
+    yield Finding("", 200, 404, "A valid request that finds nothing got 404, not an empty result.", "status")
 
 
 keep(__name__)

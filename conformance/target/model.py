@@ -35,6 +35,7 @@ class Limits(Section):
     concurrency: int = Field(default=4, ge=1, le=64, description="Requests in flight.")
     rate: float | None = Field(default=None, gt=0, description="Requests a second.")
     retry_wait: float = Field(default=60, ge=0, description="The longest Retry-After to wait for, in seconds.")
+    deferrals: int = Field(default=15, ge=1, description="The most validations that one run lets the Seller defer.")
 
 
 class Waiver(Section):

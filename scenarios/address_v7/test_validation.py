@@ -2,7 +2,7 @@
 
 from conformance.apis.address_v7.client import AddressClient
 from conformance.apis.address_v7.rules.answers import ASSOCIATED, EXACT_TYPES, STREET_TYPES
-from conformance.apis.places.rules.answers import ALTERNATES, BEST_MATCH
+from conformance.apis.places.rules.answers import ALTERNATES, BEST_MATCH, has_substance
 from conformance.clients.outcomes import NotApplicable, Unexamined
 from conformance.jsondata import JsonObject
 from conformance.plugin import requirement
@@ -34,6 +34,9 @@ def test_fielded_or_formatted_addresses_are_supported(seller: AddressClient) -> 
         answers[0].expect_status(200, "Every fielded and formatted address was refused.")
     if not cases:
         raise Unexamined
+    found = [address for answer in answers for _, address in answer.matches]
+    if not any(address.get("@type") in STREET_TYPES and has_substance(address) for address in found):
+        raise Unexamined("No fielded or formatted `match` case got an address with attributes of its type.")
 
 
 @requirement("mef121", "R15")

@@ -7,9 +7,11 @@ import time
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from conformance.apis.address_v8.client import AddressV8Client, Deferral
+import pytest
+
+from conformance.apis.address_v8.client import FINAL_STATES, AddressV8Client, Deferral
 from conformance.apis.address_v8.rules.validations import POLL
-from conformance.apis.lso.rules.hub import READ_SUBSCRIPTION
+from conformance.apis.lso.rules.hub import READ_SUBSCRIPTION, UNSUBSCRIBE
 from conformance.apis.places.client import PlaceAnswer
 from conformance.clients.answer import Ask
 from conformance.clients.outcomes import Breach, Unexamined
@@ -24,6 +26,7 @@ if TYPE_CHECKING:
     from conformance.apis.lso.listener import Listener
 
 _QUERY = "eventType=geographicAddressValidationStateChangeEvent"
+_LEAVING: dict[str, dict[str, str]] = {"left": {}, "gone": {"query": _QUERY}}
 _GRACE = 0.5
 """Seconds to wait, after the last event that should come, for one that should not."""
 _CHANGES = {("acknowledged", "ready"): ["inProgress", "ready"]}
@@ -31,6 +34,7 @@ _NO_LISTENER = "The Seller is remote, so it cannot reach a loopback listener. Se
 _NO_EVENTS = "No event arrived."
 
 
+@pytest.mark.early
 @requirement("mplify121.1", "UC6", "UC7", "R23", "R47", "R50", "R51", "R52", "R53", "R54")
 def test_subscribers_hear_each_change_until_they_unsubscribe(seller: AddressV8Client) -> None:
     seller.require_deferring()
@@ -43,28 +47,56 @@ def test_subscribers_hear_each_change_until_they_unsubscribe(seller: AddressV8Cl
                 plain.expect_status(201, "A Seller that defers refused a subscription.")
             raise Unexamined("The Seller refused to make a subscription.")
         selective = seller.subscribe(listener.callback("selective"), query=_QUERY)
-        has_left = _life_cycle(seller, listener)
+        left = [name for name, more in _LEAVING.items() if _life_cycle(seller, listener.callback(name), **more)]
         names = ["plain", "selective"] if selective.succeeded else ["plain"]
-        with seller.checking("R47"):
+        with seller.holding("R47"):
             selective.expect_status(201, "A subscription by eventType was refused.")
+        _expect_own_ids(seller, plain, selective)
         seller.validate_at_once(seller.seeds()[0], fresh=True)
-        deferral = seller.validate_patiently(seller.deferrable_case(), fresh=True)
-        if not deferral.was_deferred or not deferral.id or not seller.finished(deferral).succeeded:
-            raise Unexamined("No deferred validation could be followed to its end.")
-        changes = _changes(deferral)
+        watched = _deferrals_since(seller, plain.exchange.started)
         listener.wait_until(
-            lambda: all(set(changes) <= set(_states(listener, name, deferral)) for name in names),
+            lambda: all(
+                set(_changes(each)) <= set(_states(listener, name, each)) for name in names for each in watched
+            ),
             seller.data.notification_timeout,
         )
         time.sleep(_GRACE)
     events = [seller.adopt(replace(each, standard=seller.standard.id)) for each in listener.received()]
-    _check_events(seller, listener, deferral, names, events, has_left)
+    changed = [each for each in watched if _changes(each)]
+    if not changed:
+        raise Unexamined("The deferred validation had ended by its first answer, so no change of state was due.")
+    for deferral in changed:
+        _check_events(seller, listener, deferral, names, left)
+    with seller.checking("R54"):
+        assert all_keep(events, "R54")
+    with seller.checking("UC7"):
+        _expect_real_validations(seller, listener, watched)
 
 
-def _life_cycle(seller: AddressV8Client, listener: "Listener") -> bool:
+def _deferrals_since(seller: AddressV8Client, subscribed: float) -> list[Deferral]:
+    """All the run's deferred work, unless another worker has done it. Events may be lost for one outcome alone."""
+    rich = [] if seller.only_defers() or seller.why_not_generate() else seller.rich_cases()
+    deferrals = seller.validate_all_patiently([*seller.patient_cases(), *rich])
+    new = [each for each in deferrals if each.was_deferred and each.first.exchange.started > subscribed]
+    new = new or [seller.validate_patiently(seller.deferrable_case(), fresh=True)]
+    ended = [each for each in new if each.was_deferred and each.id and each.last.at("/state") in FINAL_STATES]
+    if not ended:
+        seller.finished(new[0])
+        raise Unexamined("No deferred validation could be followed to its end.")
+    return ended
+
+
+def _expect_own_ids(seller: AddressV8Client, first: PlaceAnswer, second: PlaceAnswer) -> None:
+    with seller.holding("UC6"):
+        is_shared = second.succeeded and first.at("/id") and first.at("/id") == second.at("/id")
+        second.expect(not is_shared, "/id", "an id of its own", "Two subscriptions have one id.")
+
+
+def _life_cycle(seller: AddressV8Client, callback: str, **more: str) -> bool:
     """Make, read and remove a subscription. Says whether the Seller agreed to remove it."""
-    callback = listener.callback("left")
-    made = seller.subscribe(callback)
+    made = seller.subscribe(callback, **more)
+    if more and not made.succeeded:
+        return False  # R47 reports that.
     removed = None
     with seller.checking("UC6"):
         made.expect_status(201, "A second subscription was refused.")
@@ -73,7 +105,9 @@ def _life_cycle(seller: AddressV8Client, listener: "Listener") -> bool:
         read = Ask(READ_SUBSCRIPTION, made.at("/id"), fresh=True)
         before, removed, after = seller.send(read), seller.unsubscribe(read.id), seller.send(read)
         before.expect_status(200, "A subscription cannot be read by its id.")
-        for name in ("/id", "/callback"):
+        for name, value in more.items():
+            made.expect(made.at(f"/{name}") == value, f"/{name}", value, "The subscription has another query.")
+        for name in ("/id", "/callback", *(f"/{name}" for name in more)):
             before.expect(
                 before.at(name) == made.at(name),
                 name,
@@ -82,6 +116,7 @@ def _life_cycle(seller: AddressV8Client, listener: "Listener") -> bool:
             )
         if removed.succeeded:
             after.expect_status(404, "A removed subscription can still be read.")
+            seller.try_all([Ask(UNSUBSCRIBE, read.id, fresh=True)] * (not more), Intent.GENERATED)
     with seller.checking("R50"):
         if removed is None:
             raise Unexamined("No subscription could be removed.")
@@ -113,13 +148,10 @@ def _check_events(
     listener: "Listener",
     deferral: Deferral,
     names: list[str],
-    events: list[PlaceAnswer],
-    has_left: bool,
+    left: list[str],
 ) -> None:
     changes = _changes(deferral)
     heard = {name: _states(listener, name, deferral) for name in names}
-    if not changes:
-        raise Unexamined("The deferred validation had ended by its first answer, so no change of state was due.")
 
     def silence(name: str, message: str) -> Breach:
         expected = (
@@ -135,38 +167,41 @@ def _check_events(
     with seller.checking("R47"):
         if heard["plain"] and heard.get("selective") == []:
             raise silence("selective", "A subscription by eventType gets no events.")
+        if not heard.get("selective"):
+            raise Unexamined(_NO_EVENTS)
     with seller.checking("R53"):
         for name in names:
             if len(set(changes) - set(heard[name])) > heard[name].count("none"):
                 raise silence(name, "A change of state was not notified to every subscription.")
     with seller.checking("R52"):
-        for event in _heard(listener, "left", deferral) if has_left else ():
+        for event in (event for name in left for event in _heard(listener, name, deferral)):
             raise Breach(
                 Finding("", "no event", event.request.json, "An event came after unsubscribing.", in_request=True),
                 event,
             )
-        if not has_left or not any(heard.values()):
+        if not left or not any(heard.values()):
             raise Unexamined("No event arrived, or no subscription could be removed, so silence shows nothing.")
-    with seller.checking("R54"):
-        assert all_keep(events, "R54")
-    with seller.checking("UC7"):
-        _expect_real_changes(seller, listener, deferral)
+    with seller.holding("UC7"):
+        _expect_real_changes(listener, deferral)
 
 
-def _expect_real_changes(seller: AddressV8Client, listener: "Listener", deferral: Deferral) -> None:
-    if not listener.received():
-        raise Unexamined(_NO_EVENTS)
+def _expect_real_changes(listener: "Listener", deferral: Deferral) -> None:
     changes = _changes(deferral)
-    for event in _heard(listener, "", deferral):
+    for event in (event for event in _heard(listener, "", deferral) if _about(event, "id")):
         # A Seller may have moved on before its first answer, and still report that move.
         if (state := _about(event, "state")) and state not in (*changes, deferral.first.at("/state")):
             message = "An event reports a state that the validation did not go through."
             raise Breach(Finding("/event/state", " or ".join(changes), state, message, in_request=True), event)
+
+
+def _expect_real_validations(seller: AddressV8Client, listener: "Listener", watched: list[Deferral]) -> None:
+    if not listener.received():
+        raise Unexamined(_NO_EVENTS)
     # Other workers, or other users of these credentials, may have validations under way, so ask.
     others = {
         str(_about(event, "id")): event
         for event in listener.received()
-        if _about(event, "id") not in (deferral.id, ABSENT)
+        if _about(event, "id") not in (*(each.id for each in watched), ABSENT)
     }
     for other, event in list(others.items())[:3]:
         if seller.send(Ask(POLL, other, fresh=True), Intent.GENERATED).status == 404:

@@ -12,11 +12,15 @@ from ..expectations import all_keep, expect_alternates_only, expect_best_match
 
 @requirement("mplify121.1", "R21")
 def test_a_validation_is_answered_at_once_or_deferred(seller: AddressV8Client, match: JsonObject) -> None:
-    first = seller.validate_patiently(match).first
+    deferral = seller.validate_patiently(match)
+    first = deferral.first
     if not first.succeeded:
         raise first.fail(
             "", "200 or 201", first.status, "A `match` case got neither an immediate nor a deferred answer.", "status"
         )
+    if not deferral.was_deferred:
+        with seller.holding("UC1"):
+            expect_best_match(first)
 
 
 @requirement("mplify121.1", "UC1")
@@ -27,6 +31,8 @@ def test_a_known_address_gets_a_best_match(seller: AddressV8Client, match: JsonO
 @requirement("mplify121.1", "UC1")
 def test_a_near_address_gets_alternates(seller: AddressV8Client, partial: JsonObject) -> None:
     expect_alternates_only(seller.validate(partial))
+    if not (patient := seller.validate_patiently(partial)).was_deferred:
+        expect_alternates_only(patient.first)
     if not seller.data.match:
         raise Unexamined
 
@@ -73,6 +79,8 @@ def test_a_result_is_whole_and_does_not_repeat_itself(seller: AddressV8Client, m
     answer = seller.validate(match)
     for row in ("R28", "R32", "R37"):
         with seller.checking(row):
+            if row in answer.judgement.exempt:
+                raise NotApplicable(answer.judgement.exempt[row])
             assert answer.keeps(row)
 
 
@@ -97,11 +105,29 @@ def _refusal(seller: AddressV8Client, case: JsonObject, code: str) -> PlaceAnswe
     return answer if last.succeeded else last
 
 
+def _expect_refused_patiently_too(seller: AddressV8Client, case: JsonObject, code: str) -> None:
+    """Once it has deferred, a Seller can only reject."""
+    if seller.data.deferred and case not in seller.patient_cases():
+        return
+    deferral = seller.validate_patiently(case)
+    message = f"A case that gets 422 {code} at once is validated when the Seller may defer."
+    if not deferral.was_deferred:
+        deferral.first.expect_422(code, message)
+    elif deferral.last.at("/state") == "ready":
+        raise deferral.last.fail("/state", f"rejected, or 422 {code}", "ready", message)
+
+
+def _require_a_contrast(seller: AddressV8Client) -> None:
+    if not any(seller.validate(case).succeeded for case in seller.data.match[:1]):
+        raise Unexamined("No `match` case was accepted either, so a refusal does not show a check of the area.")
+
+
 @requirement("mplify121.1", "R38")
 def test_too_many_matches_get_422(seller: AddressV8Client, too_many: JsonObject) -> None:
     _refusal(seller, too_many, "tooManyRecords").expect_422(
         "tooManyRecords", "A `tooMany` case did not get 422 tooManyRecords."
     )
+    _expect_refused_patiently_too(seller, too_many, "tooManyRecords")
 
 
 @requirement("mplify121.1", "R39", "R40")
@@ -119,5 +145,8 @@ def test_an_address_outside_the_area_gets_422(seller: AddressV8Client) -> None:
                 answer.expect_status(422, "An `outOfArea` case was validated like any other.")
             if answer.status not in (400, 422):
                 raise Unexamined(f"An `outOfArea` case got {answer.status}, which does not show a check of the area.")
+            _require_a_contrast(seller)
         with seller.checking("R40"):
             answer.expect_422("otherIssue", "An `outOfArea` case did not get 422 otherIssue.")
+            _expect_refused_patiently_too(seller, case, "otherIssue")
+            _require_a_contrast(seller)

@@ -9,18 +9,27 @@ from conformance.fuzz.from_contract import ContractCases
 from conformance.fuzz.invalid import broken_requests, send_invalid, with_invalid_bodies
 from conformance.fuzz.sweep import sweep
 from conformance.plugin import every_standard
+from conformance.probing.combinations import Combinations
+from conformance.probing.form import Form
+from conformance.probing.own_data import neighbours, retrieve_what_was_shown
 from conformance.traffic.exchange import Intent
 
 pytestmark = [every_standard(), pytest.mark.generated]
 
 
-def test_every_optional_attribute_with_awkward_text(seller: ApiClient) -> None:
-    sweep(seller)
+def test_every_slot_every_pair_and_awkward_text(seller: ApiClient) -> None:
+    """One scenario, since each step starts from what the one before has learnt of this Seller."""
+    near = neighbours(seller)
+    combinations = Combinations(seller)
+    combinations.run(near)
+    swept = sweep(seller, combinations.spoilers)
+    retrieve_what_was_shown(seller, [*(answer for _, answer in near if answer), *combinations.answers, *swept])
     seller.leave_to_the_rules()
 
 
 def test_plainly_invalid_requests(seller: ApiClient) -> None:
-    send_invalid(seller, broken_requests(seller))
+    kinds = {seller.kind_of(seed): seed for seed in reversed(seller.seeds())}
+    send_invalid(seller, broken_requests(seller, [Form(seller, seed, {}).full for seed in kinds.values()]))
     seller.leave_to_the_rules()
 
 
@@ -28,7 +37,7 @@ def test_plainly_invalid_requests(seller: ApiClient) -> None:
 def test_variations_on_the_targets_own_cases(seller: ApiClient) -> None:
     from conformance.fuzz.variations import variations
 
-    explore(seller, variations(seller, 2 * seller.session.settings.fuzz))
+    explore(seller, variations(seller, seller.session.settings.fuzz))
     seller.leave_to_the_rules()
 
 

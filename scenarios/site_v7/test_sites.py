@@ -1,16 +1,16 @@
 """MEF 122, use cases 3 and 4."""
 
 from conformance.apis.address_v7.rules.answers import STREET_TYPES
+from conformance.apis.places.rules.answers import has_substance
 from conformance.apis.site_v7.client import SiteV7Client
 from conformance.apis.site_v7.rules.sites import BY_ID, BY_VALUE
 from conformance.clients.outcomes import NeedsPeople, Unexamined
 from conformance.jsondata import JsonObject, objects_in
 from conformance.plugin import requirement
+from conformance.probing.own_data import NONSENSE
 from conformance.traffic.exchange import Intent
 
 from ..expectations import expect_filters_to_narrow, expect_retrievable, expect_sites, expect_unknown_ids_get_404
-
-_OWN_FILTERS = ("name", "description", "companyName", "customerName", "siteType")
 
 
 def _places(site: JsonObject) -> list[JsonObject]:
@@ -24,16 +24,7 @@ def test_a_known_location_lists_its_sites(seller: SiteV7Client, match: JsonObjec
 
 @requirement("mef122", "UC3")
 def test_each_filter_narrows_the_list(seller: SiteV7Client, match: JsonObject) -> None:
-    site = max(reversed(seller.sites_of(match)), key=len)
-    contacts = [
-        each
-        for _, each in objects_in(site.get("relatedContactInformation"))
-        if each.get("role") == "serviceSiteContactName"
-    ]
-    filters = {name: site.get(name) for name in _OWN_FILTERS} | {
-        "serviceSiteContactName": contacts and contacts[0].get("name")
-    }
-    expect_filters_to_narrow(seller, match, site, filters)
+    expect_filters_to_narrow(seller, match, "UC3")
 
 
 @requirement("mef122", "UC3")
@@ -59,8 +50,18 @@ def test_fielded_or_formatted_addresses_are_supported(seller: SiteV7Client) -> N
     if not found:
         raise Unexamined
     types = [place.get("@type") for _, site in found for place in _places(site)]
-    if any(kind in STREET_TYPES for kind in types) or any(BY_ID not in case for case, _ in found):
+    streets = [place for _, site in found for place in _places(site) if place.get("@type") in STREET_TYPES]
+    if any(map(has_substance, streets)):
         return
+    if streets:
+        raise Unexamined("The fielded and formatted places hold nothing but their type.")
+    for case, site in [pair for pair in found if BY_ID not in pair[0]][:1]:
+        # A search that finds the same site in any street has not read the address.
+        elsewhere = seller.try_all(
+            [seller.ask_for(case | dict.fromkeys(case.keys() & BY_VALUE, NONSENSE))], Intent.GENERATED
+        )
+        if elsewhere[0] and site not in elsewhere[0].sites:
+            return
     # R14 allows any type of place, so only a refusal of a street address as well shows that neither is supported.
     by_value = seller.search(seller.samples[1])
     if types and "GeographicAddressRef" not in types and by_value.status >= 400:

@@ -1,11 +1,11 @@
 """Mplify 122.1, use case 4."""
 
+from conformance.apis.places.rules.answers import has_substance
 from conformance.apis.site_v8.client import SiteV8Client
-from conformance.apis.site_v8.rules.sites import BY_REFERENCE, BY_VALUE, FILTERS
-from conformance.clients.outcomes import Unexamined
+from conformance.apis.site_v8.rules.sites import BY_REFERENCE, BY_VALUE
+from conformance.clients.outcomes import NeedsPeople, Unexamined
 from conformance.jsondata import JsonObject
 from conformance.plugin import requirement
-from conformance.traffic.exchange import Intent
 
 from ..expectations import all_keep, expect_filters_to_narrow, expect_sites
 
@@ -16,9 +16,8 @@ def test_a_known_place_lists_its_sites(seller: SiteV8Client, match: JsonObject) 
 
 
 @requirement("mplify122.1", "UC4")
-def test_each_filter_narrows_the_list(seller: SiteV8Client, match: JsonObject) -> None:
-    site = seller.sites_of(match)[-1]
-    expect_filters_to_narrow(seller, match, site, {name: site.get(name) for name in FILTERS})
+def test_filters_and_pages_derive_from_the_whole_list(seller: SiteV8Client, match: JsonObject) -> None:
+    expect_filters_to_narrow(seller, match, "UC4")
 
 
 @requirement("mplify122.1", "UC4")
@@ -36,21 +35,12 @@ def test_an_href_from_the_buyer_is_ignored(seller: SiteV8Client) -> None:
 
 @requirement("mplify122.1", "R9")
 def test_sites_are_at_the_place_asked_for(seller: SiteV8Client, match: JsonObject) -> None:
-    neighbours = seller.try_all([seller.ask_for(each) for each in _next_door(match)], Intent.GENERATED)
-    assert all_keep([seller.search(match), *filter(None, neighbours)], "R9")
-
-
-def _next_door(case: JsonObject) -> list[JsonObject]:
-    """Places that a loose match would confuse with this one."""
-    place = case["place"]
-    if place["@type"] == BY_REFERENCE:
-        return [{"place": place | {"id": each}} for each in (place["id"][:-1], f"{place['id']}0") if each]
-    changes = ({"streetNr": "9871"}, {"streetName": "Zqxv"}, {"city": "Zqxv"})
-    return [
-        {"place": {"@type": BY_VALUE, "fieldedAddressRepresentation": [fielded | change]}}
-        for fielded in place.get("fieldedAddressRepresentation", [])[:1]
-        for change in changes
-    ]
+    answer = seller.search(match)
+    if "R9" in answer.judgement.glimpsed and any(has_substance(site.get("place")) for site in answer.sites):
+        raise NeedsPeople(
+            "The sites' places have only other kinds of representation than the query, so none can be compared."
+        )
+    assert answer.keeps("R9")
 
 
 @requirement("mplify122.1", "R10")

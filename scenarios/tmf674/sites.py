@@ -41,8 +41,12 @@ PROFILE_ADDRESS_ID = "9912"
 
 def site(seller: TmfClient, **attributes: Json) -> JsonObject:
     # The profile's own samples end a name and an hour with a space, and expect them back.
-    name = f"Test site {seller.mark}-{uuid.uuid4().hex[:4]} "
-    return {"name": name, "description": f"Made by {seller.mark}; safe to delete", "address": ADDRESS} | attributes
+    mark = f"{seller.mark}-{uuid.uuid4().hex[:6]}"
+    return {
+        "name": f"Test site {mark} ",
+        "description": f"Made by {mark}; safe to delete",
+        "address": ADDRESS,
+    } | attributes
 
 
 def create_by_reference(seller: TmfClient) -> Made:
@@ -129,3 +133,10 @@ def find(seller: TmfClient, made: Made, **query: str) -> tuple[PlaceAnswer, str]
     raise page.fail(
         "", f"a list with the site {made.id}", f"{len(page.sites)} other sites", "A site that was made is not listed."
     )
+
+
+def expect_nothing_stored(seller: TmfClient) -> None:
+    for made, stored in seller.stored_although_refused():
+        raise made.answer.fail(
+            "", "no site", f"the site {stored.get('id')} is listed", "A refused site was stored all the same.", "status"
+        )

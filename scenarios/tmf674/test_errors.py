@@ -1,42 +1,72 @@
 """TMF674B's error scenarios."""
 
-import pytest
+import copy
 
 from conformance.apis.tmf674.client import TmfClient
 from conformance.apis.tmf674.rules.sites import ADDRESS_BY_VALUE
-from conformance.jsondata import JsonObject
+from conformance.jsondata import JsonObject, steps, value_at
 from conformance.plugin import requirement
 from conformance.traffic.exchange import Intent
 
-from ..expectations import expect_unknown_ids_get_404
-from .sites import ADDRESS, site, usable
+from ..expectations import expect_unknown_ids_get_404, real_ids
+from .attributes import GROUPS, supported
+from .sites import PROFILE_ADDRESS_ID, expect_nothing_stored, site, usable
+
+_IN_CONTEXT = (
+    *(f"/address/{name}" for name in ADDRESS_BY_VALUE),
+    *("/calendar/0/status", "/calendar/1/day", "/calendar/0/hourPeriod"),
+    *("/calendar/0/hourPeriod/0/startHour", "/calendar/0/hourPeriod/1/endHour"),
+    *("/relatedParty/1/id", "/siteRelationship/0/id", "/siteRelationship/1/type"),
+)
+"""Mandatory by the profile, and beyond the address by the Swagger file too. Some are of a list's second entry."""
+_OF_A_LOCATION = ("geometryType", "accuracy", "spatialRef", "geometry", "geometry/1/y")
+"""The profile leaves locations out of its tests."""
 
 
-def _without(node: JsonObject, name: str) -> JsonObject:
-    return {key: value for key, value in node.items() if key != name}
-
-
-def _expect_refused(seller: TmfClient, body: JsonObject, lacking: str) -> None:
+def _expect_refused(seller: TmfClient, more: JsonObject, pointer: str) -> None:
+    body = copy.deepcopy(site(seller, **more))
+    del value_at(body, pointer.rpartition("/")[0])[steps(pointer)[-1]]
     answer = seller.create(body, Intent.INVALID).answer
     if not 400 <= answer.status < 500:
-        raise answer.fail("", "a 4xx", answer.status, f"A site without {lacking} was not refused.", "status")
-    # A server that refuses every site has not shown that it looks for this attribute.
+        name = ".".join(step for step in steps(pointer) if not step.isdecimal())
+        raise answer.fail("", "a 4xx", answer.status, f"A site without {name} was not refused.", "status")
+
+
+def _conclude(seller: TmfClient) -> None:
+    expect_nothing_stored(seller)
+    # A server that refuses every site has not shown that it looks for these attributes.
     if not seller.has_created:
         usable(seller.create(site(seller)))
 
 
 @requirement("tmf674b", "E1")
 def test_an_unknown_id_gets_404(seller: TmfClient) -> None:
-    expect_unknown_ids_get_404(seller)
+    known = real_ids(seller)
+    if not known and seller.data.allow_writes:
+        known = list(filter(None, [seller.create(site(seller)).id]))
+    expect_unknown_ids_get_404(seller, known)
 
 
 @requirement("tmf674b", "E2")
-@pytest.mark.parametrize("name", ["name", "address"])
-def test_a_site_without_a_mandatory_attribute_is_refused(seller: TmfClient, name: str) -> None:
-    _expect_refused(seller, _without(site(seller), name), name)
+def test_a_site_without_a_mandatory_attribute_is_refused(seller: TmfClient) -> None:
+    for pointer, groups in (("/name", ()), ("/address", ()), ("/name", ("code", "calendar", "relatedParty"))):
+        with seller.holding("E2"):
+            _expect_refused(seller, supported(seller, *groups), pointer)
+    with seller.holding("E2"):
+        _expect_refused(seller, {"address": {"id": seller.data.address_id or PROFILE_ADDRESS_ID}}, "/name")
+    _conclude(seller)
 
 
 @requirement("tmf674b", "E3")
-@pytest.mark.parametrize("name", ADDRESS_BY_VALUE)
-def test_an_address_without_a_mandatory_attribute_is_refused(seller: TmfClient, name: str) -> None:
-    _expect_refused(seller, site(seller, address=_without(ADDRESS, name)), f"address.{name}")
+def test_an_address_without_a_mandatory_attribute_is_refused(seller: TmfClient) -> None:
+    for pointer in _IN_CONTEXT[: len(ADDRESS_BY_VALUE)]:
+        with seller.holding("E3"):
+            _expect_refused(seller, {}, pointer)
+    full = supported(seller, *GROUPS)
+    for pointer in ("/address/locality", *_IN_CONTEXT[len(ADDRESS_BY_VALUE) :]):
+        with seller.holding("E3"):
+            _expect_refused(seller, {steps(pointer)[0]: full[steps(pointer)[0]]}, pointer)
+    for name in _OF_A_LOCATION:
+        with seller.advising():
+            _expect_refused(seller, {"address": full["address"]}, f"/address/geographicLocation/{name}")
+    _conclude(seller)

@@ -1,58 +1,29 @@
 """TMF674B's tables of attributes."""
 
-import uuid
+from dataclasses import replace
+from itertools import cycle
 
 import pytest
 
 from conformance.apis.tmf674.client import Made, TmfClient
 from conformance.apis.tmf674.rules.sites import SELECTABLE
-from conformance.clients.outcomes import Unexamined
+from conformance.clients.outcomes import Blocked, Breach, Unexamined
 from conformance.jsondata import JsonObject, is_kept, objects_in
 from conformance.plugin import requirement
+from conformance.probing.form import SET, UNSET
+from conformance.probing.pairs import two_way
 
 from ..expectations import all_keep
-from .sites import ADDRESS, CALENDAR, LOCATION, VALID_FOR, create_by_reference, expect_as_sent, site, usable
-
-_SUB_ADDRESS = {
-    "type": "subUnit",
-    "name": "Rack room",
-    "subUnitType": "room",
-    "subUnitNumber": "2",
-    "levelType": "floor",
-    "levelNumber": "3",
-    "buildingName": "North wing",
-    "privateStreetName": "Allée B",
-    "privateStreetNumber": "4",
-}
-_ADDRESS_DETAILS = {
-    "streetNrSuffix": "A",
-    "streetNrLast": "16",
-    "streetNrLastSuffix": "C",
-    "streetSuffix": "Nord",
-    "city": "Bourg",
-}
-
-
-def _supported(seller: TmfClient, group: str) -> JsonObject:
-    if group == "siteRelationship":
-        other = usable(seller.create(site(seller)))
-        related = {"id": other.id, "href": f"/geographicSiteManagement/v1/geographicSite/{other.id}"}
-        return {group: [related | {"type": "backup", "role": "secondary", "validFor": VALID_FOR}]}
-    party = {"id": "42", "href": "/partyManagement/v1/organization/42", "name": "Example Owner", "role": "owner"}
-    groups: dict[str, JsonObject] = {
-        "code": {"code": uuid.uuid4().hex[:12], "status": "planned"},
-        "address": {
-            "address": ADDRESS
-            | _ADDRESS_DETAILS
-            | {"geographicLocation": LOCATION, "geographicSubAddress": [_SUB_ADDRESS]}
-        },
-        "calendar": {"calendar": [*CALENDAR, CALENDAR[0] | {"day": "weekends"}]},
-        "relatedParty": {"relatedParty": [party | {"validFor": VALID_FOR}]},
-    }
-    return groups[group]
-
-
-_GROUPS = ("code", "address", "calendar", "relatedParty", "siteRelationship")
+from .attributes import GROUPS, supported
+from .sites import (
+    LOCATION,
+    create_by_reference,
+    expect_as_sent,
+    expect_nothing_stored,
+    find,
+    site,
+    usable,
+)
 
 
 def _expect_kept(seller: TmfClient, made: Made) -> None:
@@ -64,9 +35,7 @@ def _expect_kept(seller: TmfClient, made: Made) -> None:
 
 def _full_site(seller: TmfClient) -> Made:
     """With every attribute that must be supported, or a plain one if the server refuses that, which T2 reports."""
-    made = seller.create(
-        site(seller, **{name: value for group in _GROUPS for name, value in _supported(seller, group).items()})
-    )
+    made = seller.create(site(seller, **supported(seller, *GROUPS)))
     return made if made.answer.succeeded else seller.create(site(seller))
 
 
@@ -80,9 +49,9 @@ def test_a_site_is_whole_and_fits_the_contract(seller: TmfClient) -> None:
 
 
 @requirement("tmf674b", "T2")
-@pytest.mark.parametrize("group", _GROUPS)
+@pytest.mark.parametrize("group", GROUPS)
 def test_attributes_that_must_be_supported_are_kept(seller: TmfClient, group: str) -> None:
-    made = seller.create(site(seller, **_supported(seller, group)))
+    made = seller.create(site(seller, **supported(seller, group)))
     if not made.answer.succeeded:
         made.answer.expect_status(201, f"A site with {group} was refused.")
     _expect_kept(seller, usable(made))
@@ -104,8 +73,9 @@ def test_an_optional_attribute_is_kept_or_refused(seller: TmfClient) -> None:
             "", "201 or a 4xx", made.answer.status, "An optional attribute makes the server fail.", "status"
         )
     if made.answer.succeeded:
-        _expect_kept(seller, usable(made))
+        _expect_kept(seller, usable(replace(made, sent={"geographicLocation": LOCATION})))
     else:
+        expect_nothing_stored(seller)
         usable(seller.create(site(seller)))
 
 
@@ -126,9 +96,32 @@ def test_each_first_level_attribute_can_be_selected(seller: TmfClient) -> None:
             whole.json[name],
             "A selected attribute is missing.",
         )
-    for page in seller.pages(fields=",".join(names)):
+    choices = two_way({name: [SET, UNSET] for name in names})
+    searches = cycle(
+        [{}, {"status": str(whole.at("/status"))}, {"offset": "0", "limit": "100"}, {"limit": "100"}, {"offset": "0"}]
+    )
+    for row, search in zip(choices, searches, strict=False):
+        chosen = {name: whole.json[name] for name in names if row[name] == SET}
+        if chosen and row is not choices[0]:
+            expect_as_sent(seller.retrieve(made.id, fields=",".join(chosen)), chosen)
+        if chosen:
+            _expect_listed_with(seller, made, chosen, search)
+
+
+def _expect_listed_with(seller: TmfClient, made: Made, chosen: JsonObject, search: dict[str, str]) -> None:
+    for page in seller.pages(fields=",".join(chosen), **search):
+        if not page.succeeded and search.keys() & {"offset", "limit"}:
+            return None  # The profile asks for no paging.
         page.expect_status(200, "A list with `fields` was refused.")
         for pointer, listed in objects_in(page.json):
             if str(listed.get("id")) == made.id:
-                expect_as_sent(page, {name: whole.json[name] for name in names}, pointer)
-                return
+                return expect_as_sent(page, chosen, pointer)
+            if is_kept(chosen, listed):
+                return None
+    try:
+        find(seller, made, **search)
+    except Breach:
+        raise Blocked("The site that this needs is not listed even without `fields`.") from None
+    raise page.fail(
+        "", [chosen], f"{len(page.sites)} other entries", "A list with `fields` lacks the site's attributes."
+    )

@@ -3,7 +3,7 @@
 from typing import ClassVar
 
 from conformance.apis.address_v7.options import Options
-from conformance.apis.places.client import PlaceAnswer, PlaceClient
+from conformance.apis.places.client import AddressApiClient, PlaceAnswer
 from conformance.clients.outcomes import NotApplicable, Unexamined
 from conformance.jsondata import JsonObject
 
@@ -11,7 +11,7 @@ _SOMEWHERE = {"city": "Nowhere", "postcode": "00000", "country": "Ireland"}
 _SET_BY_AGREEMENT = ("spatialRef", "externalReferenceType")
 
 
-class AddressClient(PlaceClient):
+class AddressClient(AddressApiClient):
     data: Options
     envelope: ClassVar[JsonObject] = {"provideAlternative": True}
     samples: ClassVar[list[JsonObject]] = [
@@ -34,6 +34,12 @@ class AddressClient(PlaceClient):
     def seeds(self) -> list[JsonObject]:
         agreed = {case["@type"] for case in self.data.match}
         return [case for case in super().seeds() if case["@type"] in agreed or not agreed]
+
+    def invalid_cases(self) -> list[JsonObject]:
+        """MEF's draft test plan expects both to be refused."""
+        label = next((case for case in self.seeds() if case["@type"] == "GeographicAddressLabel"), {})
+        untyped = {"@type": "GeographicAddressLabel", "externalReferenceId": label.get("externalReferenceId", "X1")}
+        return [self.seeds()[0] | {"id": self.unknown_ids[0]}, untyped]
 
     def within_terms(self, case: JsonObject) -> JsonObject:
         model = next((seed for seed in self.seeds() if seed["@type"] == case.get("@type")), {})

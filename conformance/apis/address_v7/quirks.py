@@ -16,6 +16,7 @@ from conformance.seller.quirks.table import (
     put,
     rename,
     reply,
+    sent,
     status,
     when,
 )
@@ -152,6 +153,36 @@ fault(
     change("/streetNr", lambda number: f"{number}1"),
     RETRIEVED,
 )
+fault(
+    "retrieval-loses-unit",
+    "UC2",
+    "The id of a unit retrieves its building.",
+    drop("/geographicSubAddress"),
+    RETRIEVED,
+)
+fault(
+    "unknown-street-404",
+    "R18",
+    "An unknown city gets 404, although an unknown street does not.",
+    when(
+        lambda visit: visit.sent["submittedGeographicAddress"].get("city", "Cork") not in ("Cork", "Łódź"),
+        error(404, "notFound"),
+    ),
+    VALIDATED,
+)
+fault(
+    "rich-alternates-without-city",
+    "R6 R10",
+    "With a locality and no postcode in the request, alternates lack their city.",
+    when(sent(f"{ECHO}/locality", but_not=f"{ECHO}/postcode"), drop(f"{ALTERNATES}/*/city")),
+    VALIDATED,
+)
+fault(
+    "echo-drops-second-sub-unit",
+    "R15",
+    "The echo keeps only the first sub-unit.",
+    change(f"{ECHO}/geographicSubAddress/subUnit", lambda units: units[:1]),
+)
 fault("no-ids", "D1 D3 D4", "No address has an id.", drop("/**/id", "/**/href"))
 fault("alternates-without-ids", "D3", "Alternates have no id.", drop(f"{ALTERNATES}/*/id"))
 fault(
@@ -193,6 +224,12 @@ fault(
     "400",
 )
 fault(
+    "accepts-a-submitted-id",
+    ADVISORY,
+    "A submitted address with an id is validated.",
+    when(has("/0/code", "unexpectedProperty"), reply(200, _no_match)),
+)
+fault(
     "best-match-repeated",
     ADVISORY,
     "The best match is an alternate too.",
@@ -209,6 +246,10 @@ variation(
     every(put("/traceId", "t-1"), put(f"{BEST}/score", 0.97)),
     "200",
 )
+variation(
+    "null-in-extra-attribute", "An attribute of the Seller's own holds null.", put("/vendor", {"tier": None}), "200"
+)
+variation("mints-ids", "Each validation gives new ids, all of which can be retrieved.")
 variation("echo-with-additions", "The echo gains an attribute.", put(f"{ECHO}/receivedBy", "gateway"))
 variation(
     "bare-addresses",

@@ -1,5 +1,6 @@
 """Address v7."""
 
+import uuid
 from collections.abc import Callable
 from typing import ClassVar
 from urllib.parse import quote
@@ -80,7 +81,8 @@ class AddressV7(PlaceApi):
         return found
 
     def _resource(self, address: Address, kind: str, visit: Visit) -> JsonObject:
-        full_id = address.id + _ID_SUFFIXES[kind]
+        minted = f"{uuid.uuid4().hex[:8]}!" * ("mints-ids" in self.quirks)
+        full_id = minted + address.id + _ID_SUFFIXES[kind]
         resource = described(address, kind) | {
             "id": full_id,
             "href": f"{visit.base_path}/geographicAddress/{quote(full_id, safe='')}",
@@ -93,6 +95,8 @@ class AddressV7(PlaceApi):
 
     def _validate(self, visit: Visit) -> Json:
         submitted = visit.sent["submittedGeographicAddress"]
+        if "id" in submitted:
+            raise RefusalError(422, "unexpectedProperty", "A submitted address has no id.")
         found = self._find(submitted)
         return {
             "provideAlternative": visit.sent["provideAlternative"],
@@ -105,11 +109,11 @@ class AddressV7(PlaceApi):
         }
 
     def _retrieve(self, visit: Visit) -> Json:
-        book_id, kind = split_id(visit.id)
+        book_id, kind = split_id(visit.id.partition("!")[2] if "mints-ids" in self.quirks else visit.id)
         address = self.book.by_id.get(book_id)
         if address is None or kind not in kinds_of(address):
             raise not_found("address")
-        return self._resource(address, kind, visit)
+        return self._resource(address, kind, visit) | {"id": visit.id}
 
 
 SellerApi = AddressV7

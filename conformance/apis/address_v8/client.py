@@ -1,20 +1,24 @@
 """The client for Address v8."""
 
 from dataclasses import replace
+from functools import reduce
 from typing import ClassVar
 
 from conformance.apis.address_v8.options import Options
 from conformance.apis.address_v8.rules.validations import INSTANT, POLL, STATES
 from conformance.apis.lso.deferral import Followed, Polling
 from conformance.apis.lso.hub import Subscribing
-from conformance.apis.places.client import PlaceAnswer, PlaceClient
+from conformance.apis.places.client import AddressApiClient, PlaceAnswer
 from conformance.apis.places.lawful import SAMPLE_ADDRESS, kinds_in, lawful_address
 from conformance.apis.places.options import RepresentationTerms
+from conformance.apis.places.rules.answers import SUBMITTED
 from conformance.apis.places.rules.representations import KINDS
-from conformance.catalogue import Standard
+from conformance.clients.answer import Answer, Ask
 from conformance.clients.outcomes import Unexamined
-from conformance.clients.session import Session
-from conformance.jsondata import JsonObject
+from conformance.fuzz.sweep import with_awkward_text
+from conformance.jsondata import Json, JsonObject, overlaid
+from conformance.probing.form import Form
+from conformance.traffic.exchange import Intent
 
 FINAL_STATES = ("ready", "rejected")
 NEVER_DEFERRED = "The Seller answered every case at once. Give a `match` case that it defers, or set `deferred: false`."
@@ -26,16 +30,12 @@ class Deferral(Followed[PlaceAnswer]):
         return self.first.succeeded and (self.first.status == 201 or self.first.at("/state") not in FINAL_STATES)
 
 
-class AddressV8Client(PlaceClient, Polling[PlaceAnswer], Subscribing[PlaceAnswer]):
+class AddressV8Client(AddressApiClient, Polling[PlaceAnswer], Subscribing[PlaceAnswer]):
     data: Options
     terms: RepresentationTerms
     poll, states, noun = POLL, STATES, "validation"
     envelope: ClassVar[JsonObject] = {INSTANT: True}
     samples: ClassVar[list[JsonObject]] = [SAMPLE_ADDRESS]
-
-    def __init__(self, session: Session, standard: Standard) -> None:
-        super().__init__(session, standard)
-        self._deferrals: dict[str, Deferral] = {}
 
     def validate_at_once(self, address: JsonObject, *, fresh: bool = False) -> PlaceAnswer:
         return self.send(replace(self.ask_for(address), fresh=fresh))
@@ -49,17 +49,71 @@ class AddressV8Client(PlaceClient, Polling[PlaceAnswer], Subscribing[PlaceAnswer
         return self.finished(self.follow(answer))
 
     def only_defers(self) -> bool:
-        return not self.validate_at_once(self.seeds()[0]).succeeded
+        return any(answer and not answer.succeeded for answer in self.first_answers(self.seeds()[:1]))
 
     def validate_patiently(self, address: JsonObject, *, fresh: bool = False) -> Deferral:
-        """Allow the Seller to defer, and poll if it does."""
-        if fresh or repr(address) not in self._deferrals:
-            ask = self.ask_for(address)
-            self._deferrals[repr(address)] = self.follow(
-                self.send(replace(ask, body=ask.body | {INSTANT: False}, creates=True))
-            )
-        deferral = self._deferrals[repr(address)]
-        return Deferral([self.adopt(answer.exchange) for answer in deferral.answers])
+        """Allow the Seller to defer, and poll if it does. The target's cases all go together, at the first need."""
+        is_a_case = self.data.deferred and not fresh and address in self.patient_cases(every=True)
+        cases = self.patient_cases() if is_a_case else [address]
+        if address not in cases:
+            raise Unexamined(f"Its case lies beyond `limits.deferrals` ({self.session.target.limits.deferrals}).")
+        return self.validate_all_patiently(cases, fresh=fresh, wanted=[address])[0]
+
+    def validate_all_patiently(
+        self, cases: list[JsonObject], *, fresh: bool = False, wanted: list[JsonObject] | None = None
+    ) -> list[Deferral]:
+        with self.session.store("deferrals") as known:
+            new = {repr(case): case for case in cases if fresh or repr(case) not in known}
+            asks = [replace(self.ask_with(case, {INSTANT: False}), creates=True) for case in new.values()]
+            intents = [
+                Intent.SCRIPTED if case in self.patient_cases(every=True) or fresh else Intent.GENERATED
+                for case in new.values()
+            ]
+            started = {
+                key: Deferral([self.send(ask, intent)]) for key, ask, intent in zip(new, asks, intents, strict=True)
+            }
+            try:
+                self.poll_to_the_end(*(each for each in started.values() if each.was_deferred))
+            finally:
+                known |= {key: [answer.exchange for answer in each.answers] for key, each in started.items()}
+            return [Deferral(list(map(self.adopt, known[repr(case)]))) for case in wanted or cases]
+
+    def patient_cases(self, *, every: bool = False) -> list[JsonObject]:
+        """One of each kind first. A Seller that only defers needs all the deferrals for them."""
+        kinds = [(kind, case) for kind in self.standard.cases for case in self.data.cases(kind)]
+        firsts = {(kind, kinds_in(case) if kind == "match" else ""): case for kind, case in reversed(kinds)}
+        cases = [case for _, case in sorted(kinds, key=lambda pair: pair[1] not in firsts.values())]
+        limit = self.session.target.limits.deferrals
+        return (
+            cases
+            if every
+            else cases[:limit]
+            if self.only_defers()
+            else cases[: min(limit, max(len(firsts), limit // 2))]
+        )
+
+    def rich_cases(self) -> list[JsonObject]:
+        """For the deferrals that the target's cases leave: every slot, awkward text, and as many pairs as fit."""
+        room = self.session.target.limits.deferrals - len(self.patient_cases())
+        seeds = [*self.data.match[:1], *self.data.partial[:1], *self.data.no_match[:1]]
+        answers = self.first_answers(seeds)
+        owns = [
+            self.own_values(seed, answer, [seed]) if answer else [] for seed, answer in zip(seeds, answers, strict=True)
+        ]
+        forms = [Form(self, seed, own[0] if own else {}) for seed, own in zip(seeds, owns, strict=True)]
+        if not forms or room < 1:
+            return []
+        full = [form.variant(form.rows(form.factors)[0]).case for form in forms]
+        awkward = [
+            self.within_terms(with_awkward_text(self, case, seed)) for case, seed in zip(full, seeds, strict=True)
+        ]
+        paired = forms[0].rows(forms[0].factors, most=max(room - len(awkward[1:]), 2))
+        cases = [full[0], *awkward[1:], *(forms[0].variant(row).case for row in paired[1:])]
+        return [case for case in cases if self.is_valid(case) and case not in self.patient_cases(every=True)][:room]
+
+    def has_deferred(self) -> bool:
+        with self.session.store("deferrals") as known:
+            return any(len(exchanges) > 1 for exchanges in known.values())
 
     def follow(self, first: PlaceAnswer) -> Deferral:
         deferral = Deferral([first])
@@ -70,11 +124,42 @@ class AddressV8Client(PlaceClient, Polling[PlaceAnswer], Subscribing[PlaceAnswer
     def deferrable_case(self) -> JsonObject:
         """A case that the Seller really defers. It may always answer at once."""
         self.require_deferring()
-        cases = [*self.data.match, *self.data.partial, *self.data.no_match]
+        cases = [case for case in self.patient_cases() if case in self.seeds()]
         for case in cases:
             if self.validate_patiently(case).was_deferred:
                 return case
         raise Unexamined(NEVER_DEFERRED if cases else "")
+
+    def settings(self) -> JsonObject:
+        """Only a Seller that never defers can be allowed to as often as the pairs need."""
+        if self.data.deferred or self.session.settings.dry_run:
+            return {}
+        return {} if self.validate_patiently(self.seeds()[0]).was_deferred or self.has_deferred() else {INSTANT: False}
+
+    def why_not_generate(self) -> str:
+        defers_all = any(answer and Deferral([answer]).was_deferred for answer in self.first_answers(self.seeds()))
+        reason = "The Seller defers instant requests too, so no generated request was sent."
+        return reason if defers_all else super().why_not_generate()
+
+    def is_harmless(self, ask: Ask) -> bool:
+        return (
+            not isinstance(ask.body, dict)
+            or ask.body.get(INSTANT) is True
+            or not self.data.deferred
+            or SUBMITTED not in ask.body
+        )
+
+    def described(self, address: JsonObject) -> Json:
+        query = super().described(address | {"@type": "GeographicAddress_Query"})
+        return query and self.within_terms(query)
+
+    def own_values(self, case: JsonObject, answer: Answer, peers: list[JsonObject]) -> list[JsonObject]:
+        """One request may hold several kinds of representation."""
+        return super().own_values(case, answer, peers) or [reduce(overlaid, reversed(peers))]
+
+    def invalid_cases(self) -> list[JsonObject]:
+        untyped = {"@type": "GeographicAddress_Query", KINDS["label"]: [{"label": "X1"}]}
+        return [self.seeds()[0] | {"id": self.unknown_ids[0]}, untyped]
 
     def kind_of(self, case: JsonObject) -> object:
         return kinds_in(case)

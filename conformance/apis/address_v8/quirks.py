@@ -3,7 +3,7 @@
 from conformance.apis.lso.quirks import add_common
 from conformance.apis.places.quirks import echo_text, repeat_best_match
 from conformance.seller.api import Visit
-from conformance.seller.quirks.table import Table, change, drop, error, every, has, put, reply, status, when
+from conformance.seller.quirks.table import UNTESTED, Table, change, drop, error, every, has, put, reply, status, when
 
 table = Table("mplify121.1")
 fault, variation = table.fault, table.variation
@@ -184,7 +184,46 @@ fault(
     every(drop(f"{FIELDED}/streetNr"), put(f"{FIELDED}/streetNrLast", "9")),
 )
 fault("never-matches", "UC1", "Nothing ever matches.", reply(200, _no_match), IMMEDIATE)
-fault("never-finishes", "UC2", "A deferred validation stays inProgress.", deferredTimeout=_WAIT / 2)
+fault("never-finishes", UNTESTED, "A deferred validation stays inProgress.", deferredTimeout=_WAIT / 2)
+fault(
+    "poll-loses-sub-unit",
+    "R41",
+    "A polled validation loses the submitted sub-units.",
+    drop("/submittedGeographicAddress/fieldedAddressRepresentation/*/subUnit"),
+    POLLED,
+)
+fault(
+    "echo-capitalises-codes",
+    "R31",
+    "The echo has its country code in capitals.",
+    echo_text(str.upper, "countryCode"),
+)
+fault("retrieval-loses-unit", "UC3", "The id of a unit retrieves its building.", drop(f"{FIELDED}/subUnit"), RETRIEVED)
+fault("deferred-loses-alternates", "UC2", "A polled validation has no alternates.", put(ALTERNATES, []), POLLED)
+fault(
+    "best-match-repeated-under-new-id",
+    "R37",
+    "The best match is an alternate too, under another id.",
+    when(
+        lambda visit: BEST[1:] in visit.body,
+        lambda visit: visit.body[ALTERNATES[1:]].append(visit.body[BEST[1:]] | {"id": "cork-harbour-7"}),
+    ),
+    IMMEDIATE,
+)
+fault(
+    "patient-requests-have-no-threshold",
+    "R38",
+    "Too many matches are refused only when an instant answer is asked for.",
+    when(
+        lambda visit: not visit.sent["instantSyncValidation"] and has("/0/code", "tooManyRecords")(visit),
+        reply(200, _no_match),
+    ),
+    "Validation 422",
+)
+fault(
+    "silent-when-nothing-matches", "R53", "A validation that finds nothing sends no event.", notificationTimeout=_WAIT
+)
+fault("subscription-loses-query", "UC6", "A subscription is read without its query.", drop("/query"), "GET /hub")
 fault("state-goes-back", "UC2", "A ready validation turns rejected.")
 fault("subscription-unreadable", "UC6", "A subscription cannot be read.", error(404, "notFound"), "GET /hub")
 fault("notifies-of-creation", "UC7", "An event reports the state acknowledged.")

@@ -88,6 +88,8 @@ class AddressV8(PlaceApi):
 
     def _validate(self, visit: Visit) -> Json:
         echo = {name: visit.sent[name] for name in ("instantSyncValidation", "submittedGeographicAddress")}
+        if "id" in echo["submittedGeographicAddress"]:
+            raise RefusalError(422, "unexpectedProperty", "A submitted address has no id.")
         found = self._find(echo["submittedGeographicAddress"])
         result = filled(state="ready", bestMatchGeographicAddress=found.best and self._resource(found.best, visit))
         result["alternateGeographicAddress"] = [self._resource(each, visit) for each in found.alternates]
@@ -117,10 +119,14 @@ class AddressV8(PlaceApi):
     async def _work(self, validation: JsonObject, result: JsonObject, base_path: str) -> None:
         if "notifies-of-creation" in self.quirks:
             await self.hub.notify(base_path, {"id": validation["id"], "state": "acknowledged"})
+        is_silent = "never-notifies" in self.quirks or (
+            "silent-when-nothing-matches" in self.quirks
+            and result == {"state": "ready", "alternateGeographicAddress": []}
+        )
         for change in ({"state": "inProgress"}, result)[: 1 if "never-finishes" in self.quirks else 2]:
             await asyncio.sleep(STEP_SECONDS)
             validation |= change
-            if "never-notifies" not in self.quirks and (change is result or "notifies-only-the-end" not in self.quirks):
+            if not is_silent and (change is result or "notifies-only-the-end" not in self.quirks):
                 await self.hub.notify(base_path, {"id": validation["id"], "state": validation["state"]})
 
     def _poll(self, visit: Visit) -> Json:

@@ -12,6 +12,8 @@ from conformance.clients.base import A, ApiClient
 from conformance.clients.outcomes import Blocked, NotApplicable
 from conformance.clients.session import Session
 
+MAX_PAUSE = 5
+
 
 @dataclass(frozen=True)
 class Followed(Generic[A]):
@@ -47,22 +49,27 @@ class Polling(ApiClient[A]):
         if not self.data.deferred:
             raise NotApplicable("The target does not say `deferred: true`.")
 
-    def poll_to_the_end(self, work: Followed[A]) -> None:
+    def poll_to_the_end(self, *works: Followed[A]) -> None:
+        """All together: each may take a person minutes."""
         deadline = time.monotonic() + self._patience
         pause = 0.05
-        while work.id:
-            work.answers.append(self.send(Ask(self.poll, work.id, fresh=True)))
-            if work.last.at("/state") not in self.states.unfinished:
-                break
-            if time.monotonic() >= deadline:
-                self._patience = 0  # One that does not end decides the run; the others need not be awaited.
-                break
-            time.sleep(min(pause, max(0.0, deadline - time.monotonic())))
-            pause = min(pause * 1.5, 5)
+        waiting = [work for work in works if work.id]
+        while waiting:
+            for work, answer in zip(
+                waiting, self.send_all([Ask(self.poll, each.id, fresh=True) for each in waiting]), strict=True
+            ):
+                work.answers.append(answer)
+            waiting = [work for work in waiting if work.last.at("/state") in self.states.unfinished]
+            if waiting and time.monotonic() >= deadline:
+                self._patience = 0  # The wait is for the run, not for each scenario anew.
+                return
+            time.sleep(min(pause, max(0.0, deadline - time.monotonic())) if waiting else 0)
+            pause = min(pause * 2, MAX_PAUSE)
 
     def finished(self, deferral: Followed[A]) -> A:
         if len(deferral.answers) > 1 and deferral.last.at("/state") in self.states.unfinished:
             raise Blocked(
-                f"A deferred {self.noun} did not end within `deferredTimeout` ({self.data.deferred_timeout:g} s)."
+                f"A deferred {self.noun} did not end within `deferredTimeout` ({self.data.deferred_timeout:g} s). "
+                "The standard sets no bound, so raise it."
             )
         return deferral.last

@@ -6,7 +6,7 @@ import re
 
 from conformance.catalogue import standard
 from conformance.seller.api import Visit
-from conformance.seller.quirks.table import Edit, Table, error, every, header, put, reply, status
+from conformance.seller.quirks.table import Edit, Table, error, every, header, put, reply, status, when
 
 
 def _throttle_some() -> Edit:
@@ -35,6 +35,20 @@ def add_common(table: Table, *, payload: str, too_many: str, unknown_id: str, re
         payload,
         "A 404 has a framework's default body.",
         reply(404, {"detail": "Not Found"}),
+        f"{by_id} 404",
+    )
+    fault(
+        "framework-400",
+        payload,
+        "A request that cannot be read gets a framework's default body.",
+        reply(400, {"timestamp": "2026-01-01T00:00:00Z", "status": 400, "error": "Bad Request"}),
+        "400",
+    )
+    fault(
+        "own-format-id-500",
+        unknown_id,
+        "An unknown id gets 500 when it starts like a real one.",
+        when(lambda visit: visit.id.startswith(("cork-", "ie/", "site")), error(500, "internalError")),
         f"{by_id} 404",
     )
     fault("long-reason", payload, "An error's reason has 300 characters.", put("/reason", "x" * 300), "404")

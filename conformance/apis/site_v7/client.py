@@ -5,7 +5,16 @@ from typing import ClassVar
 from conformance.apis.places.site_client import SiteClient
 from conformance.apis.site_v7.options import Options
 from conformance.apis.site_v7.rules.sites import BY_ID, BY_VALUE
-from conformance.jsondata import JsonObject
+from conformance.jsondata import Json, JsonObject, objects_in
+from conformance.probing.lists import Filter, by_attribute
+
+_CONTACT_ROLES = ("serviceSiteContact", "serviceSiteContactName")
+"""As the guide has it, and as the file's prose does."""
+
+
+def _contact_names(site: JsonObject) -> list[Json]:
+    contacts = objects_in(site.get("relatedContactInformation"))
+    return [contact.get("name") for _, contact in contacts if contact.get("role") in _CONTACT_ROLES]
 
 
 class SiteV7Client(SiteClient):
@@ -17,6 +26,23 @@ class SiteV7Client(SiteClient):
 
     def case_for_address(self, address_id: str) -> JsonObject:
         return {BY_ID: address_id}
+
+    def filters(self) -> list[Filter]:
+        own = map(by_attribute, ("name", "description", "companyName", "customerName", "siteType"))
+        return [self.sendable(each) for each in (*own, Filter("serviceSiteContactName", _contact_names))]
+
+    def own_place(self, case: JsonObject, site: JsonObject) -> JsonObject:
+        fielded = [place for _, place in objects_in(site.get("place")) if place.get("@type") == "FieldedAddress"]
+        places = [] if BY_ID in case else fielded[:1]
+        return {
+            name: place[name]
+            for place in places
+            for name in BY_VALUE
+            if place.get(name) and isinstance(place[name], str)
+        }
+
+    def family_of(self, case: JsonObject) -> object:
+        return BY_ID in case
 
     def kind_of(self, case: JsonObject) -> object:
         return BY_ID in case

@@ -1,13 +1,28 @@
 """Quirks of Site v7."""
 
 from conformance.apis.lso.quirks import add_common
-from conformance.seller.quirks.table import ADVISORY, Table, change, drop, error, every, has, header, put, reply, when
+from conformance.seller.quirks.table import (
+    ADVISORY,
+    Table,
+    change,
+    cut,
+    drop,
+    error,
+    every,
+    has,
+    header,
+    put,
+    reply,
+    shuffle,
+    when,
+)
 
 table = Table("mef122")
 fault, variation = table.fault, table.variation
 
 LISTED, RETRIEVED = "Site 200", "} 200"
 _POINT = {"@type": "MEFGeographicPoint", "spatialRef": "EPSG:4326", "x": "51.9", "y": "-8.5"}
+_STREETS = ("Harbour", "Mill", "Dock", "Exchange")
 _BY_ID_ONLY = [{"geographicAddress.id": "ie/cork#harbour 5:0"}]
 
 add_common(table, payload="R9", too_many="R12", unknown_id="R15", retrieval="UC4")
@@ -52,6 +67,38 @@ fault(
     when(lambda visit: "serviceSiteContactName" in visit.query, reply(200, [])),
     LISTED,
 )
+fault(
+    "contact-search-without-place",
+    "R14",
+    "A search by contact name omits place.",
+    when(lambda visit: "serviceSiteContactName" in visit.query, drop("/*/place")),
+    LISTED,
+)
+fault(
+    "unknown-street-404",
+    "R11",
+    "An unknown street gets 404, although an address without sites does not.",
+    when(
+        lambda visit: visit.query.get("streetName", "Harbour") not in _STREETS and not visit.body,
+        error(404, "notFound"),
+    ),
+    LISTED,
+)
+fault(
+    "total-too-high",
+    "R9",
+    "X-Total-Count is 5 on a complete list.",
+    when(lambda visit: len(visit.body) == 1, header("X-Total-Count", "5")),
+    LISTED,
+)
+fault(
+    "two-filters-find-nothing",
+    "UC3",
+    "A site's type and its customer together find nothing.",
+    when(lambda visit: {"siteType", "customerName"} <= visit.query.keys(), reply(200, [])),
+    LISTED,
+)
+fault("retrieval-loses-name", "UC4", "A retrieved site has no name.", drop("/name"), RETRIEVED)
 fault("shared-ids", "UC3", "All listed sites have one id.", put("/*/id", "site-harbour-2"))
 fault("wrong-result-count", "UC3", "X-Result-Count is always 1.", header("X-Result-Count", "1"), LISTED)
 fault("name-filter-ignored", ADVISORY, "The name filter has no effect.")
@@ -62,6 +109,23 @@ variation(
     change("/**/place", lambda places: places[:1]),
     match=_BY_ID_ONLY,
 )
+variation(
+    "guides-contact-role",
+    "The contact has the guide's role.",
+    put("/**/relatedContactInformation/*/role", "serviceSiteContact"),
+)
+variation(
+    "cuts-long-lists",
+    "A list stops after two sites, and says that it is throttled.",
+    when(
+        lambda visit: len(visit.body) > 2,
+        every(cut(2), header("X-Result-Count", "2"), header("X-Pagination-Throttled", "true")),
+    ),
+    LISTED,
+)
+variation("hides-private-sites", "Private sites are listed only when they are asked for.")
+variation("loose-names", "A name matches any that shares its first letter.")
+variation("shuffled", "Each list comes in another order.", shuffle, LISTED)
 variation("values-only", "Places are never references.", change("/**/place", lambda places: places[1:]))
 variation(
     "bare-sites",

@@ -76,6 +76,14 @@ class SiteV7(PlaceApi):
             for site in self.book.sites
             if site.address == split_id(query.get(_BY_ID, site.address))[0]
         ]
+        if "hides-private-sites" in self.quirks:
+            sites = (
+                sites
+                if len(sites) > self.book.threshold or "siteType" in query
+                else [each for each in sites if each["siteType"] == "public"]
+            )
+        if "loose-names" in self.quirks and (name := query.pop("name", "")):
+            sites = [site for site in sites if site["name"][:1] == name[:1]]
         found = [site for site in sites if _fits(site, query)]
         self.refuse_too_many(len(found))
         visit.headers |= {"X-Result-Count": str(len(found)), "X-Total-Count": str(len(found))}

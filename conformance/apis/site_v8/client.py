@@ -1,5 +1,6 @@
 """The client for Site v8."""
 
+from dataclasses import replace
 from typing import ClassVar
 
 from conformance.apis.places.client import PlaceAnswer
@@ -7,9 +8,11 @@ from conformance.apis.places.lawful import SAMPLE_ADDRESS, kinds_in, lawful_addr
 from conformance.apis.places.rules.representations import KINDS
 from conformance.apis.places.site_client import SiteClient
 from conformance.apis.site_v8.options import Agreed, Options
-from conformance.apis.site_v8.rules.sites import BY_REFERENCE, BY_VALUE
+from conformance.apis.site_v8.rules.sites import BY_REFERENCE, BY_VALUE, FILTERS
+from conformance.clients.answer import Answer
 from conformance.clients.outcomes import NotApplicable, Unexamined
 from conformance.jsondata import JsonObject
+from conformance.probing.lists import Filter, Listing, by_attribute
 
 
 class SiteV8Client(SiteClient):
@@ -40,6 +43,23 @@ class SiteV8Client(SiteClient):
     def seeds(self) -> list[JsonObject]:
         agreed = {case["place"]["@type"] for case in self.data.match}
         return [case for case in super().seeds() if case["place"]["@type"] in agreed or not agreed]
+
+    def filters(self) -> list[Filter]:
+        return [self.sendable(by_attribute(name)) for name in FILTERS]
+
+    def listing(self, case: JsonObject) -> Listing:
+        return replace(super().listing(case), has_pages=True, promises_paging=True, promises_and=True)
+
+    def settings(self) -> JsonObject:
+        return {"limit": "20", "offset": "0"}
+
+    def own_place(self, case: JsonObject, site: JsonObject) -> JsonObject:
+        place = self.as_sent(self.case_shape.properties["place"], site.get("place"))
+        return {"place": place} if place and place["@type"] == case["place"]["@type"] else {}
+
+    def cases_from(self, answer: Answer) -> list[JsonObject]:
+        sent = answer.exchange.request.json
+        return [own for site in answer.entries[:1] if (own := self.own_place(sent, site))]
 
     def kind_of(self, case: JsonObject) -> object:
         return kinds_in(case["place"])

@@ -2,7 +2,20 @@
 
 from conformance.apis.lso.quirks import add_common
 from conformance.seller.api import Visit
-from conformance.seller.quirks.table import Table, change, drop, error, every, has, header, put, reply, status, when
+from conformance.seller.quirks.table import (
+    Table,
+    change,
+    drop,
+    error,
+    every,
+    has,
+    header,
+    put,
+    reply,
+    shuffle,
+    status,
+    when,
+)
 
 table = Table("mplify122.1")
 fault, variation = table.fault, table.variation
@@ -69,6 +82,10 @@ fault(
     when(lambda visit: "href" in visit.sent["place"], reply(200, [])),
     LISTED,
 )
+fault("cuts-then-filters", "UC4", "The page is cut first and filtered afterwards.")
+fault("total-ignores-filters", "UC4", "X-Total-Count counts the sites before they are filtered.")
+fault("name-ignored-beside-customer", "UC4", "With customerName, the name filter has no effect.")
+fault("retrieval-loses-room", "UC5", "A retrieved site's subUnit is empty.", put("/subUnit", []), RETRIEVED)
 fault("limit-ignored", "UC4", "limit has no effect.")
 fault("offset-ignored", "UC4", "offset has no effect, so pages overlap.")
 fault("offset-skips-one", "UC4", "A later page starts one site too late.")
@@ -95,6 +112,19 @@ fault(
 )
 
 variation("no-retrieval", "Retrieval by id is not offered.", error(501, "notImplemented"), "GET")
+variation(
+    "pages-by-default",
+    "Without a limit, a page holds two sites and says nothing of the rest.",
+    header("X-Total-Count", None),
+)
+variation("hides-private-sites", "Private sites are listed only when they are asked for.")
+variation("loose-names", "A name matches any that shares its first letter.")
+variation(
+    "shuffles-unpaged-lists",
+    "Without a limit, each list comes in another order.",
+    when(lambda visit: "limit" not in visit.query, shuffle),
+    LISTED,
+)
 variation("short-pages", "A page holds one site, whatever the limit.")
 variation(
     "no-count-headers",

@@ -73,13 +73,21 @@ class SiteV8(PlaceApi):
             for each in addresses[:1]
             for site in self.book.sites_at(each)
         ]
-        found = [
-            site
-            for site in sites
-            if all(_spelling(site.get(name)) == _spelling(value) for name, value in filters.items())
-        ]
-        page = self._page(found, visit)
-        visit.headers |= {"X-Result-Count": str(len(page)), "X-Total-Count": str(len(found))}
+        if "name-ignored-beside-customer" in self.quirks and "customerName" in filters:
+            filters.pop("name", None)
+        if (
+            "hides-private-sites" in self.quirks
+            and len(sites) <= self.book.threshold
+            and "siteRestrictionType" not in filters
+        ):
+            filters["siteRestrictionType"] = "public"
+        if "loose-names" in self.quirks and (name := filters.pop("name", "")):
+            sites = [site for site in sites if site["name"][:1] == name[:1]]
+        found = _fitting(sites, filters)
+        is_cut_first = "cuts-then-filters" in self.quirks and "limit" in visit.query
+        page = _fitting(self._page(sites, visit), filters) if is_cut_first else self._page(found, visit)
+        total = len(sites if "total-ignores-filters" in self.quirks else found)
+        visit.headers |= {"X-Result-Count": str(len(page)), "X-Total-Count": str(total)}
         return page
 
     def _page(self, found: list[JsonObject], visit: Visit) -> list[JsonObject]:
@@ -89,6 +97,8 @@ class SiteV8(PlaceApi):
         offset = 0 if "offset-ignored" in self.quirks else offset + (offset > 0 and "offset-skips-one" in self.quirks)
         page = found[offset : None if "limit-ignored" in self.quirks else offset + limit]
         self.refuse_too_many(len(page))
+        if "pages-by-default" in self.quirks and "limit" not in visit.query:
+            return page[:2]
         if "short-pages" in self.quirks and len(page) > 1:
             visit.headers["X-Pagination-Throttled"] = "true"
             return page[:1]
@@ -98,6 +108,12 @@ class SiteV8(PlaceApi):
         if site := self.book.site(visit.id):
             return self._resource(site, _REFERENCE, visit)
         raise not_found("site")
+
+
+def _fitting(sites: list[JsonObject], filters: JsonObject) -> list[JsonObject]:
+    return [
+        site for site in sites if all(_spelling(site.get(name)) == _spelling(value) for name, value in filters.items())
+    ]
 
 
 def _spelling(value: Json) -> str:

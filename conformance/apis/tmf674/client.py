@@ -1,7 +1,9 @@
 """The client for TMF674B, which makes its own sites and removes them again."""
 
+import re
 import uuid
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import ClassVar
 from urllib.parse import unquote
@@ -10,23 +12,28 @@ from conformance.apis.places.client import PlaceAnswer, PlaceClient
 from conformance.apis.tmf674.options import Options
 from conformance.apis.tmf674.rules.sites import CREATE
 from conformance.catalogue import Standard
-from conformance.clients.answer import Ask
+from conformance.clients.answer import Answer, Ask
 from conformance.clients.outcomes import Blocked, Unexamined
 from conformance.clients.session import Session
 from conformance.jsondata import JsonObject
+from conformance.probing.lists import Filter, Listing, by_attribute
+from conformance.text import fold
 from conformance.traffic.exchange import Intent
 
 MAX_PAGES = 100
+MAX_CRASHES = 3
 
 
 @dataclass(frozen=True)
 class Made:
     sent: JsonObject
     answer: PlaceAnswer
+    stored: JsonObject | None = None
+    """The site as it is listed, when the answer denied making it."""
 
     @property
     def id(self) -> str:
-        given = self.answer.at("/id")
+        given = self.stored.get("id") if self.stored else self.answer.at("/id")
         if isinstance(given, str | int) and given != "":
             return str(given)
         return unquote((self.answer.header("location") or "").partition("?")[0].rstrip("/").rpartition("/")[2])
@@ -42,6 +49,8 @@ class TmfClient(PlaceClient):
         self.mark = f"lso-conformance-{uuid.uuid4().hex[:10]}"
         self.has_created = False
         self._made: list[Made] = []
+        self._refused: list[Made] = []
+        self._crashes = 0
 
     def ask_by_id(self, resource_id: str, **query: str) -> Ask:
         return replace(super().ask_by_id(resource_id, **query), fresh=resource_id not in self.unknown_ids)
@@ -53,12 +62,62 @@ class TmfClient(PlaceClient):
         return {"limit": "2", "offset": offset if offset.isascii() and offset.isdigit() else "0"} | fields
 
     def tidy_up(self) -> None:
+        with suppress(Unexamined):
+            self.stored_although_refused()
         while self._made:
             self._remove(self._made.pop())
+
+    def stored_although_refused(self) -> list[tuple[Made, JsonObject]]:
+        """Each refused create that is listed all the same, with its site. That is then removed like the others."""
+        refused, self._refused = self._refused, []
+        found = []
+        try:
+            listed = [site for page in (self.pages() if refused else ()) for site in page.sites]
+        except Blocked:
+            self.note(f"The list is too long to tell whether a refused create left a site marked {self.mark}.")
+            return []
+        for made in refused:
+            own = re.search(rf"{self.mark}-\w+", str(made.sent))
+            for site in (site for site in listed if own and own[0] in str(site)):
+                found.append((made, site))
+                self._made.append(replace(made, stored=site))
+                self.note(f"A create that was refused left the site {site.get('id')}, marked {self.mark}.")
+        return found
+
+    def outcome_of(self, answer: Answer) -> str:
+        """What a query finds depends on other people's sites, and those are not judged."""
+        return ""
+
+    def identifies(self, name: str) -> bool:
+        return False
+
+    def may_add(self, name: str, case: JsonObject) -> bool:
+        return False
+
+    def listing(self) -> Listing:
+        """The profile's scenarios search by these two. It promises no paging."""
+
+        def matching(name: str) -> Filter:
+            own = by_attribute(name, "/" + name.replace(".", "/"))
+            return replace(
+                own, excludes=lambda site, value: fold(value) not in [fold(str(each)) for each in own.values_of(site)]
+            )
+
+        return Listing(
+            self,
+            lambda filters, paging: self.ask_for(filters | paging),
+            [matching("status"), matching("address.id")],
+            has_pages=True,
+            promises_and=True,
+            is_live=True,
+            most_pages=MAX_PAGES,
+        )
 
     def create(self, site: JsonObject, intent: Intent = Intent.SCRIPTED) -> Made:
         if not self.data.allow_writes:
             raise Unexamined("It creates sites, so it needs `allowWrites: true`.")
+        if self._crashes >= MAX_CRASHES and not self.has_created and self._refused:
+            raise Unexamined("Every create makes the server fail, so no more were sent.")
         try:
             made = Made(site, self.send(Ask(CREATE, body=site, creates=True), intent))
         except (Blocked, KeyboardInterrupt):
@@ -67,6 +126,9 @@ class TmfClient(PlaceClient):
         if made.answer.succeeded:
             self.has_created = True
             self._made.append(made)
+        else:
+            self._refused.append(made)
+            self._crashes += made.answer.status >= 500
         return made
 
     def pages(self, **query: str) -> Iterator[PlaceAnswer]:
@@ -87,7 +149,7 @@ class TmfClient(PlaceClient):
         """Only what bears our mark is deleted, in case a faulty server named someone else's site."""
         session = self.session
         if made.id and not session.wire.stopped:
-            is_ours = self.mark in str(made.answer.json) or self._shows_mark(self.ask_by_id(made.id))
+            is_ours = self.mark in str(made.stored or made.answer.json) or self._shows_mark(self.ask_by_id(made.id))
             asks = [Ask("DELETE /geographicSite/{id}", made.id, fresh=True)] if is_ours else []
             if any(answer and answer.succeeded for answer in session.send_all(self.standard, asks, Intent.UNJUDGED)):
                 return

@@ -42,6 +42,31 @@ fault(
 fault("unknown-id-200", "E1", "An unknown id gets an empty object.", reply(200, {}), "GET .* 404")
 fault("name-not-required", "E2", "A site without a name is created.")
 fault("locality-not-required", "E3", "An address without a locality is accepted.")
+fault("refused-site-stored", "E2 E3", "A site that is refused is stored all the same.")
+fault(
+    "calendar-not-checked",
+    "E3",
+    "A calendar without its day is accepted.",
+    when(lambda visit: "calendar" in visit.body["reason"], reply(201, {})),
+    "POST .* 400",
+)
+fault("description-dropped", "T2", "A description is not stored.", drop("/description"))
+fault(
+    "second-party-dropped",
+    "T2",
+    "Only the first related party is stored.",
+    change("/relatedParty", lambda parties: parties[:1]),
+    RETRIEVED,
+)
+fault(
+    "listed-without-code-beside-calendar",
+    "N1",
+    "In a list, a site with a calendar loses its code.",
+    lambda visit: [site.pop("code", 0) for site in visit.body if "calendar" in site and not _selects(visit)],
+    LISTED,
+)
+fault("filters-joined-by-or", "N2", "Two filters list the sites that fit either.")
+fault("chosen-id-dropped", ADVISORY, "An id of the Buyer's choice is replaced in silence.")
 fault("listed-without-href", "T1", "Listed sites lack href.", drop("/*/href"))
 fault("sub-address-dropped", "T2", "A sub-address is not stored.", drop("/address/geographicSubAddress"), RETRIEVED)
 fault("party-role-dropped", "T2", "A related party's role is not stored.", drop("/relatedParty/*/role"))

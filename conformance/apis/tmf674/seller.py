@@ -11,6 +11,7 @@ from conformance.seller.api import RefusalError, Visit, not_found
 
 MAX_SITES = 10_000
 _BY_VALUE = ("streetNr", "streetName", "streetType", "postcode", "locality", "stateOrProvince", "country")
+_LOCATION = ("geometryType", "accuracy", "spatialRef", "geometry")
 _PATH = "/geographicSiteManagement/v1/geographicSite"
 
 
@@ -55,8 +56,12 @@ class Tmf674(PlaceApi):
                 for name in _BY_VALUE
                 if name != "locality" or "locality-not-required" not in self.quirks
             ]
+        for at in (at for at in ("/geographicLocation", "/address/geographicLocation") if value_at(site, at)):
+            mandatory += [] if value_at(site, at).keys() & {"id", "href"} else [f"{at}/{name}" for name in _LOCATION]
         for pointer in mandatory:
             if not value_at(site, pointer):
+                if "refused-site-stored" in self.quirks:
+                    self._store(uuid.uuid4().hex, site)
                 raise RefusalError(400, "", f"The mandatory attribute {pointer} is missing.")
         if "location-unsupported" in self.quirks and "geographicLocation" in site:
             raise RefusalError(422, "", "geographicLocation is not supported.")
@@ -64,7 +69,9 @@ class Tmf674(PlaceApi):
             raise RefusalError(422, "", "There is no such address.")
         if len(self._sites) >= MAX_SITES:
             raise RefusalError(422, "", f"The sandbox holds {MAX_SITES} sites already. Delete some.")
-        made = self._store(uuid.uuid4().hex, site)
+        if site.get("id") in self._sites:
+            raise RefusalError(409, "", "A site has this id already.")
+        made = self._store(("chosen-id-dropped" not in self.quirks and site.get("id")) or uuid.uuid4().hex, site)
         visit.status, visit.headers["Location"] = 201, made["href"]
         return made
 
@@ -82,8 +89,9 @@ class Tmf674(PlaceApi):
             *(name for name in ("status", "address.id") if f"{name}-filter-ignored" in self.quirks),
         ]
         filters = {"/" + name.replace(".", "/"): value for name, value in visit.query.items() if name not in ignored}
+        fits = any if filters and "filters-joined-by-or" in self.quirks else all
         found = [
-            site for site in self._sites.values() if all(value_at(site, at) == value for at, value in filters.items())
+            site for site in self._sites.values() if fits(value_at(site, at) == value for at, value in filters.items())
         ]
         page = found[int(offset) : int(offset) + int(limit)]
         visit.headers |= {"X-Result-Count": str(len(page)), "X-Total-Count": str(len(found))}

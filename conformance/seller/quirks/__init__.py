@@ -3,10 +3,10 @@
 from conformance.aliases import keep
 from conformance.catalogue import distinct_apis
 from conformance.errors import InputError
-from conformance.seller.quirks.table import ADVISORY, Quirk
+from conformance.seller.quirks.table import ADVISORY, UNTESTED, Quirk
 from conformance.text import closest
 
-__all__ = ["ADVISORY", "Quirk", "all_quirks", "quirks_named"]
+__all__ = ["ADVISORY", "UNTESTED", "Quirk", "all_quirks", "quirks_named"]
 
 
 def all_quirks() -> list[Quirk]:

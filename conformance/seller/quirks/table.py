@@ -1,15 +1,18 @@
 """Declaring quirks, and the edits that most of them are made of. In a pointer, `*` is every item of a list."""
 
+import random
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 from conformance.aliases import keep
 from conformance.catalogue import distinct_apis
-from conformance.jsondata import Json, JsonObject, steps, value_at, walk
+from conformance.jsondata import ABSENT, Json, JsonObject, steps, value_at, walk
 from conformance.seller.api import Visit
 
 ADVISORY = "advisory"
+UNTESTED = "untested"
+"""In place of rows: the quirk breaks none, but keeps some from being examined."""
 
 Edit = Callable[[Visit], object]
 
@@ -107,6 +110,18 @@ def when(condition: Callable[[Visit], object], edit: Edit) -> Edit:
 
 def has(pointer: str, value: Json) -> Callable[[Visit], bool]:
     return lambda visit: bool(value_at(visit.body, pointer) == value)
+
+
+def sent(pointer: str, but_not: str = "/none") -> Callable[[Visit], bool]:
+    return lambda visit: value_at(visit.sent, pointer) is not ABSENT and value_at(visit.sent, but_not) is ABSENT
+
+
+def cut(size: int) -> Edit:
+    return lambda visit: setattr(visit, "body", visit.body[:size])
+
+
+def shuffle(visit: Visit) -> None:
+    random.Random(repr((visit.query, visit.sent))).shuffle(visit.body)
 
 
 def every(*edits: Edit) -> Edit:

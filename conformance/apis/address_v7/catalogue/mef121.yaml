@@ -51,7 +51,7 @@ rows:
     summary: Matches have the type of the submitted address.}
   R17: {party: seller, section: "6.1.2", touches: [alternateGeographicAddress], needs: a `match` case that is a point or a label,
     summary: A point or a label gets no alternates.}
-  R18: {party: seller, section: "6.1.2", touches: [bestMatchGeographicAddress, alternateGeographicAddress], needs: a `noMatch` case,
+  R18: {party: seller, section: "6.1.2", shared: [nothing_found_is_no_error], touches: [bestMatchGeographicAddress, alternateGeographicAddress], needs: a `noMatch` case,
     summary: An unknown address gets 200 with no best match and no alternates.}
   R19: {party: seller, section: "6.1.2", touches: ["422"], needs: a `tooMany` case,
     summary: Too many matches get 422 tooManyRecords.}

@@ -9,11 +9,13 @@ from conformance.apis.places.rules.answers import (
     BEST_MATCH,
     SUBMITTED,
     VALIDATE,
+    any_substance,
     best_match_repeats,
     matches_in,
 )
 from conformance.apis.places.rules.identity import Sightings, changed_since, shared_within_answer
-from conformance.apis.places.rules.sameness import COORDINATES, CORE, Facts, facts, without_reflections
+from conformance.apis.places.rules.retrieval import Recalled
+from conformance.apis.places.rules.sameness import COORDINATES, CORE, IDENTITY, Facts, facts, without_reflections
 from conformance.jsondata import ABSENT, Json, JsonObject, value_at
 from conformance.rules import Call, Exempt, Finding, Findings, View, advisory, rule
 from conformance.rules.hints import hint, is_quoted_boolean
@@ -107,7 +109,25 @@ def _identify(address: JsonObject) -> Facts:
     return facts(address, _IDENTIFYING)
 
 
-@rule("mef121", "R16", when=lambda validation: validation.submitted and validation.matches())
+class RecalledAddress(Recalled):
+    @classmethod
+    def of(cls, call: Call) -> Self | None:
+        found = call.view(Addresses)
+        return (
+            cls.compare(call, found.addresses, lambda address: [("", "", facts(address, IDENTITY))]) if found else None
+        )
+
+
+def _shows_an_address(validation: Validation) -> bool:
+    return any_substance(validation.matches())
+
+
+@rule("mef121", "UC2", proves=False)
+def a_retrieval_is_of_the_address_that_was_shown(recalled: RecalledAddress) -> Findings:
+    yield from recalled.losses
+
+
+@rule("mef121", "R16", when=lambda validation: validation.submitted and validation.matches(), proves=_shows_an_address)
 def matches_keep_the_submitted_type(validation: Validation) -> Findings:
     for pointer, address in validation.matches():
         if address.get("@type") != validation.submitted_type:
@@ -117,28 +137,43 @@ def matches_keep_the_submitted_type(validation: Validation) -> Findings:
             )
 
 
-@rule("mef121", "R17", when=lambda validation: validation.submitted_type in EXACT_TYPES and validation.matches())
+@rule(
+    "mef121",
+    "R17",
+    when=lambda validation: validation.submitted_type in EXACT_TYPES and validation.matches(),
+    proves=_shows_an_address,
+)
 def points_and_labels_get_no_alternates(validation: Validation) -> Findings:
     if alternates := validation.body.get(ALTERNATES):
         yield Finding(f"/{ALTERNATES}", "absent, or []", alternates, "A point or a label got alternates.")
 
 
-@rule("mef121", "R21")
+@rule("mef121", "R21", proves=lambda sightings: any_substance(sightings.call.view(Addresses).addresses))
 def one_id_names_one_address(sightings: AddressSightings) -> Findings:
     yield from sightings.clashes
 
 
-@rule("mef121", "D1", when=lambda validation: validation.best_match)
+@rule("mef121", "D1", when=lambda validation: validation.best_match, proves=_shows_an_address)
 def a_valid_address_is_given_an_id(validation: Validation) -> Findings:
     yield from missing(validation.best_match, ["id"])
 
 
-@rule("mef121", "D3", when=lambda found: found.of_type(STREET_TYPES))
+@rule(
+    "mef121",
+    "D3",
+    when=lambda found: found.of_type(STREET_TYPES),
+    proves=lambda found: any_substance(found.of_type(STREET_TYPES)),
+)
 def street_addresses_have_ids(found: Addresses) -> Findings:
     yield from missing(found.of_type(STREET_TYPES), ["id"])
 
 
-@rule("mef121", "D4", when=lambda found: found.of_type(EXACT_TYPES))
+@rule(
+    "mef121",
+    "D4",
+    when=lambda found: found.of_type(EXACT_TYPES),
+    proves=lambda found: any_substance(found.of_type(EXACT_TYPES)),
+)
 def points_and_labels_have_ids(found: Addresses) -> Findings:
     yield from missing(found.of_type(EXACT_TYPES), ["id"])
 
@@ -165,7 +200,12 @@ def alternates_alone_say_partial(validation: Validation) -> Findings:
     yield from _result_fits(validation)
 
 
-@rule("mef121", "O1", when=lambda found: found.of_type(EXACT_TYPES))
+@rule(
+    "mef121",
+    "O1",
+    when=lambda found: found.of_type(EXACT_TYPES),
+    proves=lambda found: any_substance(found.associated()),
+)
 def an_associated_address_is_fielded(found: Addresses) -> Findings:
     if not found.associated():
         yield Exempt("The Seller gives no associated addresses.")

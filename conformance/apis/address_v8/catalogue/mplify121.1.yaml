@@ -93,7 +93,7 @@ rows:
     summary: An immediate answer has no validation id.}
   R35: {party: seller, section: "6.1.2", touches: [id], needs: *deferred,
     summary: A deferred answer has a validation id.}
-  R36: {party: seller, section: "6.1.2", touches: [bestMatchGeographicAddress, alternateGeographicAddress], needs: a `noMatch` case,
+  R36: {party: seller, section: "6.1.2", shared: [nothing_found_is_no_error], touches: [bestMatchGeographicAddress, alternateGeographicAddress], needs: a `noMatch` case,
     summary: "An unknown address gets success, no best match and an empty list of alternates."}
   R37: {party: seller, section: "6.1.2", touches: [alternateGeographicAddress], needs: *match,
     summary: The best match is not also an alternate.}

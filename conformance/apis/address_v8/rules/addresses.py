@@ -7,8 +7,10 @@ from conformance.apis.address_v8.rules.validations import Validation
 from conformance.apis.places.rules.answers import best_match_repeats
 from conformance.apis.places.rules.identity import Sightings, renamed, shared_within_answer, with_ids
 from conformance.apis.places.rules.representations import KINDS, contradictions, representations
+from conformance.apis.places.rules.retrieval import Recalled, described_representations
 from conformance.jsondata import JsonObject
 from conformance.rules import Call, Finding, Findings, rule
+from conformance.rules.finding import Exempt
 from conformance.rules.hints import hint
 from conformance.rules.shared import Located, Retrieved, missing
 from conformance.traffic.exchange import Message
@@ -20,7 +22,7 @@ _MAX_SIGHTINGS = 5
 def _whole(addresses: Located) -> Iterator[Finding]:
     yield from missing(addresses, _ADDRESS_ATTRIBUTES)
     for pointer, address in addresses:
-        if not any(representations(address)):
+        if not any(each for _, _, each in representations(address)):
             yield Finding(pointer, "at least one representation", address, "An address has no representation.")
 
 
@@ -37,7 +39,14 @@ def a_retrieved_address_is_whole(retrieved: Retrieved) -> Findings:
 
 @rule("mplify121.1", "R37", when=lambda validation: validation.body.get("bestMatchGeographicAddress"))
 def the_best_match_is_not_an_alternate(validation: Validation) -> Findings:
+    (_, best), *alternates = validation.matches or [("", {})]
+    if not alternates:
+        yield Exempt("No best match came with alternates.")
     yield from best_match_repeats(validation.body)
+    for pointer, alternate in alternates:
+        if alternate.get("id") != best.get("id") and _described(alternate) == _described(best) != {}:
+            message = "The best match is also listed as an alternate, under another id."
+            yield Finding(pointer, "another address than the best match", alternate, message)
 
 
 def _described(address: JsonObject) -> JsonObject:
@@ -66,6 +75,18 @@ class AddressSightings(Sightings):
                     call.memory.remember("address", address_id, known | {"parts": [*known["parts"], now]})
             clashes += [renamed(pointer + each.pointer, address_id, was, actual) for each, was, actual in conflicts[:1]]
         return cls.compare(call, found, clashes) or (cls(call, clashes) if clashes else None)
+
+
+class RecalledAddress(Recalled):
+    @classmethod
+    def of(cls, call: Call) -> Self | None:
+        validation = call.view(Validation)
+        return cls.compare(call, validation.matches if validation else [], described_representations)
+
+
+@rule("mplify121.1", "UC3", proves=False)
+def a_retrieval_is_of_the_address_that_was_shown(recalled: RecalledAddress) -> Findings:
+    yield from recalled.losses
 
 
 @rule("mplify121.1", "R22")

@@ -74,7 +74,8 @@ def _only_beside(written: Written, name: str, companion: str) -> Findings:
 
 @rule("mplify121.1", "R6")
 def a_last_suffix_needs_a_last_number(written: Written) -> Findings:
-    yield from written.must_have("fielded", [])
+    if not written.having("streetNrLastSuffix"):
+        yield Exempt("No streetNrLastSuffix was used.")
     yield from _only_beside(written, "streetNrLastSuffix", "streetNrLast")
 
 

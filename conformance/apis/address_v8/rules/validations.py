@@ -148,7 +148,7 @@ class Progress(View):
         return cls(call, validation, sent, earlier_state)
 
 
-@rule("mplify121.1", "R41")
+@rule("mplify121.1", "R41", proves=lambda progress: progress.validation.state not in STATES.unfinished)
 def a_polled_validation_is_whole(progress: Progress) -> Findings:
     body, asked = progress.validation.body, progress.call.route.resource_id
     results = [ALTERNATES] if progress.validation.state == "ready" else []

@@ -8,6 +8,7 @@ from conformance.rules.call import Call, View
 from conformance.rules.finding import Finding, Findings
 from conformance.rules.registry import shared_rule
 from conformance.rules.shared import Located
+from conformance.text import whole_number
 from conformance.traffic.exchange import Response
 
 
@@ -22,10 +23,9 @@ class Listed(View):
             return cls(call, call.answer, objects_in(call.result))
         return None
 
-
-def whole_number(text: str | None) -> int | None:
-    text = (text or "").strip()
-    return int(text) if text.isascii() and text.isdigit() and len(text) < 19 else None
+    @property
+    def is_throttled(self) -> bool:
+        return (self.response.header("X-Pagination-Throttled") or "").strip().lower() == "true"
 
 
 @shared_rule(proves=False)
@@ -37,3 +37,16 @@ def count_headers(listed: Listed) -> Findings:
     reached = size and size + (whole_number(listed.call.request.query.get("offset")) or 0)
     if total is not None and total < reached:
         yield Finding("X-Total-Count", f"at least {reached}", total, "The total is less than was listed.", "header")
+    query = listed.call.request.query
+    if total and not size and query.get("offset", "0") == "0" and query.get("limit") != "0" and not listed.is_throttled:
+        yield Finding(
+            "X-Total-Count", 0, total, "The total counts matches, and the list from its start is empty.", "header"
+        )
+
+
+@shared_rule(proves=False)
+def total_without_paging(listed: Listed) -> Findings:
+    """For a list that has no `offset`: what it does not show, and does not call throttled, cannot be had."""
+    total, size = whole_number(listed.response.header("X-Total-Count")), len(listed.call.result)
+    if total is not None and total > size and not listed.is_throttled:
+        yield Finding("X-Total-Count", size, total, "The total is more than a complete list holds.", "header")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from conformance.apis.lso.rules.paging import Listed
-from conformance.jsondata import JsonObject, objects_in
+from conformance.jsondata import Json, JsonObject, objects_in
 from conformance.rules.call import Call, View
 from conformance.rules.finding import Finding
 from conformance.rules.shared import Located, Retrieved
@@ -61,3 +61,18 @@ def off_filter(listed: SiteList, filters: JsonObject, names: Iterable[str]) -> I
         for pointer, site in listed.sites if filters.get(name) else ():
             if site.get(name, filters[name]) != filters[name]:
                 yield Finding(f"{pointer}/{name}", filters[name], site[name], "A listed site does not fit the filter.")
+
+
+_NO_SUBSTANCE = {"@type", "@schemaLocation", "id", "href", "allowsNewSite", "hasPublicSite"}
+
+
+def has_substance(place: Json) -> bool:
+    """Whether a place says where it is. A `@type` alone shows nothing of that type."""
+    if not isinstance(place, dict):
+        return False
+    is_reference = place.get("@type") == "GeographicAddressRef"
+    return any(value for name, value in place.items() if name not in _NO_SUBSTANCE or (is_reference and name == "id"))
+
+
+def any_substance(found: Located) -> bool:
+    return any(has_substance(place) for _, place in found)

@@ -12,7 +12,7 @@ from conformance.rules.finding import Finding, Findings
 from conformance.rules.registry import shared_rule
 from conformance.rules.shared import Located
 
-_SITE_FACTS = frozenset(
+SITE_FACTS = frozenset(
     {"name", "companyName", "customerName", "administrativeAuthority", "siteType", "siteRestrictionType", "networkType"}
 )
 
@@ -68,7 +68,7 @@ def changed_since(call: Call, found: Located, describe: Callable[[JsonObject], F
 
 def _site_facts(site: JsonObject) -> Facts:
     place = site.get("place")
-    return facts(site, _SITE_FACTS) | (facts(place, {"id"}, "/place") if isinstance(place, dict) else {})
+    return facts(site, SITE_FACTS) | (facts(place, {"id"}, "/place") if isinstance(place, dict) else {})
 
 
 class SiteSightings(Sightings):

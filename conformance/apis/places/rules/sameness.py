@@ -9,6 +9,18 @@ COORDINATES = frozenset({"x", "y", "latitude", "longitude"})
 CORE = frozenset({"streetNr", "streetName", "city", "addrLine1", "formattedAddress", "label", "externalReferenceId"})
 """What tells one address from the next, even to a Seller that reads nothing else."""
 
+IDENTITY = CORE | COORDINATES | {"postcode", "addrLine2", "externalReferenceType", "streetNrSuffix", "streetNrLast"}
+IDENTITY |= {
+    "streetNrLastSuffix",
+    "geographicSubAddress",
+    "levelNumber",
+    "subUnit",
+    "subUnitNumber",
+    "buildingName",
+    "poBox",
+}
+"""Not country, state or street type, which have several right spellings that folding cannot join."""
+
 _TOLERANCE = 0.001
 """In degrees, about 100 m: a Seller may round a point, or snap it to a building."""
 

@@ -32,11 +32,11 @@ rows:
     summary: The Buyer can describe a place as a fielded or a formatted address.}
   R8: {party: seller, section: "5.3", touches: [FieldedAddress, FormattedAddress], needs: a `match` case,
     summary: The Seller handles fielded or formatted addresses.}
-  R9: {party: both, section: "5.4", shared: [payload],
+  R9: {party: both, section: "5.4", shared: [payload, total_without_paging],
     summary: Messages fit the OpenAPI contract.}
   R10: {party: buyer, section: "6.1", touches: [geographicAddress.id, streetNr, streetName, streetType, city, postcode, country], needs: a list request,
     summary: "A list request gives a location, either by address id or by street address."}
-  R11: {party: seller, section: "6.1", needs: a `noMatch` case,
+  R11: {party: seller, section: "6.1", shared: [nothing_found_is_no_error], needs: a `noMatch` case,
     summary: A search that finds nothing gets 200 and an empty list.}
   R12: {party: seller, section: "6.1", touches: ["422"], needs: a `tooMany` case,
     summary: Too many matches get 422 tooManyRecords.}

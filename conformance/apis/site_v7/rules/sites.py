@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 from typing import Self
 
-from conformance.apis.places.rules.answers import SiteList, Sites, off_filter
-from conformance.apis.places.rules.identity import SiteSightings, site_ids
-from conformance.jsondata import ABSENT
+from conformance.apis.places.rules.answers import SiteList, Sites, any_substance, off_filter
+from conformance.apis.places.rules.identity import SITE_FACTS, SiteSightings, site_ids
+from conformance.apis.places.rules.retrieval import Description, Recalled
+from conformance.apis.places.rules.sameness import IDENTITY, facts
+from conformance.jsondata import ABSENT, JsonObject, objects_in
 from conformance.rules import Call, Finding, Findings, View, advisory, rule, shown
 from conformance.rules.shared import missing
 
@@ -18,7 +20,31 @@ def sites_have_ids(found: Sites) -> Findings:
     yield from missing(found.sites, ["id"])
 
 
-@rule("mef122", "R14")
+def _shows_a_place(found: Sites) -> bool:
+    return any(any_substance(objects_in(site.get("place"))) for _, site in found.sites)
+
+
+def _described(site: JsonObject) -> list[Description]:
+    places = [
+        (str(each.get("@type")), at, facts(each, IDENTITY | {"id"}))
+        for at, each in objects_in(site.get("place"), "/place")
+    ]
+    return [("", "", facts(site, SITE_FACTS)), *places]
+
+
+class RecalledSite(Recalled):
+    @classmethod
+    def of(cls, call: Call) -> Self | None:
+        found = call.view(Sites)
+        return cls.compare(call, found.sites, _described) if found else None
+
+
+@rule("mef122", "UC4", proves=False)
+def a_retrieval_is_of_the_site_that_was_listed(recalled: RecalledSite) -> Findings:
+    yield from recalled.losses
+
+
+@rule("mef122", "R14", proves=_shows_a_place)
 def sites_have_a_place(found: Sites) -> Findings:
     for pointer, site in found.sites:
         if not site.get("place"):

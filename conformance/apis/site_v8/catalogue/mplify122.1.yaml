@@ -38,7 +38,7 @@ rows:
     summary: A listed site is at exactly the place asked for.}
   R10: {party: seller, section: "6.1", needs: an `ambiguous` case,
     summary: A place that does not single out one address gets an empty list.}
-  R11: {party: seller, section: "6.1", needs: a `noMatch` case,
+  R11: {party: seller, section: "6.1", shared: [nothing_found_is_no_error], needs: a `noMatch` case,
     summary: A search that finds nothing gets 200 and an empty list.}
   R12: {party: seller, section: "6.1", touches: ["422"], needs: a `tooMany` case,
     summary: Too many matches get 422 tooManyRecords.}

@@ -3,17 +3,18 @@
 from dataclasses import dataclass
 from typing import Self
 
-from conformance.apis.lso.rules.paging import whole_number
-from conformance.apis.places.rules.answers import RETRIEVE_SITE, SiteList, off_filter
+from conformance.apis.places.rules.answers import RETRIEVE_SITE, SiteList, Sites, any_substance, off_filter
 from conformance.apis.places.rules.buyers import Submission
+from conformance.apis.places.rules.identity import SITE_FACTS
 from conformance.apis.places.rules.representations import Conflict, conflicts, contradictions, representations
-from conformance.apis.places.rules.sameness import CORE, plainly_differ
+from conformance.apis.places.rules.retrieval import Description, Recalled, described_representations
+from conformance.apis.places.rules.sameness import CORE, facts, plainly_differ
 from conformance.apis.site_v8.options import Agreed
-from conformance.jsondata import ABSENT, Json, JsonObject
+from conformance.jsondata import ABSENT, Json, JsonObject, objects_in
 from conformance.rules import Call, Exempt, Finding, Findings, View, rule
 from conformance.rules.payload import Payload
 from conformance.rules.shared import Retrieved, missing
-from conformance.text import fold
+from conformance.text import fold, whole_number
 
 BY_REFERENCE = "GeographicAddressRef"
 BY_VALUE = "GeographicAddress_Query"
@@ -43,6 +44,15 @@ class Found(View):
         places = [(f"{at}/place", site["place"]) for at, site in listed.sites if isinstance(site.get("place"), dict)]
         return cls(call, call.request.json.get("place", {}), places) if places else None
 
+    def can_be_compared(self) -> bool:
+        """Other kinds of representation than were sent say nothing of where a site is."""
+        claims = list(representations(self.asked))
+        return any(
+            _kind(place) == BY_REFERENCE
+            or any(claim.keys() & each.keys() for kind, _, claim in claims for _, each in objects_in(place.get(kind)))
+            for _, place in self.of_the_same_kind()
+        )
+
     def of_the_same_kind(self) -> list[tuple[str, JsonObject]]:
         return [(pointer, place) for pointer, place in self.places if _kind(place) == _kind(self.asked)]
 
@@ -65,7 +75,7 @@ def _plainly_elsewhere(asked: JsonObject, place: JsonObject) -> list[Conflict]:
     return plain[0][:1] if plain and all(plain) else []
 
 
-@rule("mplify122.1", "R9", when=Found.of_the_same_kind)
+@rule("mplify122.1", "R9", when=Found.of_the_same_kind, proves=Found.can_be_compared)
 def sites_are_at_the_place_asked_for(found: Found) -> Findings:
     message = "A listed site is somewhere else."
     for pointer, place in found.of_the_same_kind():
@@ -83,12 +93,22 @@ def _same_kind(found: Found) -> Findings:
             )
 
 
-@rule("mplify122.1", "R15", when=lambda found: _kind(found.asked) == BY_REFERENCE)
+@rule(
+    "mplify122.1",
+    "R15",
+    when=lambda found: _kind(found.asked) == BY_REFERENCE,
+    proves=lambda found: any_substance(found.places),
+)
 def a_reference_gets_references(found: Found) -> Findings:
     yield from _same_kind(found)
 
 
-@rule("mplify122.1", "R16", when=lambda found: _kind(found.asked) == BY_VALUE)
+@rule(
+    "mplify122.1",
+    "R16",
+    when=lambda found: _kind(found.asked) == BY_VALUE,
+    proves=lambda found: any_substance(found.places),
+)
 def a_value_gets_values(found: Found) -> Findings:
     yield from _same_kind(found)
 
@@ -101,6 +121,25 @@ def listed_sites_are_whole(listed: SiteList) -> Findings:
 @rule("mplify122.1", "R17")
 def a_retrieved_site_is_whole(retrieved: Retrieved) -> Findings:
     yield from missing([("", retrieved.resource)], _MANDATORY)
+
+
+def _described(site: JsonObject) -> list[Description]:
+    place = site.get("place")
+    reference = [(BY_REFERENCE, "/place", facts(site["place"], {"id"}))] if _kind(place) == BY_REFERENCE else []
+    own = facts(site, SITE_FACTS | {"subUnit", "subUnitNumber"})
+    return [("", "", own), *reference, *described_representations(place, "/place")]
+
+
+class RecalledSite(Recalled):
+    @classmethod
+    def of(cls, call: Call) -> Self | None:
+        found = call.view(Sites)
+        return cls.compare(call, found.sites, _described) if found else None
+
+
+@rule("mplify122.1", "UC5", proves=False)
+def a_retrieval_is_of_the_site_that_was_listed(recalled: RecalledSite) -> Findings:
+    yield from recalled.losses
 
 
 @rule("mplify122.1", "R18")

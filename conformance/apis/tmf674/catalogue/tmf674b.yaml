@@ -26,9 +26,9 @@ rows:
   E1: {party: seller, section: TC_GeoSite_E1, touches: ["404"],
     summary: An unknown site id gets 404.}
   E2: {party: seller, section: TC_GeoSite_E2, touches: [name], needs: *writes,
-    summary: A site without a mandatory attribute is refused.}
+    summary: "A site without a mandatory attribute is refused, and not stored."}
   E3: {party: seller, section: TC_GeoSite_E3, touches: [address], needs: *writes,
-    summary: An address by value without one of its mandatory attributes is refused.}
+    summary: "A site without an attribute that is mandatory in context, as in an address by value, is refused, and not stored."}
   T1: {party: both, ours: true, section: Resource model, needs: a created site (`allowWrites`),
     summary: "A site has its mandatory attributes, the conditional ones included."}
   T2: {party: seller, ours: true, section: POST operation, needs: *writes,

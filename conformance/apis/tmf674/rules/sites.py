@@ -4,13 +4,21 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Self
 
+from conformance.apis.lso.rules.paging import count_headers
 from conformance.apis.places.rules.answers import SiteList, Sites
-from conformance.contract.validate import nulls_in, problems, undeclared
+from conformance.contract.validate import problems
 from conformance.jsondata import ABSENT, Json, JsonObject, objects_in, value_at
 from conformance.rules import Call, Finding, Findings, View, advisory, rule
 from conformance.rules.payload import Payload, payload
 from conformance.rules.registry import shared_rule
-from conformance.rules.shared import Located, missing
+from conformance.rules.shared import (
+    Located,
+    NotFoundForNothing,
+    Retrieved,
+    missing,
+    nothing_found_is_no_error,
+    retrieved_id,
+)
 from conformance.text import fold
 
 CREATE = "POST /geographicSite"
@@ -112,7 +120,7 @@ def site_payload(own: OwnSites) -> Findings:
         return
     shape = written.shape.items or written.shape
     for pointer, site in own.sites:
-        found = [*problems(shape, site), *(null for extra in undeclared(shape, site) for null in nulls_in(extra))]
+        found = problems(shape, site)
         yield from (written.finding_for(replace(each, pointer=pointer + each.pointer)) for each in found)
 
 
@@ -151,3 +159,18 @@ def error_body(written: Payload) -> Findings:
     """The profile asks only for the status of an error."""
     for finding in payload(written):
         yield replace(finding, message="An error body does not fit the Swagger contract.", any_attribute=True)
+
+
+@rule("tmf674b", "N2", proves=False)
+def the_list_is_counted_truly(listed: SiteList) -> Findings:
+    yield from count_headers(listed)
+
+
+@rule("tmf674b", "N1", proves=False)
+def a_retrieval_is_of_the_site_asked_for(retrieved: Retrieved) -> Findings:
+    yield from retrieved_id(retrieved)
+
+
+@rule("tmf674b", "N2", proves=False)
+def a_search_that_finds_nothing_is_no_error(view: NotFoundForNothing) -> Findings:
+    yield from nothing_found_is_no_error(view)
