@@ -13,7 +13,7 @@ _SHORT_TEXT = 12
 
 
 def _replaced(case: JsonObject, pointer: str, value: Json) -> JsonObject:
-    case = copied(case)
+    case = dict(copied(case))
     parent, name = value_at(case, pointer.rpartition("/")[0]), steps(pointer)[-1]
     key = int(name) if isinstance(parent, list) else name
     if value is ABSENT:

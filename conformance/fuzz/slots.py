@@ -74,7 +74,7 @@ def text_at(case: JsonObject, slot: Slot) -> str:
 
 def filled(root: Shape, case: JsonObject, values: dict[Slot, Json]) -> JsonObject:
     """A copy of `case` with each value put in its slot, making whatever lies on the way."""
-    case = copied(case)
+    case = dict(copied(case))
     for slot, value in values.items():
         node: Json = case
         shape = root
