@@ -9,6 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from bench import audit_speed, detection, run_speed
+from bench.generated.score import generated_faults
 
 BENCHMARKS = {
     "verdict": run_speed.time_to_verdict,
@@ -16,6 +17,7 @@ BENCHMARKS = {
     "audit": audit_speed.audit_speed,
     "seeds": detection.over_seeds,
     "detection": detection.beside_the_peers,
+    "generated": generated_faults,
 }
 
 

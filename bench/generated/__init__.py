@@ -1,0 +1,1 @@
+"""Faults generated from the contracts. Nothing here may use the harness's probing, or it would mark its own work."""
