@@ -161,9 +161,9 @@ def content_of(resource: JsonObject) -> str:
 
 
 def overlaid(under: Json, over: Json) -> Json:
-    """`over`, with whatever else `under` has, at every depth. Of two lists, the first entries are joined."""
+    """`over`, with whatever else `under` has, at every depth. Two lists are joined entry by entry."""
     if isinstance(under, dict) and isinstance(over, dict):
         return under | {name: overlaid(under.get(name), value) for name, value in over.items()}
     if isinstance(under, list) and isinstance(over, list) and under and over:
-        return [overlaid(under[0], over[0]), *over[1:]]
+        return [*map(overlaid, under, over), *over[len(under) :]]
     return over

@@ -8,23 +8,29 @@ import pytest
 from harness import edited, json_response
 
 from conformance.probing.own_data import altered_ids
-from conformance.probing.pairs import all_pairs, covering, packed, pairs_in, two_way
+from conformance.probing.pairs import all_pairs, covering, pairs_in
 
 RELEASED_REQUESTS = {"mef121": 240, "mef122": 175, "mplify121.1": 241, "mplify122.1": 232, "tmf674b": 135}
 """What a default run of the first release sends to the built-in Seller."""
 
 
+def deferrals(outcome):
+    return sum(each["response"]["status"] == 201 and "Validation" in each["request"]["url"] for each in outcome.entries)
+
+
 @pytest.mark.parametrize("size", [1, 2, 3, 10, 11, 35, 60])
 def test_any_two_values_meet(size):
     factors = {f"f{n}": ["a", "b"] for n in range(size)}
-    rows = two_way(factors, turn=size)
-    assert {pair for row in rows for pair in pairs_in(row)} == set(all_pairs(factors)) and len(rows) <= 10
+    rows = covering(factors, turn=size)
+    assert {pair for row in rows for pair in pairs_in(row)} == set(all_pairs(factors)) and len(rows) <= 14
 
 
-def test_other_arrays_cover_their_pairs():
-    factors = {"page": list("abcd"), "x": list("ab"), "y": list("abc")}
-    for rows in (covering(factors), packed(all_pairs(factors), lambda *_: True)):
-        assert {pair for row in rows for pair in pairs_in(row)} == set(all_pairs(factors))
+def test_an_array_minds_nesting_what_has_met_and_its_bound():
+    factors = {"page": list("abcd"), "/x": ["set", "unset"], "/x/y": list("abc")}
+    rows = covering(factors)
+    assert {pair for row in rows for pair in pairs_in(row)} == set(all_pairs(factors))
+    assert all(("/x/y" in row) == (row["/x"] == "set") for row in rows)
+    assert (covering(factors, rows), len(covering(factors, rows[1:])), len(covering(factors, most=3))) == ([], 1, 3)
 
 
 def test_an_altered_id_keeps_its_format():
@@ -37,7 +43,7 @@ def test_an_altered_id_keeps_its_format():
 def test_a_default_run_stays_within_its_cost_and_says_how_deep_it_looked(bench, standard_id):
     outcome = bench.run(bench.seller(standard_id), fuzz=25)
     assert outcome.code == 0 and len(bench.requests) <= 1.5 * RELEASED_REQUESTS[standard_id]
-    assert sum(b'"instantSyncValidation": false' in each.body for each in bench.requests) <= 15
+    assert deferrals(outcome) <= 15
     depth = outcome.report["standards"][0]["depth"]
     assert 0.75 * depth["pairs"]["of"] < depth["pairs"]["reached"] <= depth["pairs"]["of"]
     assert all("pairs" in (outcome.folder / name).read_text() for name in ("report.html", "report.md"))
@@ -78,10 +84,7 @@ def test_many_cases_do_not_mean_many_deferrals(bench, workers):
     ]
     outcome = bench.pytest(target, "-n", workers, "--lso-fuzz", 0)
     assert outcome.report["verdict"] == "conformant"
-    assert (
-        sum(each["response"]["status"] == 201 and "Validation" in each["request"]["url"] for each in outcome.entries)
-        <= 15
-    )
+    assert deferrals(outcome) <= 15
 
 
 @pytest.mark.parametrize("standard_id", RELEASED_REQUESTS)

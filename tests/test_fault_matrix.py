@@ -4,6 +4,7 @@ import pytest
 
 from conformance.catalogue import standard, standard_ids, standards
 from conformance.cli.coverage import coverage_of
+from conformance.clients.base import ApiClient
 from conformance.seller.quirks import ADVISORY, UNTESTED, all_quirks
 
 FAULTS = [quirk for quirk in all_quirks() if quirk.rows and not {ADVISORY, UNTESTED} & set(quirk.rows)]
@@ -16,9 +17,14 @@ def full_name(quirk):
 
 
 @pytest.mark.parametrize("fault", FAULTS, ids=full_name)
-def test_a_fault_fails_its_rows_without_the_help_of_chance(bench, fault):
+def test_a_fault_fails_its_rows_without_the_help_of_chance(bench, fault, monkeypatch):
     ids = [each.id for each in standards() if fault.standard in (each.id, each.follows)]
-    outcome = bench.run(bench.seller(*ids, quirks=[fault.full_name]))
+    # Most faults show without generated requests, which are most of a run's time.
+    with monkeypatch.context() as patch:
+        patch.setattr(ApiClient, "why_not_generate", lambda client: "Not yet.")
+        outcome = bench.run(bench.seller(*ids, quirks=[fault.full_name]))
+    if not set(fault.rows) <= outcome.with_status("fail", fault.standard):
+        outcome = bench.run(bench.seller(*ids, quirks=[fault.full_name]))
     for each in map(standard, ids):
         rows = [row for name in fault.rows for row in each.rows_for(fault.standard, name)]
         assert {row.id for row in rows} <= outcome.with_status("fail", each.id)

@@ -1,9 +1,14 @@
 """What the standards' prose asks of a Buyer beyond the contract. A new API's rules for Buyers go here."""
 
+import json
+
 from bench.generated.observer import is_valid
 from conformance.jsondata import steps
 
 _STREET_ADDRESS = ("streetNr", "streetName", "streetType", "city", "postcode", "country")
+_REPRESENTATIONS = [
+    f"{kind}Representation" for kind in ("fieldedAddress", "formattedAddress", "geographicPoint", "label")
+]
 _TMF_ADDRESS = ("streetNr", "streetName", "streetType", "postcode", "locality", "stateOrProvince", "country")
 _TMF_LOCATION = ("geometryType", "accuracy", "spatialRef", "geometry")
 
@@ -14,6 +19,9 @@ class Law:
         self._standard_id = scope.standard.id
         self._agreed = target.get("agreed", {}) | target["standards"][self._standard_id].get("agreed", {})
         self._forbidden = {"@schemaLocation", *(name for name in ("buyerId", "sellerId") if name not in target)}
+        # The representations in the target's cases are the agreed ones.
+        cases = json.dumps(target["standards"][self._standard_id])
+        self._forbidden |= {name for name in _REPRESENTATIONS if name not in cases}
         self.values = self._values(target)
         """By attribute, the only values that a witness may use: those where filler would be unlawful or senseless."""
 

@@ -7,6 +7,7 @@ from random import Random
 
 from bench.generated.corruptions import corruptions_of
 from bench.generated.faults import Fault
+from bench.generated.paths import Variant, is_attribute
 from bench.generated.scope import scope_of
 from bench.generated.witnesses import WitnessSearch
 
@@ -61,10 +62,28 @@ class _Sampler:
         # The kind first, or those with a corruption for every attribute would crowd out the rest.
         for corruptions in _shuffled(self._corruptions[operation].values(), random) if answers else ():
             for corruption in _shuffled(corruptions, random):
+                if len(conditions) + self._is_a_condition(operation, corruption, conditions) > 2:
+                    continue
                 fault = Fault(self._scope.standard.id, operation.key, conditions, corruption)
                 if witness := next((each for each in answers if fault.corrupt(each)), None):
                     return fault, witness
         return None
+
+    def _is_a_condition(self, operation, corruption, conditions):
+        """Corrupting the echo of an optional attribute needs it in the request: a condition, unless one implies it."""
+        shape = self._scope.request_shape(self._scope.conditioned_by(operation)).properties.get("body")
+        deepest = ()
+        for number, step in enumerate(corruption.path, 1):
+            if shape is None or corruption.status >= 300:
+                return False
+            if is_attribute(step) and step not in shape.required:
+                deepest = ("body", *filter(is_attribute, corruption.path[:number]))
+            if isinstance(step, Variant):
+                shape = shape.variants.get(step.tag)
+            else:
+                shape = shape.properties.get(step) if is_attribute(step) else shape.items
+        implied = [tuple(filter(is_attribute, each.path))[: len(deepest)] for each in conditions]
+        return bool(shape and deepest) and deepest not in implied
 
 
 def _shuffled(items, random):

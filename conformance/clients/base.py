@@ -212,6 +212,18 @@ class ApiClient(Generic[A]):
         """Whether a case with another value in this attribute is about another thing."""
         return not self.goes_alone(name)
 
+    def refinements(self, case: JsonObject) -> list[JsonObject]:
+        """The case with one more likely detail, which may single out a thing where it found several."""
+        return []
+
+    def is_detailed(self, case: JsonObject) -> bool:
+        """Whether it has such a detail."""
+        return False
+
+    def swept_together(self, cases: list[JsonObject]) -> list[JsonObject]:
+        """Cases of several kinds in fewer requests, where one request can hold more than one kind."""
+        return cases
+
     def invalid_cases(self) -> list[JsonObject]:
         """Cases that a Buyer must not send, beyond those that follow from the contract."""
         return []

@@ -21,10 +21,13 @@ def sweep(client: ApiClient, spoilers: Callable[[JsonObject], set[str]] = lambda
         # What is added to a request that is refused anyway shows nothing.
         if answer is None or answer.succeeded:
             kinds.setdefault(client.kind_of(seed), seed)
-    seeds = list(kinds.values())
+    seeds = client.swept_together(list(kinds.values()))
     answers = explore(client, [case for seed in seeds for case in _whole_case_edits(client, seed)])
     edits = [
-        (seed, values) for seed in seeds for values in _edits(client, seed, spoilers(seed), seed is seeds[0]) if values
+        (seed, values)
+        for seed in seeds
+        for values in _edits(client, seed, spoilers(seed), seed is seeds[0] and bool(client.standard.echo))
+        if values
     ]
     retries = MAX_RETRIES
     while edits:

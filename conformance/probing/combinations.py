@@ -1,18 +1,19 @@
 """Every pair: any two slots and settings of a request meet, under each outcome that the target's data can reach."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import count
 
 from conformance.clients.answer import Answer
 from conformance.clients.base import ApiClient
 from conformance.fuzz.explore import explore
-from conformance.jsondata import JsonObject, steps, value_at
-from conformance.probing.form import EMPTY, ONE, SET, UNSET, Form, can_meet
-from conformance.probing.pairs import Choice, Factors, Pair, Row, all_pairs, packed, pairs_in
+from conformance.jsondata import JsonObject, value_at
+from conformance.probing.form import ONE, TWO, Form
+from conformance.probing.pairs import EMPTY, SET, UNSET, Choice, Factors, Row, all_pairs, covering, pairs_in
 
-MAX_TOP_UP = 6
-"""Requests for the pairs that one seed's array left out."""
-_OUTCOME = "outcome"
+MAX_ROWS, MAX_MORE_ROWS = 20, 5
+"""For one outcome: of the first case that reaches it, and of each further attempt at the pairs that are left."""
 
 
 @dataclass(frozen=True)
@@ -26,87 +27,113 @@ class Combinations:
     def __init__(self, client: ApiClient) -> None:
         self.answers: list[Answer] = []
         self._client = client
-        self._met: defaultdict[tuple[object, str], set[Pair]] = defaultdict(set)
-        self._spoils: dict[tuple[object, Choice], tuple[bool, str]] = {}
-        """Whether a choice alone changes the outcome, and the value that it was tried with."""
-        self._turn = 0
+        self._met: defaultdict[tuple[object, str], list[Row]] = defaultdict(list)
+        self._trials: dict[tuple[str, Choice], str | None] = {}
+        """None for a choice that keeps an outcome, or else the value with which it spoiled it."""
+        self._turns = count()
 
     def run(self, neighbours: list[tuple[JsonObject, Answer | None]]) -> None:
         """`neighbours` were derived from the cases, and stand in for the kinds of case that the target lacks."""
         client = self._client
         starts = self._starts(neighbours)
+        forms = []
         for start in starts:
             peers = [each.case for each in starts if each.outcome == start.outcome]
             owns = client.own_values(start.case, start.answer, peers) if start.answer else []
-            for own in owns or [{}]:
-                self._cover(Form(client, start.case, own), start.outcome, is_first=start.outcome == starts[0].outcome)
+            forms += [(Form(client, start.case, own), start.outcome) for own in owns or [{}]]
+        for form, outcome in forms:
+            self._cover(form, outcome)
+        for family, outcome, factors in {
+            repr(each): each
+            for each in [(client.family_of(form.seed), outcome, form.factors) for form, outcome in forms]
+        }.values():
+            self._account(family, outcome, factors)
         for kind, what in client.standard.cases.items():
             if not client.data.cases(kind) and not client.data.why_needless(kind):
                 client.depth.wanted[f"A `{kind}` case: {what}."] = None
 
     def spoilers(self, case: JsonObject) -> set[str]:
         """The slots that cost a case its outcome when they are filled."""
-        family = self._client.family_of(case)
+        outcome = self._outcome(self._client.first_answers([case])[0])
         return {
-            name
-            for (of, (name, value)), (spoils, _) in self._spoils.items()
-            if spoils and of == family and value in (SET, ONE)
+            name for (of, (name, value)), text in self._trials.items() if text and of == outcome and value in (SET, TWO)
         }
 
     def _starts(self, neighbours: list[tuple[JsonObject, Answer | None]]) -> list[Start]:
         client = self._client
         cases = [*client.seeds(), *client.cases_that_are_refused()]
-        starts: dict[tuple[object, str], Start] = {}
+        starts: dict[object, Start] = {}
         for case, answer in (*zip(cases, client.first_answers(cases), strict=True), *neighbours):
             outcome = client.outcome_of(answer) if answer else "unknown" * client.session.settings.dry_run
             if outcome and (case in cases or outcome in client.seed_kinds):
-                starts.setdefault((client.kind_of(case), outcome), Start(case, answer, outcome))
+                # A case that needs more detail for its outcome reaches slots that would spoil the others'.
+                key = (client.kind_of(case), outcome, outcome in client.seed_kinds[:1] and client.is_detailed(case))
+                starts.setdefault(key, Start(case, answer, outcome))
         return list(starts.values())
 
-    def _cover(self, form: Form, outcome: str, *, is_first: bool) -> None:
-        family = self._client.family_of(form.seed)
-        met = self._met[family, outcome]
-        met |= pairs_in(form.at_rest)
-        factors = self._harmless(form, family, outcome) if is_first else self._without_lethal(form)
-        wanted = all_pairs(factors, can_meet)
-        if sum(pair not in met for pair in wanted) > len(wanted) / 2:
-            self._turn += 1
-            self._send(form, form.rows(factors, self._turn))
-        rows = packed((pair for pair in wanted if pair not in met), can_meet)
-        self._send(form, sorted(rows, key=len, reverse=True)[:MAX_TOP_UP])
-        self._account(form, family, outcome)
+    def _cover(self, form: Form, outcome: str) -> None:
+        met = self._met[self._client.family_of(form.seed), outcome]
+        # Refusals share their code, so only the first kind of them gets a whole array.
+        refusals = [kind for kind in self._client.standard.cases if kind not in self._client.seed_kinds]
+        most = MAX_MORE_ROWS if met or (self._client.seed_kinds and outcome in refusals[1:]) else MAX_ROWS
+        met.append(form.at_rest)
+        self._find_spoilers(form, outcome)
+        if factors := self._harmless(form, outcome):
+            self._send(form, covering(factors, met, most, form.realised, next(self._turns)))
 
-    def _harmless(self, form: Form, family: object, outcome: str) -> Factors:
-        """Each choice is tried alone, once, and again only with another value if it spoiled the outcome."""
-        trials = {}
-        for name, values in form.factors.items():
-            for value in values:
-                was_spoiled, tried_with = self._spoils.get((family, (name, value)), (True, None))
-                is_open = was_spoiled and value != form.at_rest.get(name, UNSET) and form.allows(name, value)
-                if is_open and tried_with != (text := repr(value_at(form.full, name))):
-                    trials[name, value] = text
-        for (choice, text), answer in zip(
-            trials.items(), self._send(form, [dict([each]) for each in trials]), strict=True
-        ):
-            self._spoils[family, choice] = (bool(answer) and self._outcome(answer) != outcome, text)
-        return self._without_lethal(form)
+    def _harmless(self, form: Form, outcome: str) -> Factors:
+        def kept(name: str, values: list[str]) -> list[str]:
+            # The values of one of the Seller's own things go together. Another's are for another form.
+            values = values[:1] + [UNSET] * (UNSET in values) if name in form.own_choices else values
+            tried = [*values, *[ONE] * bool(self._trials.get((outcome, (name, TWO))))]
+            rest = form.at_rest.get(name, UNSET)
+            if rest == ONE and self._trials.get((outcome, (name, ONE))):
+                return [TWO]  # It spoiled another case, so this one is likely to need it.
+            return [each for each in tried if each == rest or not self._trials.get((outcome, (name, each)))]
 
-    def _without_lethal(self, form: Form) -> Factors:
-        family = self._client.family_of(form.seed)
+        factors = {name: kept(name, values) for name, values in form.factors.items()}
+        closed = tuple(f"{name}/" for name, values in factors.items() if set(values) <= {UNSET, EMPTY})
+        return {name: values for name, values in factors.items() if values and not name.startswith(closed)}
 
-        def is_kept(name: str, value: str) -> bool:
-            is_change = value != form.at_rest.get(name, UNSET)
-            if is_change and self._spoils.get((family, (name, value)), (False,))[0]:
-                return False
-            return not is_change or form.allows(name, value)
+    def _find_spoilers(self, form: Form, outcome: str) -> None:
+        """From the outside in, so that nothing is tried within what spoils the outcome already."""
+        while True:
+            factors = self._harmless(form, outcome)
+            texts = {
+                (name, value): repr(value_at(form.full, name))
+                for name, values in factors.items()
+                for value in (*values, *form.factors[name][:1])
+                if value not in (form.at_rest.get(name, UNSET), EMPTY)
+                and (value != UNSET or TWO not in form.factors[name])
+            }
+            # A choice is tried again only if it spoiled the outcome with another value.
+            untried = [
+                each for each, text in texts.items() if self._trials.get((outcome, each), "") not in (None, text)
+            ]
+            untried = [each for each in untried if each[1] != TWO or (outcome, (each[0], ONE)) not in self._trials]
+            holders = tuple(f"{name}/" for name, _ in untried if form.at_rest.get(name, UNSET) == UNSET)
+            outermost = [each for each in untried if not each[0].startswith(holders)]
+            if not outermost:
+                return
+            added = list({each[0]: each for each in reversed(outermost) if each[1] != UNSET}.values())[::-1]
+            for choice, spoils in self._try_in_groups(
+                form, outcome, [added, [each for each in outermost if each[1] == UNSET]]
+            ):
+                self._trials[outcome, choice] = texts[choice] if spoils else None
 
-        factors = {name: [each for each in values if is_kept(name, each)] for name, values in form.factors.items()}
-        closed = [name for name, values in factors.items() if set(values) <= {UNSET, EMPTY}]
-        return {
-            name: values
-            for name, values in factors.items()
-            if values and not any(name.startswith(f"{outer}/") for outer in closed)
-        }
+    def _try_in_groups(self, form: Form, outcome: str, groups: list[list[Choice]]) -> Iterator[tuple[Choice, bool]]:
+        """A group that changes the outcome is split, until it is plain which choices do."""
+        while groups := list(filter(None, groups)):
+            tried, groups = groups, []
+            for group, answer in zip(tried, self._send(form, list(map(dict, tried))), strict=True):
+                is_spoiled = answer is not None and self._outcome(answer) != outcome
+                # Making a request lawful may have undone the very choice that would spoil it.
+                is_undone = not form.realised(dict(group)).items() >= set(group)
+                if (is_spoiled or is_undone) and len(group) > 1:
+                    size = max(len(group) // 3, 1)
+                    groups += [group[start : start + size] for start in range(0, len(group), size)]
+                else:
+                    yield from ((each, is_spoiled) for each in group)
 
     def _outcome(self, answer: Answer | None) -> str:
         return self._client.outcome_of(answer) if answer else ""
@@ -115,23 +142,21 @@ class Combinations:
         variants = [form.variant(row) for row in rows]
         answers = explore(self._client, [each.case for each in variants], [each.settings for each in variants])
         for variant, answer in zip(variants, answers, strict=True):
-            if answer and (outcome := self._outcome(answer)):
-                self._met[self._client.family_of(form.seed), outcome] |= pairs_in(form.choices_in(variant))
+            if outcome := self._outcome(answer):
+                self._met[self._client.family_of(form.seed), outcome].append(form.choices_in(variant))
         self.answers += filter(None, answers)
         return answers
 
-    def _account(self, form: Form, family: object, outcome: str) -> None:
+    def _account(self, family: object, outcome: str, factors: Factors) -> None:
         """For the report: pairs of slots under any outcome, and each slot against this outcome."""
         depth, scope = self._client.depth, str(family)
-        anywhere = set().union(*(met for (of, _), met in self._met.items() if of == family))
-        possible = [pair for pair in all_pairs(form.factors, can_meet) if pair[0] != pair[1]]
-        depth.count(scope, possible, anywhere)
-        choices = [(name, value) for name, values in form.factors.items() for value in values]
-        against = {((_OUTCOME, outcome), each): (each, each) in self._met[family, outcome] for each in choices}
-        depth.count(scope, against, {pair for pair, is_met in against.items() if is_met})
-        for (_, (name, value)), is_met in against.items():
-            if not is_met and value in (SET, ONE) and outcome in self._client.standard.cases:
-                depth.lacking[scope, ((_OUTCOME, outcome), (name, value))] = (
-                    f"A `{outcome}` case with",
-                    (steps(name)[-1:] and steps(name)[-1]) or name,
-                )
+        anywhere = {
+            pair for (of, _), rows in self._met.items() if of == family for row in rows for pair in pairs_in(row)
+        }
+        depth.count(scope, (pair for pair in all_pairs(factors) if pair[0] != pair[1]), anywhere)
+        here = {(outcome, choice) for row in self._met[family, outcome] for choice in row.items()}
+        choices = [(name, value) for name, values in factors.items() for value in values]
+        depth.count(scope, [(outcome, each) for each in choices], here)
+        for name, value in choices if outcome in self._client.seed_kinds else ():
+            if value in (SET, TWO):
+                depth.lacking[scope, (outcome, (name, value))] = (f"A `{outcome}` case with", name.rpartition("/")[2])

@@ -1,17 +1,17 @@
 """Every slot: a case with all that the contract lets it hold, and the factors that this gives."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cache
 from itertools import count
 
 from conformance.clients.base import ApiClient
 from conformance.contract.model import Shape
 from conformance.fuzz.slots import plain_value
 from conformance.jsondata import ABSENT, Json, JsonObject, copied, steps, token, value_at, walk
-from conformance.probing.pairs import Choice, Factors, Row, two_way
+from conformance.probing.pairs import EMPTY, SET, UNSET, Factors, Row, covering
 
-SET, UNSET, ONE, TWO, EMPTY = "set", "unset", "one entry", "two entries", "no entry"
+ONE, TWO = "one entry", "two entries"
+"""ONE is no value to cover: the cases themselves have it."""
 _MAX_DEPTH = 8
 
 
@@ -20,13 +20,6 @@ class Variant:
     case: JsonObject
     settings: JsonObject
     """What the request says beside the case."""
-
-
-@cache
-def can_meet(first: Choice, second: Choice) -> bool:
-    """Nothing is chosen within what is left out."""
-    (outer, value), (inner, _) = sorted((first, second))
-    return not (value in (UNSET, EMPTY) and inner.startswith(f"{outer}/"))
 
 
 class Form:
@@ -38,12 +31,12 @@ class Form:
         seed: JsonObject,
         own: JsonObject,
         written: Shape | None = None,
-        fixed: Container[str] = (),
+        mend: Callable[[JsonObject], JsonObject] | None = None,
     ) -> None:
         """`own` has values that the Seller itself gave, which have the best chance of keeping the seed's outcome.
 
         `written` is the shape of a write, in place of a case. A write gets no made-up value, only those in `own`.
-        `fixed` slots are mandatory although the contract does not say so.
+        `mend` keeps it lawful where the contract allows too much.
         """
         self.seed = seed
         self._client = client
@@ -51,15 +44,26 @@ class Form:
         self._shape = written or client.case_shape
         self._is_write = written is not None
         self._settings = {} if written else client.settings()
+        self._lawful = mend or client.within_terms
         self.full = self._lawful(self._filled(self._shape, seed, own, 0))
-        self._allowed: dict[Choice, bool] = {}
+        self._optional: set[str] = set()
         self._enumerated: dict[str, list[Json]] = {}
-        self.factors: Factors = {name: values for name, values in self._factors() if name not in fixed}
+        self.factors: Factors = dict(self._factors())
         self.factors |= {name: [SET, UNSET] for name in self._settings}
         self.at_rest = self.choices_in(Variant(seed, {}))
+        self.own_choices = {name for name in self._enumerated if value_at(own, name) is not ABSENT}
+        self.fullest = {name: values[0] for name, values in self.factors.items()}
+        # The standard or the terms may forbid what the contract allows.
+        self.factors = {
+            name: [each for each in values if each not in (UNSET, EMPTY) or self._can_choose(name, each)]
+            for name, values in self.factors.items()
+        }
 
-    def _lawful(self, case: JsonObject) -> JsonObject:
-        return case if self._is_write else self._client.within_terms(case)
+    def _can_choose(self, name: str, value: str) -> bool:
+        return any(self.realised(row | {name: value}).get(name) == value for row in ({}, self.fullest))
+
+    def realised(self, row: Row) -> Row:
+        return self.choices_in(self.variant(row))
 
     def _filled(self, declared: Shape, value: Json, own: Json, depth: int) -> Json:
         if value is ABSENT:
@@ -91,31 +95,25 @@ class Form:
             for name in [name for name in node if name in shape.properties]:
                 child, at = shape.properties[name], pointer + token(name)
                 unset = [UNSET] * (name not in shape.required)
+                self._optional.update([at] * len(unset))
                 values = [True, False] if child.type == "boolean" else child.constraints.get("enum", [])
                 if child.items:
-                    yield at, [TWO, ONE, *unset, *[EMPTY] * (not child.constraints.get("minItems"))]
+                    yield at, [TWO, *unset, *[EMPTY] * (not child.constraints.get("minItems"))]
                 elif len(values) > 1:
                     self._enumerated[at] = values
                     yield at, [str(node[name]), *unset, *(str(each) for each in values if each != node[name])]
                 elif unset:
                     yield at, [SET, UNSET]
 
-    def is_holder(self, name: str) -> bool:
-        return any(other.startswith(f"{name}/") for other in self.factors)
-
-    def allows(self, name: str, value: str) -> bool:
-        """Whether a lawful request can make that choice: the terms may undo it."""
-        if (name, value) not in self._allowed:
-            self._allowed[name, value] = self.choices_in(self.variant({name: value})).get(name) == value
-        return self._allowed[name, value]
-
-    def rows(self, factors: Factors, turn: int = 0, most: int = 64) -> list[Row]:
-        """What holds other slots stays, or they would meet in too few rows. `packed` rows can leave it out."""
-        inner = {
-            name: [each for each in values if each not in (UNSET, EMPTY)] if self.is_holder(name) else values
-            for name, values in factors.items()
-        }
-        return two_way({name: values for name, values in inner.items() if values}, turn, most)
+    def few_rows(self, met: list[Row], most: int) -> list[Row]:
+        """For contrasting variants, whose entries hold every inner choice: so the lists come first."""
+        lists = {name: values for name, values in self.factors.items() if TWO in values}
+        outer = covering(lists, met, most, lambda row: self.realised(self.fullest | row))
+        inner = covering({name: values for name, values in self.factors.items() if name not in lists}, met, most)
+        return [
+            within | around
+            for within, around in zip(inner, [*outer, *[dict.fromkeys(lists, TWO)] * most], strict=False)
+        ]
 
     def choices_in(self, variant: Variant) -> Row:
         row = {name: SET if name in variant.settings else UNSET for name in self._settings}
@@ -128,26 +126,36 @@ class Form:
                     row[name] = str(value) if name in self._enumerated else SET
         return row
 
-    def variant(self, row: Row) -> Variant:
-        """What `row` does not choose stays as in the seed."""
+    def variant(self, row: Row, *, contrasting: bool = False) -> Variant:
+        """What `row` does not choose stays as in the seed.
+
+        With `contrasting`, a second entry has what the first lacks, and the reverse: twice the pairs in one request.
+        """
         case = copied(self.full)
         # Inner slots first, so that a list's second entry copies a finished first one.
         for name in sorted(self.factors.keys() - self._settings.keys(), reverse=True):
             choice = row.get(name) or self.at_rest.get(name, UNSET)
             if name not in row and choice in (UNSET, EMPTY) and any(other.startswith(f"{name}/") for other in row):
-                choice = ONE if ONE in self.factors[name] else SET
-            if name not in row and name not in self.at_rest and UNSET not in self.factors[name]:
+                choice = ONE if TWO in self.factors[name] else SET
+            if name not in row and name not in self.at_rest and name not in self._optional:
                 continue
             parent, key = value_at(case, name.rpartition("/")[0]), steps(name)[-1]
             if choice == UNSET:
                 del parent[key]
             elif choice in (EMPTY, ONE, TWO):
-                entries = parent[key] if len(parent[key]) > 1 else [*parent[key], self._twin(name, parent[key][0])]
+                first, *others = parent[key]
+                model = self._contrast(name, first) if contrasting and isinstance(first, dict) else first
+                entries = [first, *(others or [self._twin(name, model)])]
                 parent[key] = entries[: (EMPTY, ONE, TWO).index(choice)]
             elif name in self._enumerated:
                 parent[key] = next(each for each in self._enumerated[name] if str(each) == choice)
         settings = {name: value for name, value in self._settings.items() if row.get(name) == SET}
         return Variant(self._lawful(case), settings)
+
+    def _contrast(self, name: str, entry: JsonObject) -> JsonObject:
+        whole = value_at(self.full, f"{name}/0")
+        kept = [key for key in whole if key not in entry or UNSET not in self.factors.get(f"{name}/0{token(key)}", ())]
+        return {key: copied(whole[key]) for key in kept} or entry
 
     def _twin(self, name: str, entry: Json) -> Json:
         """Distinct from the first entry, yet likely to mean the same: codes too change their letter case."""

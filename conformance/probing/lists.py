@@ -8,7 +8,6 @@ from conformance.clients.answer import Answer, Ask
 from conformance.clients.base import ApiClient
 from conformance.clients.outcomes import Breach
 from conformance.jsondata import Json, JsonObject, token, value_at
-from conformance.probing.form import SET, UNSET
 from conformance.probing.pages import (
     MAX_PAGES,
     Whole,
@@ -18,7 +17,7 @@ from conformance.probing.pages import (
     total_of,
     walk_pages,
 )
-from conformance.probing.pairs import Factors, Row, all_pairs, covering, pairs_in
+from conformance.probing.pairs import SET, UNSET, Factors, Row, all_pairs, covering, pairs_in
 from conformance.text import counted
 from conformance.traffic.exchange import Intent
 
@@ -97,7 +96,7 @@ class Listing:
         sources = [focus, *known[:2], *known[-2:]] if in_depth else [focus]
         values = {
             name: _distinct([*(value for entry in sources for value in each.values_of(entry)), *each.others])[
-                : 3 if in_depth else 1
+                : 2 if in_depth else 1
             ]
             for name, each in usable.items()
         }
@@ -117,7 +116,7 @@ class Listing:
         self, known: list[JsonObject], own: JsonObject, values: dict[str, list[Json]], alone: dict[str, Whole]
     ) -> Iterator[Breach]:
         paging = {_PAGE: list(_PAGING)} if self.promises_paging else {}
-        rows = covering(paging | {name: [SET, UNSET] for name in own})
+        rows = covering(paging | {name: [SET, UNSET] for name in own}, [dict.fromkeys(own, UNSET) | {_PAGE: "whole"}])
         chosen = [{name: own[name] for name in own if row[name] == SET} for row in rows]
         # With values of two different entries, a filter that the others override shows.
         crossed = [own | {name: others[1]} for name, others in values.items() if len(others) > 1 and len(own) > 1]
@@ -186,6 +185,9 @@ class Listing:
 
     def _advise_on_nonsense(self, own: JsonObject) -> None:
         free = [each.name for each in self.filters if each.name in own and not (each.others or each.excludes)]
+        with self.client.session.store(f"nonsense-{self.client.standard.id}") as tried:
+            free = [name for name in free if name not in tried]
+            tried |= dict.fromkeys(free)
         asks = [self._ask({name: _nonsense(own[name])}, {}) for name in free]
         for answer in filter(None, self.client.try_all(asks, Intent.GENERATED)):
             with self.client.advising():

@@ -15,7 +15,7 @@ from conformance.traffic.exchange import Intent
 NONSENSE = "Zqxv"
 MAX_OWN_CASES = 3
 MAX_LATE_RETRIEVALS = 6
-_ODD_IDS = ("987654321987", "x #:@é東 x", "x" * 200)
+_ODD_IDS = ("987654321987", "x #:@é東 " + "x" * 200)
 """No slash, dot or percent sign: gateways refuse those in a path before the API sees it."""
 _CYCLES = ("0123456789", "abcdef", "ghijklmnopqrstuvwxyz", "ABCDEF", "GHIJKLMNOPQRSTUVWXYZ")
 """A character is replaced within its cycle, so that a number stays a number, and a UUID a UUID."""
@@ -97,6 +97,12 @@ def neighbours(client: ApiClient) -> list[tuple[JsonObject, Answer | None]]:
     found = [case for answer in filter(None, client.first_answers(seeds)) for case in client.cases_from(answer)]
     richest = sorted((case for case in found if case not in seeds), key=lambda case: -len(list(walk(case))))
     cases += [client.within_terms(case) for case in richest[:MAX_OWN_CASES]]
+    cases += [
+        each
+        for kind in list(client.standard.cases)[1:]
+        for case in client.data.cases(kind)[-1:]
+        for each in client.refinements(case)
+    ]
     return list(zip(cases, explore(client, cases), strict=True))
 
 

@@ -1,17 +1,23 @@
-"""Covering arrays: few rows, in which any two values of two factors meet."""
+"""Covering arrays: few rows, in which any two values of two factors meet.
+
+The libraries for this take seconds for a request's three dozen factors, and know neither nested factors, nor pairs
+that have met already, nor a bound on the rows. Here a set of choices is a bit mask, and a row is found by ascent.
+"""
 
 import random
 from collections.abc import Callable, Iterable
-from itertools import combinations, count
-from math import comb
-
-from allpairspy import AllPairs
+from itertools import combinations
 
 Factors = dict[str, list[str]]
+"""A factor named `a/b` lies within the factor `a`."""
 Row = dict[str, str]
 Choice = tuple[str, str]
 Pair = tuple[Choice, Choice]
-CanMeet = Callable[[Choice, Choice], bool]
+
+SET, UNSET, EMPTY = "set", "unset", "no entry"
+"""Nothing is chosen within a factor that is UNSET or EMPTY."""
+_TRIES = 4
+_POLISHING_ROUNDS = 6
 
 
 def pairs_in(row: Row) -> set[Pair]:
@@ -20,48 +26,105 @@ def pairs_in(row: Row) -> set[Pair]:
     return {*combinations(choices, 2), *zip(choices, choices, strict=True)}
 
 
-def all_pairs(factors: Factors, can_meet: CanMeet = lambda first, second: True) -> list[Pair]:
+def all_pairs(factors: Factors) -> list[Pair]:
+    def can_meet(outer: Choice, inner: Choice) -> bool:
+        return outer[0] != inner[0] and not (outer[1] in (UNSET, EMPTY) and inner[0].startswith(f"{outer[0]}/"))
+
     choices = sorted((name, value) for name, values in factors.items() for value in values)
-    distinct = [pair for pair in combinations(choices, 2) if pair[0][0] != pair[1][0] and can_meet(*pair)]
-    return [*distinct, *zip(choices, choices, strict=True)]
+    return [*(pair for pair in combinations(choices, 2) if can_meet(*pair)), *zip(choices, choices, strict=True)]
 
 
-def covering(factors: Factors) -> list[Row]:
-    if len(factors) < 2:
-        return [{name: value} for name, values in factors.items() for value in values]
-    return [dict(zip(factors, row, strict=True)) for row in AllPairs(list(factors.values()))]
+def covering(
+    factors: Factors, met: Iterable[Row] = (), most: int = 64, realised: Callable[[Row], Row] = dict, turn: int = 0
+) -> list[Row]:
+    """Rows for the pairs that `met` lacks, or for as many as `most` rows can hold.
 
-
-def two_way(factors: Factors, turn: int = 0, most_rows: int = 64) -> list[Row]:
-    """Covers each factor's first two values, in the fewest rows that can (Kleitman and Spencer).
-
-    A request has dozens of such factors, where a general generator takes seconds and half as many rows again.
-    The first row has every first value. Each `turn` deals the columns anew, so that other triples meet.
+    `realised` gives what becomes of a row once it is made lawful. Another `turn` gives other rows and triples.
     """
-    size = next(size for size in count(2) if comb(size - 1, (size + 1) // 2) >= len(factors) or size >= most_rows)
-    columns = list(combinations(range(1, size), (size + 1) // 2))
-    random.Random(turn).shuffle(columns)
-    return [
-        {
-            name: values[min(row in columns[index % len(columns)], len(values) - 1)]
-            for index, (name, values) in enumerate(factors.items())
+    array = _Array(factors, random.Random(turn))
+    start = array.without(array.everything, map(array.mask, met))
+    lacking = start
+    rows: list[tuple[Row, int]] = []
+    while any(lacking) and len(rows) < most:
+        row = array.best_row(lacking)
+        mask = array.mask(realised(row))
+        if array.gain(lacking, mask):
+            rows.append((row, mask))
+        # What a row was meant for and cannot have is given up, or the next would try the same.
+        lacking = array.without(lacking, [mask if array.gain(lacking, mask) else array.mask(row)])
+    for index in list(range(len(rows))) * (_POLISHING_ROUNDS if any(lacking) else 0):
+        lacking = array.without(start, (mask for other, (_, mask) in enumerate(rows) if other != index))
+        row = array.best_row(lacking, rows[index][0])
+        if array.gain(lacking, mask := array.mask(realised(row))) >= array.gain(lacking, rows[index][1]):
+            rows[index] = row, mask
+    return [row for row, _ in rows]
+
+
+class _Array:
+    """`lacking` is a list with a mask for each choice: those that it has yet to meet."""
+
+    def __init__(self, factors: Factors, chance: random.Random) -> None:
+        self._factors, self._chance = factors, chance
+        self._choices = [(name, value) for name, values in factors.items() for value in values]
+        self._index = {choice: index for index, choice in enumerate(self._choices)}
+        self._within = {
+            name: sum(1 << index for (other, _), index in self._index.items() if other.startswith(f"{name}/"))
+            for name in factors
         }
-        for row in range(size)
-    ]
+        self.everything = [0] * len(self._choices)
+        for first, second in all_pairs(factors):
+            self.everything[self._index[first]] |= 1 << self._index[second]
+            self.everything[self._index[second]] |= 1 << self._index[first]
 
+    def mask(self, row: Row) -> int:
+        chosen = hidden = 0
+        for choice in row.items():
+            if choice in self._index:
+                chosen |= 1 << self._index[choice]
+                hidden |= self._within[choice[0]] if choice[1] in (UNSET, EMPTY) else 0
+        return chosen & ~hidden
 
-def packed(pairs: Iterable[Pair], can_meet: CanMeet) -> list[Row]:
-    """Rows that hold the pairs which an array left out. Each sets only the factors that it needs."""
-    rows: list[Row] = []
+    def gain(self, lacking: list[int], mask: int) -> int:
+        return sum((others & mask).bit_count() for index, others in enumerate(lacking) if mask >> index & 1)
 
-    def takes(row: Row, choice: Choice) -> bool:
-        name, value = choice
-        return row[name] == value if name in row else all(can_meet(choice, other) for other in row.items())
+    def without(self, lacking: list[int], masks: Iterable[int]) -> list[int]:
+        for mask in masks:
+            lacking = [others & ~mask if mask >> index & 1 else others for index, others in enumerate(lacking)]
+        return lacking
 
-    for pair in pairs:
-        fitting = [row for row in rows if takes(row, pair[0]) and takes(row, pair[1])]
-        if fitting:
-            max(fitting, key=lambda row: (pair[0][0] in row) + (pair[1][0] in row)).update(pair)
-        else:
-            rows.append(dict(pair))
-    return rows
+    def best_row(self, lacking: list[int], known: Row | None = None) -> Row:
+        starts = [self._some_row(lacking) for _ in range(_TRIES)] + ([known] if known else [])
+        row = max(
+            (self._ascend(lacking, each) for each in starts), key=lambda each: self.gain(lacking, self.mask(each))
+        )
+        mask = self.mask(row)
+        return {name: value for name, value in row.items() if mask >> self._index[name, value] & 1}
+
+    def _some_row(self, lacking: list[int]) -> Row:
+        """It holds one pair that is lacking, and leaves nothing out that holds other factors."""
+        first = self._chance.choice([index for index, others in enumerate(lacking) if others] or [0])
+        second = max(lacking[first].bit_length() - 1, first * (not lacking[first]))
+        row = {
+            name: values[0] if self._within[name] else self._chance.choice(values)
+            for name, values in self._factors.items()
+        }
+        return row | dict([self._choices[first], self._choices[second]])
+
+    def _ascend(self, lacking: list[int], start: Row) -> Row:
+        row = {name: values[0] for name, values in self._factors.items()} | start
+        mask = self.mask(row)
+        for name in list(row) * 2:
+            own = 1 << self._index[name, row[name]]
+            if self._within[name]:
+                row[name] = max(
+                    (row[name], *self._factors[name]),
+                    key=lambda value: self.gain(lacking, self.mask(row | {name: value})),
+                )
+                mask = self.mask(row)
+            elif mask & own:
+                bits = {value: self._index[name, value] for value in (row[name], *self._factors[name])}
+                row[name] = max(
+                    bits, key=lambda value: (lacking[bits[value]] & (mask ^ own | 1 << bits[value])).bit_count()
+                )
+                mask ^= own ^ 1 << bits[row[name]]
+        return row

@@ -59,6 +59,6 @@ def test_invalid_requests_from_the_contract(seller: ApiClient, contract_cases: C
 def test_retrieval_by_odd_ids(seller: ApiClient) -> None:
     from conformance.fuzz.variations import odd_ids
 
-    ids = odd_ids(seller, 1 + seller.session.settings.fuzz // 5)
+    ids = odd_ids(seller, 1 + seller.session.settings.fuzz // 12)
     seller.try_all([seller.ask_by_id(each) for each in ids], Intent.GENERATED)
     seller.leave_to_the_rules()

@@ -4,7 +4,7 @@ import uuid
 from urllib.parse import quote
 
 from conformance.apis.tmf674.client import TmfClient
-from conformance.jsondata import Json, JsonObject
+from conformance.jsondata import JsonObject
 
 from .sites import ADDRESS, CALENDAR, LOCATION, VALID_FOR, site, usable
 
@@ -30,7 +30,10 @@ ADDRESS_DETAILS = {
 
 _SECOND_SUB_ADDRESS = SUB_ADDRESS | {"name": "Cage", "subUnitNumber": "7b", "levelNumber": "-1"}
 _WEEKEND_HOURS = [{"startHour": "9:00 am", "endHour": "12:00 pm"}, {"startHour": "1:00 pm", "endHour": "3:30 pm"}]
-_AREA = LOCATION | {"geometryType": "line", "geometry": [*LOCATION["geometry"], {"x": "46.2060", "y": "5.2270"}]}
+AREA = LOCATION | {
+    "geometryType": "line",
+    "geometry": [*LOCATION["geometry"], {"x": "46.2060", "y": "5.2270", "z": "0"}],
+}
 
 GROUPS = ("code", "address", "calendar", "relatedParty", "siteRelationship")
 
@@ -49,7 +52,7 @@ def supported(seller: TmfClient, *groups: str) -> JsonObject:
         "address": {
             "address": ADDRESS
             | ADDRESS_DETAILS
-            | {"geographicLocation": _AREA, "geographicSubAddress": [SUB_ADDRESS, _SECOND_SUB_ADDRESS]}
+            | {"geographicLocation": AREA, "geographicSubAddress": [SUB_ADDRESS, _SECOND_SUB_ADDRESS]}
         },
         "calendar": {"calendar": [CALENDAR[0] | {"day": "weekends", "hourPeriod": _WEEKEND_HOURS}, *CALENDAR]},
         "relatedParty": {"relatedParty": [each | {"validFor": VALID_FOR} for each in (party, tenant)]},
@@ -66,8 +69,8 @@ def supported(seller: TmfClient, *groups: str) -> JsonObject:
     return {name: value for group in groups for name, value in values[group].items()}
 
 
-def optional() -> JsonObject:
-    """What a server may refuse, and ids and types that it may write in its own way."""
+def optional(reference: JsonObject) -> JsonObject:
+    """What a server may refuse or write in its own way: ids, types, and a reference beside an address by value."""
     names = {
         "id": "77",
         "href": "/geographicLocationManagement/v1/geographicLocation/77",
@@ -83,21 +86,12 @@ def optional() -> JsonObject:
         "href": "/geographicSiteManagement/v1/geographicSite/chosen",
         "@type": "GeographicSite",
         "@baseType": "Place",
-        "address": {"@type": "GeographicAddress", "geographicLocation": names, "geographicSubAddress": [part]},
-        "geographicLocation": _AREA | names,
-        "relatedParty": [{"@referredType": "Organization"}],
-    }
-
-
-def the_buyers_words(sent: Json, pointer: str = "") -> Json:
-    """Without what is the server's to write, or T3's to judge."""
-    if isinstance(sent, list):
-        return [the_buyers_words(each, pointer) for each in sent]
-    if not isinstance(sent, dict):
-        return sent
-    servers = ("id", "href") if pointer.endswith(("Location", "SubAddress")) or not pointer else ()
-    return {
-        name: the_buyers_words(value, f"{pointer}/{name}")
-        for name, value in sent.items()
-        if name not in servers and name[0] != "@" and f"{pointer}/{name}" != "/geographicLocation" and value != []
+        "address": reference
+        | {
+            "@type": "GeographicAddress",
+            "geographicLocation": names,
+            "geographicSubAddress": [part, part | {"id": "2"}],
+        },
+        "geographicLocation": AREA | names,
+        "relatedParty": [{"@referredType": "Organization"}] * 2,
     }

@@ -4,43 +4,40 @@ import uuid
 from dataclasses import replace
 
 from conformance.apis.tmf674.client import Made, TmfClient
-from conformance.apis.tmf674.rules.sites import ADDRESS_BY_VALUE, CREATE
-from conformance.jsondata import JsonObject, objects_in, overlaid
+from conformance.apis.tmf674.rules.sites import CREATE
+from conformance.clients.outcomes import Unexamined
+from conformance.jsondata import Json, JsonObject, is_kept, objects_in, overlaid, steps, walk
 from conformance.plugin import requirement
-from conformance.probing.form import EMPTY, UNSET, Form, Variant, can_meet
-from conformance.probing.pairs import Row, all_pairs, packed, pairs_in
+from conformance.probing.form import Form, Variant
+from conformance.probing.pairs import SET, UNSET, Row, all_pairs, covering, pairs_in
+from conformance.traffic.exchange import Intent
 
-from .attributes import GROUPS, optional, supported, the_buyers_words
+from .attributes import AREA, GROUPS, optional, supported
 from .sites import ADDRESS, create_by_reference, expect_as_sent, expect_created, site, usable
 
-_MAX_TOP_UP = 4
-_MANDATORY = {
-    "/name",
-    "/address",
-    *(f"/address/{name}" for name in ADDRESS_BY_VALUE),
-    *(
-        f"{at}/geographicLocation/{name}"
-        for at in ("", "/address")
-        for name in ("geometryType", "accuracy", "spatialRef")
-    ),
-}
-_STATUSES = ("active", "inactive", "planned")
+_MAX_ROWS, _MAX_RETRIEVALS = 22, 8
+_OF_A_LOCATION = ("geometryType", "accuracy", "spatialRef", "geometry")
+_STATUSES = ("active", "planned", "inactive")
 """Those that the Swagger file names. One holds another, which a search by substring confuses."""
 
 
-def _form(seller: TmfClient, own: JsonObject) -> Form:
-    shape = seller.contract.operations[CREATE].request.shape
-    form = Form(seller, {"name": "", "address": ADDRESS}, own | {"description": ""}, shape, _MANDATORY)
-    for name, values in form.factors.items():
-        # The profile wants at least one entry in these.
-        if name.endswith(("/geometry", "/hourPeriod", "/geographicSubAddress")):
-            values[:] = [
-                each for each in values if each != EMPTY and not (each == UNSET and name.endswith("/geometry"))
-            ]
-    return form
+def _lawful(body: JsonObject) -> JsonObject:
+    """With what the profile demands in context, and the Swagger file does not."""
+    body = {"name": ""} | body
+    if "geographicLocation" not in body:
+        body.setdefault("address", {})
+    address = body.get("address", {})
+    by_value: list[tuple[Json, JsonObject]] = [
+        (body.get("address"), ADDRESS),
+        *((each.get("geographicLocation"), AREA) for each in (body, address)),
+    ]
+    for node, model in by_value:
+        if node is not None and not node.keys() & {"id", "href"}:
+            node |= {name: model[name] for name in (*ADDRESS, *_OF_A_LOCATION) if name in model and not node.get(name)}
+    return body
 
 
-def _create(seller: TmfClient, form: Form, row: Row, number: int) -> Made:
+def _create(seller: TmfClient, form: Form, row: Row, number: int = 0) -> Made:
     body, own = form.variant(row).case, site(seller)
     unique = {name: own[name] for name in ("name", "description")} | {"status": _STATUSES[number % len(_STATUSES)]}
     unique |= {"code": "00" + uuid.uuid4().hex[:10], "id": (chosen := uuid.uuid4().hex)}
@@ -48,68 +45,114 @@ def _create(seller: TmfClient, form: Form, row: Row, number: int) -> Made:
     return seller.create(body | {name: value for name, value in unique.items() if name in body})
 
 
-@requirement("tmf674b", "T2", "N1", "N2")
+def _words(made: Made, *, optional: bool = False) -> JsonObject:
+    """What T2 must find again, or else T3. An empty list may come back absent."""
+
+    def without_empties(value: Json) -> Json:
+        if isinstance(value, dict):
+            return {name: without_empties(each) for name, each in value.items() if each not in ([], {})}
+        return [without_empties(each) for each in value] if isinstance(value, list) else value
+
+    names = [name for name in made.sent if name not in ("id", "href") and (name == "geographicLocation") == optional]
+    return dict(without_empties({name: made.sent[name] for name in names}))
+
+
+def _fullest(seller: TmfClient, reference: JsonObject) -> tuple[Form, Made]:
+    """The most that this server takes and keeps as it is. Only the last of these is its duty."""
+    shape, required = seller.contract.operations[CREATE].request.shape, supported(seller, *GROUPS) | {"description": ""}
+    for own in (overlaid(optional(reference), required), required | {"geographicLocation": AREA}, required):
+        form = Form(seller, {"name": "", "address": ADDRESS}, own, shape, _lawful)
+        made = _create(seller, form, form.fullest)
+        if made.answer.succeeded and (is_kept(_words(made), made.answer.json) or "id" not in own):
+            return form, made
+    for group in GROUPS:
+        with seller.holding("T2"):
+            _expect_accepted(
+                seller.create(site(seller, **{name: required[name] for name in required if name == group})), group
+            )
+    _expect_accepted(made, "every attribute that must be supported")
+    raise Unexamined
+
+
+def _expect_accepted(made: Made, what: str) -> None:
+    if not made.answer.succeeded:
+        made.answer.expect_status(201, f"A site with {what} was refused.")
+
+
+@requirement("tmf674b", "T2")
 def test_sites_of_every_shape_read_back_alike_by_every_route(seller: TmfClient) -> None:
-    required = supported(seller, *GROUPS)
-    form = _form(seller, overlaid(optional(), required))
-    first = _create(seller, form, form.rows(form.factors)[0], 0)
-    if not first.answer.succeeded:
-        form = _form(seller, required)
-        first = usable(_create(seller, form, form.rows(form.factors)[0], 0))
-    rows = form.rows(form.factors)
-    made = [first, *(_create(seller, form, row, number) for number, row in enumerate(rows[1:], 1))]
-    wanted = all_pairs(form.factors, can_meet)
-    met = {pair for each in made for pair in pairs_in(form.choices_in(Variant(each.sent, {})))}
-    more = sorted(packed((pair for pair in wanted if pair not in met), can_meet), key=len, reverse=True)
-    made += [_create(seller, form, row, number) for number, row in enumerate(more[:_MAX_TOP_UP])]
+    by_reference = create_by_reference(seller)
+    form, first = _fullest(seller, by_reference.sent["address"] if by_reference.answer.succeeded else {})
+    rows = covering(form.factors, [form.fullest], _MAX_ROWS, form.realised)
+    made = [usable(first), *(_create(seller, form, row, number) for number, row in enumerate(rows, 1))]
     accepted = [each for each in made if each.answer.succeeded and each.id]
-    seller.depth.count(
-        "create", wanted, {pair for each in accepted for pair in pairs_in(form.choices_in(Variant(each.sent, {})))}
+    met = {pair for each in accepted for pair in pairs_in(form.choices_in(Variant(each.sent, {})))}
+    seller.depth.count("create", all_pairs(form.factors), met)
+    for number, each in enumerate(made):
+        selection = [{"fields": ",".join(dict.fromkeys(["id", "status", *each.sent]))}] * (each is first)
+        _read_back(seller, each, [{}] * (number < _MAX_RETRIEVALS) + selection)
+    _read_by_lists(seller, [*accepted, *[by_reference] * by_reference.answer.succeeded])
+
+
+def _may_be_refused(sent: JsonObject) -> bool:
+    """The Swagger file does not say which statuses a site can start in, and the profile wants no empty list."""
+    is_odd = any(
+        value in ([], {}) or steps(pointer)[-1:] in (["id"], ["href"])
+        for pointer, value in walk(sent.get("address", {}))
     )
-    for each in made:
-        _read_back(seller, each)
-    _read_by_lists(seller, [*accepted, *filter(lambda each: each.answer.succeeded, [create_by_reference(seller)])])
+    return (
+        is_odd
+        or sent.get("status") == "inactive"
+        or bool(sent.keys() & {"id", "href", "geographicLocation"})
+        or any(value == [] for _, value in walk(sent))
+    )
 
 
-def _read_back(seller: TmfClient, made: Made) -> None:
-    answer, words = made.answer, the_buyers_words(made.sent)
-    with seller.holding("T2"):
-        # A server may have a status, an id or a location that it does not take.
-        is_excused = 400 <= answer.status < 500 and (words != made.sent or words.get("status") == "inactive")
-        if not answer.succeeded and not is_excused:
-            answer.expect_status(201, "A site with only attributes that must be supported was refused.")
+def _read_back(seller: TmfClient, made: Made, queries: list[dict[str, str]]) -> None:
+    answer = made.answer
+    if not (400 <= answer.status < 500 and _may_be_refused(made.sent)):
+        with seller.holding("T2"):
+            _expect_accepted(made, "attributes that the server takes in other sites")
     if not answer.succeeded or not made.id:
         return
     with seller.holding("N1"):
         expect_created(replace(made, sent={}))
     with seller.advising():
-        is_kept = made.sent.get("id", made.id) == made.id
-        answer.expect(is_kept, "/id", made.sent.get("id"), "An id of the Buyer's choice is neither kept nor refused.")
-    retrieved = seller.retrieve(made.id)
-    with seller.holding("N1"):
-        retrieved.expect_status(200, "A new site cannot be retrieved.")
-        expect_as_sent(retrieved, {name: answer.at(f"/{name}") for name in ("id", "status") if answer.at(f"/{name}")})
-    for each in (answer, retrieved) if retrieved.succeeded else (answer,):
-        with seller.holding("T2"):
-            expect_as_sent(each, words)
-        with seller.holding("T3"):
+        is_as_chosen = made.sent.get("id", made.id) == made.id
+        answer.expect(
+            is_as_chosen, "/id", made.sent.get("id"), "An id of the Buyer's choice is neither kept nor refused."
+        )
+    answers = [answer, *(seller.retrieve(made.id, **query) for query in queries)]
+    for retrieved in answers[1:]:
+        with seller.holding("N1"):
+            retrieved.expect_status(200, "A new site cannot be retrieved.")
             expect_as_sent(
-                each,
-                {
-                    name: the_buyers_words(value, f"/{name}")
-                    for name, value in made.sent.items()
-                    if name == "geographicLocation"
-                },
+                retrieved, {name: answer.at(f"/{name}") for name in ("id", "status") if answer.at(f"/{name}")}
             )
+    for each in answers:
+        for row in ("T2", "T3") if each.succeeded else ():
+            with seller.holding(row):
+                expect_as_sent(each, _words(made, optional=row == "T3"))
 
 
 def _read_by_lists(seller: TmfClient, made: list[Made]) -> None:
-    sent = {each.id: the_buyers_words(each.sent) for each in made}
+    sent = {each.id: _words(each) for each in made}
     known = [each.sent | {"id": each.id, "status": each.answer.at("/status") or None} for each in made]
     seller.hold(seller.listing().breaches(known), "N2")
-    for page in [
+    pages = [
         answer for exchange in dict.fromkeys(seller.session.record.used) if (answer := seller.adopt(exchange)).sites
-    ]:
+    ]
+    # Paging and a search by code are optional, so these may get anything but a wrong site.
+    extras = {"limit": "100", "offset": "0", "fields": ",".join(dict.fromkeys(["id", *made[0].sent]))}
+    queries = [
+        {name: extras[name] for name in row if row[name] == SET}
+        for row in covering({name: [SET, UNSET] for name in extras})
+    ]
+    pages += filter(
+        None,
+        seller.try_all([seller.ask_for(each | {"code": made[0].sent["code"]}) for each in queries], Intent.GENERATED),
+    )
+    for page in pages:
         for pointer, listed in objects_in(page.json):
             if str(listed.get("id")) in sent:
                 with seller.holding("N1"):

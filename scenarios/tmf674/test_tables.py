@@ -3,15 +3,12 @@
 from dataclasses import replace
 from itertools import cycle
 
-import pytest
-
 from conformance.apis.tmf674.client import Made, TmfClient
 from conformance.apis.tmf674.rules.sites import SELECTABLE
 from conformance.clients.outcomes import Blocked, Breach, Unexamined
 from conformance.jsondata import JsonObject, is_kept, objects_in
 from conformance.plugin import requirement
-from conformance.probing.form import SET, UNSET
-from conformance.probing.pairs import two_way
+from conformance.probing.pairs import SET, UNSET, covering
 
 from ..expectations import all_keep
 from .attributes import GROUPS, supported
@@ -46,15 +43,6 @@ def test_a_site_is_whole_and_fits_the_contract(seller: TmfClient) -> None:
     for row in ("T1", "T5"):
         with seller.checking(row):
             assert all_keep(answers, row)
-
-
-@requirement("tmf674b", "T2")
-@pytest.mark.parametrize("group", GROUPS)
-def test_attributes_that_must_be_supported_are_kept(seller: TmfClient, group: str) -> None:
-    made = seller.create(site(seller, **supported(seller, group)))
-    if not made.answer.succeeded:
-        made.answer.expect_status(201, f"A site with {group} was refused.")
-    _expect_kept(seller, usable(made))
 
 
 @requirement("tmf674b", "T2")
@@ -96,7 +84,7 @@ def test_each_first_level_attribute_can_be_selected(seller: TmfClient) -> None:
             whole.json[name],
             "A selected attribute is missing.",
         )
-    choices = two_way({name: [SET, UNSET] for name in names})
+    choices = [dict.fromkeys(names, SET), *covering({name: [SET, UNSET] for name in names}, most=4)]
     searches = cycle(
         [{}, {"status": str(whole.at("/status"))}, {"offset": "0", "limit": "100"}, {"limit": "100"}, {"offset": "0"}]
     )

@@ -1,5 +1,6 @@
 """The client for Address v8."""
 
+import re
 from dataclasses import replace
 from functools import reduce
 from typing import ClassVar
@@ -12,16 +13,25 @@ from conformance.apis.places.client import AddressApiClient, PlaceAnswer
 from conformance.apis.places.lawful import SAMPLE_ADDRESS, kinds_in, lawful_address
 from conformance.apis.places.options import RepresentationTerms
 from conformance.apis.places.rules.answers import SUBMITTED
-from conformance.apis.places.rules.representations import KINDS
+from conformance.apis.places.rules.representations import KINDS, representations
 from conformance.clients.answer import Answer, Ask
 from conformance.clients.outcomes import Unexamined
 from conformance.fuzz.sweep import with_awkward_text
 from conformance.jsondata import Json, JsonObject, overlaid
-from conformance.probing.form import Form
+from conformance.probing.form import Form, Variant
+from conformance.probing.own_data import NONSENSE
 from conformance.traffic.exchange import Intent
 
 FINAL_STATES = ("ready", "rejected")
 NEVER_DEFERRED = "The Seller answered every case at once. Give a `match` case that it defers, or set `deferred: false`."
+
+
+_FRAMES = ("language", "countryCode", "spatialRef", "administrativeAuthority")
+
+
+def _unknown(text: str) -> str:
+    """A coordinate stays a number with as many decimals."""
+    return re.sub("[0-9]", "1", text) if re.fullmatch(r"[-.0-9]+", text) else NONSENSE
 
 
 class Deferral(Followed[PlaceAnswer]):
@@ -94,22 +104,29 @@ class AddressV8Client(AddressApiClient, Polling[PlaceAnswer], Subscribing[PlaceA
 
     def rich_cases(self) -> list[JsonObject]:
         """For the deferrals that the target's cases leave: every slot, awkward text, and as many pairs as fit."""
-        room = self.session.target.limits.deferrals - len(self.patient_cases())
-        seeds = [*self.data.match[:1], *self.data.partial[:1], *self.data.no_match[:1]]
-        answers = self.first_answers(seeds)
+        plain = self.patient_cases()
+        refused = self.cases_that_are_refused()
+        # What is refused at once is not deferred.
+        spared = sum(
+            not each.was_deferred for each in self.validate_all_patiently([each for each in plain if each in refused])
+        )
+        room = self.session.target.limits.deferrals - len(plain) + spared
+        seeds = [*self.data.match[:1], *(self.data.partial or self.data.no_match)[:1]]
         owns = [
-            self.own_values(seed, answer, [seed]) if answer else [] for seed, answer in zip(seeds, answers, strict=True)
+            self.own_values(seed, answer, [seed]) if answer else []
+            for seed, answer in zip(seeds, self.first_answers(seeds), strict=True)
         ]
         forms = [Form(self, seed, own[0] if own else {}) for seed, own in zip(seeds, owns, strict=True)]
         if not forms or room < 1:
             return []
-        full = [form.variant(form.rows(form.factors)[0]).case for form in forms]
-        awkward = [
-            self.within_terms(with_awkward_text(self, case, seed)) for case, seed in zip(full, seeds, strict=True)
+        form = forms[0]
+        cases = [
+            self.within_terms(with_awkward_text(self, each.variant(each.fullest).case, each.seed))
+            for each in forms[-1:]
         ]
-        paired = forms[0].rows(forms[0].factors, most=max(room - len(awkward[1:]), 2))
-        cases = [full[0], *awkward[1:], *(forms[0].variant(row).case for row in paired[1:])]
-        return [case for case in cases if self.is_valid(case) and case not in self.patient_cases(every=True)][:room]
+        met = [form.choices_in(Variant(case, {})) for case in (*plain, *cases) if case not in refused]
+        cases += [form.variant(row, contrasting=True).case for row in form.few_rows(met, room - len(cases))]
+        return [case for case in cases if self.is_valid(case) and case not in self.patient_cases(every=True)]
 
     def has_deferred(self) -> bool:
         with self.session.store("deferrals") as known:
@@ -154,8 +171,27 @@ class AddressV8Client(AddressApiClient, Polling[PlaceAnswer], Subscribing[PlaceA
         return query and self.within_terms(query)
 
     def own_values(self, case: JsonObject, answer: Answer, peers: list[JsonObject]) -> list[JsonObject]:
-        """One request may hold several kinds of representation."""
-        return super().own_values(case, answer, peers) or [reduce(overlaid, reversed(peers))]
+        """One request may hold several kinds of representation. Where no peer has a kind, it says nothing known."""
+        unknown = {
+            kind: [
+                {
+                    name: value if name in _FRAMES else _unknown(value)
+                    for name, value in each.items()
+                    if isinstance(value, str)
+                }
+            ]
+            for seed in self.seeds()
+            for kind, _, each in representations(seed)
+            if kind not in case
+        }
+        return super().own_values(case, answer, peers) or [
+            reduce(
+                overlaid, [unknown, *({kind: each[kind] for kind in kinds_in(each) - kinds_in(case)} for each in peers)]
+            )
+        ]
+
+    def swept_together(self, cases: list[JsonObject]) -> list[JsonObject]:
+        return [*cases[:1], *([reduce(overlaid, cases[1:])] if cases[1:] else [])]
 
     def invalid_cases(self) -> list[JsonObject]:
         untyped = {"@type": "GeographicAddress_Query", KINDS["label"]: [{"label": "X1"}]}

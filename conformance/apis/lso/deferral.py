@@ -52,7 +52,7 @@ class Polling(ApiClient[A]):
     def poll_to_the_end(self, *works: Followed[A]) -> None:
         """All together: each may take a person minutes."""
         deadline = time.monotonic() + self._patience
-        pause = 0.05
+        pause = 0.1
         waiting = [work for work in works if work.id]
         while waiting:
             for work, answer in zip(

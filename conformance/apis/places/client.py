@@ -8,7 +8,8 @@ from conformance.clients.answer import Answer
 from conformance.clients.base import NEVER_ADDED, ApiClient
 from conformance.contract.model import Shape
 from conformance.contract.validate import validator
-from conformance.jsondata import ABSENT, Json, JsonObject, overlaid
+from conformance.fuzz.slots import absent_slots, filled
+from conformance.jsondata import ABSENT, Json, JsonObject, overlaid, walk
 from conformance.rules.shared import Located
 
 IDENTIFYING = CORE | {"id", "geographicAddress.id", "streetNrSuffix", "subUnitNumber", "postcode", "x", "latitude"}
@@ -42,6 +43,14 @@ class PlaceClient(ApiClient[PlaceAnswer]):
 
     def identifies(self, name: str) -> bool:
         return name in IDENTIFYING
+
+    def refinements(self, case: JsonObject) -> list[JsonObject]:
+        """Most buildings with units have a unit 1."""
+        units = [slot for slot in absent_slots(self, case) if slot.path[-1] == "subUnitNumber" and len(slot.path) > 3]
+        return [filled(self.case_shape, case, {slot: "1"}) for slot in units[:1]]
+
+    def is_detailed(self, case: JsonObject) -> bool:
+        return any(pointer.endswith("/subUnitNumber") for pointer, _ in walk(case))
 
     def outcome_of(self, answer: Answer) -> str:
         if "tooManyRecords" in answer.error_codes:

@@ -24,18 +24,25 @@ def lawful_address(address: JsonObject, seeds: list[JsonObject], terms: Represen
     models = {attribute: each for seed in reversed(seeds) for attribute, _, each in representations(seed)}
     lawful = {name: value for name, value in address.items() if name not in KINDS.values()}
     for attribute, model in models.items():
-        if address.get(attribute):
-            lawful[attribute] = [_lawful(each or model, model, terms) for each in address[attribute]]
+        if attribute in address:
+            lawful[attribute] = [
+                _lawful(each or model, model, _agreed(attribute, terms), terms) for each in address[attribute]
+            ]
     return (
         lawful if any(representations(lawful)) else lawful | {name: [each] for name, each in list(models.items())[:1]}
     )
 
 
-def _lawful(representation: JsonObject, model: JsonObject, terms: RepresentationTerms) -> JsonObject:
-    agreed = [*(terms.fielded_attributes or ())]
-    agreed += ["language"] * bool(terms.formatted_language or terms.label_language) + ["elevation"] * bool(
-        terms.elevation
-    )
+def _agreed(attribute: str, terms: RepresentationTerms) -> list[str]:
+    return {
+        KINDS["fielded"]: terms.fielded_attributes or [],
+        KINDS["formatted"]: ["language"] * bool(terms.formatted_language),
+        KINDS["label"]: ["language"] * bool(terms.label_language),
+        KINDS["point"]: ["elevation"] * bool(terms.elevation),
+    }[attribute]
+
+
+def _lawful(representation: JsonObject, model: JsonObject, agreed: list[str], terms: RepresentationTerms) -> JsonObject:
     fixed = ["spatialRef", "administrativeAuthority"] + ["latitude", "longitude"] * (terms.decimals is not None)
     lawful = {name: model[name] for name in agreed if name in model} | representation
     lawful |= {name: model[name] for name in fixed if name in model}
@@ -43,7 +50,10 @@ def _lawful(representation: JsonObject, model: JsonObject, terms: Representation
         code = lawful.get(name)
         if code not in (None, model.get(name)) and not (re.fullmatch("[A-Za-z]{2}", code) and code.lower() in codes()):
             lawful[name] = model.get(name, default)
-    for name, companion in (("streetNrLastSuffix", "streetNrLast"), ("streetNrLast", "streetNr")):
-        if lawful.get(name) and not lawful.get(companion):
-            lawful[companion] = model.get(companion, "9")
-    return lawful
+    if not lawful.get("streetNr"):
+        return {name: value for name, value in lawful.items() if not (value and name.startswith("streetNrLast"))}
+    return (
+        lawful | {"streetNrLast": "9"}
+        if lawful.get("streetNrLastSuffix") and not lawful.get("streetNrLast")
+        else lawful
+    )

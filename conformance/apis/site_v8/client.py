@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from typing import ClassVar
+from urllib.parse import quote
 
 from conformance.apis.places.client import PlaceAnswer
 from conformance.apis.places.lawful import SAMPLE_ADDRESS, kinds_in, lawful_address
@@ -11,7 +12,7 @@ from conformance.apis.site_v8.options import Agreed, Options
 from conformance.apis.site_v8.rules.sites import BY_REFERENCE, BY_VALUE, FILTERS
 from conformance.clients.answer import Answer
 from conformance.clients.outcomes import NotApplicable, Unexamined
-from conformance.jsondata import JsonObject
+from conformance.jsondata import JsonObject, overlaid
 from conformance.probing.lists import Filter, Listing, by_attribute
 
 
@@ -56,6 +57,11 @@ class SiteV8Client(SiteClient):
     def own_place(self, case: JsonObject, site: JsonObject) -> JsonObject:
         place = self.as_sent(self.case_shape.properties["place"], site.get("place"))
         return {"place": place} if place and place["@type"] == case["place"]["@type"] else {}
+
+    def own_values(self, case: JsonObject, answer: Answer, peers: list[JsonObject]) -> list[JsonObject]:
+        place = case["place"]
+        link = {"place": {"href": f"/geographicAddress/{quote(place['id'], safe='')}"}} if "id" in place else {}
+        return [overlaid(link, own) for own in super().own_values(case, answer, peers)]
 
     def cases_from(self, answer: Answer) -> list[JsonObject]:
         sent = answer.exchange.request.json

@@ -57,9 +57,8 @@ class TmfClient(PlaceClient):
 
     def within_terms(self, case: JsonObject) -> JsonObject:
         """Always a short page: the server may hold very many sites."""
-        offset = case.get("offset", "")
-        fields = {"fields": case["fields"][:40]} if "fields" in case else {}
-        return {"limit": "2", "offset": offset if offset.isascii() and offset.isdigit() else "0"} | fields
+        fields = {"fields": "name,noSuchAttribute"} if "fields" in case else {}
+        return {"limit": "2"} | ({"offset": "1"} if "offset" in case else {}) | fields
 
     def tidy_up(self) -> None:
         with suppress(Unexamined):
