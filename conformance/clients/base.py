@@ -213,7 +213,7 @@ class ApiClient(Generic[A]):
         return not self.goes_alone(name)
 
     def refinements(self, case: JsonObject) -> list[JsonObject]:
-        """The case with one more likely detail, which may single out a thing where it found several."""
+        """The case in other words, or with one more likely detail that may single out a thing."""
         return []
 
     def is_detailed(self, case: JsonObject) -> bool:

@@ -15,7 +15,7 @@ from conformance.traffic.exchange import Intent
 NONSENSE = "Zqxv"
 MAX_OWN_CASES = 3
 MAX_LATE_RETRIEVALS = 6
-_ODD_IDS = ("987654321987", "x #:@é東 " + "x" * 200)
+_ODD_IDS = ("987654321987", "x #:@é東 " + "x" * 300)
 """No slash, dot or percent sign: gateways refuse those in a path before the API sees it."""
 _CYCLES = ("0123456789", "abcdef", "ghijklmnopqrstuvwxyz", "ABCDEF", "GHIJKLMNOPQRSTUVWXYZ")
 """A character is replaced within its cycle, so that a number stays a number, and a UUID a UUID."""
@@ -52,6 +52,9 @@ def expect_404_for_unknown_ids(client: ApiClient, ask: Callable[[str], Ask], rea
             _expect_404(answer, message)
     formats = {re.sub(r"[^\W_]+", "x", each): each for each in reversed(real_ids)}
     near = [each for real in list(formats.values())[-2:] for each in altered_ids(real) if each not in real_ids]
+    # The id of a thing of another kind, as the cases hold it.
+    others = [text for at, text in walk(client.seeds()) if re.search("[/.]id$", at) and isinstance(text, str)]
+    near += [each for each in others[:1] if each not in real_ids]
     for altered, given in zip(near, client.try_all([ask(each) for each in near], Intent.GENERATED), strict=True):
         # An altered id may name another real thing.
         if given and not (given.succeeded and str(given.at("/id")) == altered):
@@ -96,14 +99,18 @@ def neighbours(client: ApiClient) -> list[tuple[JsonObject, Answer | None]]:
                 cases += [client.within_terms(filled(client.case_shape, seed, {slot: each})) for each in others]
     found = [case for answer in filter(None, client.first_answers(seeds)) for case in client.cases_from(answer)]
     richest = sorted((case for case in found if case not in seeds), key=lambda case: -len(list(walk(case))))
-    cases += [client.within_terms(case) for case in richest[:MAX_OWN_CASES]]
-    cases += [
-        each
-        for kind in list(client.standard.cases)[1:]
-        for case in client.data.cases(kind)[-1:]
-        for each in client.refinements(case)
+    own = [client.within_terms(case) for case in richest[:MAX_OWN_CASES]]
+    others = [case for kind in list(client.standard.cases)[1:] for case in client.data.cases(kind)[-1:]]
+    cases += [each for case in others for each in client.refinements(case)]
+    answers = explore(client, [*own, *cases])
+    use_cases = [
+        row for row in client.standard.rows.values() if row.ours and client.standard.case_operation in row.touches
     ]
-    return list(zip(cases, explore(client, cases), strict=True))
+    for answer in filter(None, answers[: len(own)]):
+        if answer.status == 500:
+            breach = answer.fail("", "a result", 500, "The Seller fails on a request in its own words.", "status")
+            client.hold([breach], *(row.same_as or row.id for row in use_cases))
+    return list(zip([*own, *cases], answers, strict=True))
 
 
 def retrieve_what_was_shown(client: ApiClient, answers: list[Answer]) -> None:

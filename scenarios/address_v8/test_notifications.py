@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 _QUERY = "eventType=geographicAddressValidationStateChangeEvent"
 _LEAVING: dict[str, dict[str, str]] = {"left": {}, "gone": {"query": _QUERY}}
+_PLAIN = "plain/with/a/path"
 _GRACE = 0.5
 """Seconds to wait, after the last event that should come, for one that should not."""
 _CHANGES = {("acknowledged", "ready"): ["inProgress", "ready"]}
@@ -41,14 +42,14 @@ def test_subscribers_hear_each_change_until_they_unsubscribe(seller: AddressV8Cl
     if not seller.can_be_called_back:
         raise Unexamined(_NO_LISTENER)
     with seller.listening() as listener:
-        plain = seller.subscribe(listener.callback("plain"))
+        plain = seller.subscribe(listener.callback(_PLAIN))
         if not plain.succeeded:
             with seller.checking("UC6", "R23"):
                 plain.expect_status(201, "A Seller that defers refused a subscription.")
             raise Unexamined("The Seller refused to make a subscription.")
         selective = seller.subscribe(listener.callback("selective"), query=_QUERY)
         left = [name for name, more in _LEAVING.items() if _life_cycle(seller, listener.callback(name), **more)]
-        names = ["plain", "selective"] if selective.succeeded else ["plain"]
+        names = [_PLAIN, "selective"] if selective.succeeded else [_PLAIN]
         with seller.holding("R47"):
             selective.expect_status(201, "A subscription by eventType was refused.")
         _expect_own_ids(seller, plain, selective)
@@ -61,6 +62,11 @@ def test_subscribers_hear_each_change_until_they_unsubscribe(seller: AddressV8Cl
             seller.data.notification_timeout,
         )
         time.sleep(_GRACE)
+        for made in (plain, selective):
+            # One that has had events may be removed differently from a new one.
+            if made.succeeded and isinstance(made.at("/id"), str):
+                with seller.holding("R50"):
+                    seller.unsubscribe(made.at("/id")).expect_status(204, "Unsubscribing has the wrong status.")
     events = [seller.adopt(replace(each, standard=seller.standard.id)) for each in listener.received()]
     changed = [each for each in watched if _changes(each)]
     if not changed:
@@ -158,14 +164,18 @@ def _check_events(
             f"events for {' and '.join(changes)} within `notificationTimeout` ({seller.data.notification_timeout:g} s)"
         )
         return deferral.first.fail(
-            "", expected, f"{' and '.join(heard[name]) or 'none'} at the {name} subscription", message, "status"
+            "",
+            expected,
+            f"{' and '.join(heard[name]) or 'none'} at the {name.partition('/')[0]} subscription",
+            message,
+            "status",
         )
 
     with seller.checking("R51", "R23"):
         if not any(heard.values()):
-            raise silence("plain", "No event reached a subscriber.")
+            raise silence(_PLAIN, "No event reached a subscriber.")
     with seller.checking("R47"):
-        if heard["plain"] and heard.get("selective") == []:
+        if heard[_PLAIN] and heard.get("selective") == []:
             raise silence("selective", "A subscription by eventType gets no events.")
         if not heard.get("selective"):
             raise Unexamined(_NO_EVENTS)

@@ -1,11 +1,17 @@
 """Mplify 122.1, use case 4."""
 
+import pytest
+
 from conformance.apis.places.rules.answers import has_substance
+from conformance.apis.places.rules.representations import KINDS
 from conformance.apis.site_v8.client import SiteV8Client
 from conformance.apis.site_v8.rules.sites import BY_REFERENCE, BY_VALUE
 from conformance.clients.outcomes import NeedsPeople, Unexamined
+from conformance.fuzz.explore import explore
 from conformance.jsondata import JsonObject
 from conformance.plugin import requirement
+from conformance.probing.own_data import NONSENSE
+from conformance.text import fold
 
 from ..expectations import all_keep, expect_filters_to_narrow, expect_sites
 
@@ -50,6 +56,40 @@ def test_an_ambiguous_place_gets_an_empty_list(seller: SiteV8Client) -> None:
         raise Unexamined
     for case in seller.data.ambiguous:
         seller.search(case).expect_empty_list("An `ambiguous` case did not get 200 and an empty list.")
+    case = seller.data.ambiguous[0]
+    narrowed = [case | {each.name: value} for each in seller.filters() for value in each.others]
+    for answer in seller.send_all([*map(seller.ask_for, narrowed), seller.ask_for(case, limit="1", offset="0")]):
+        answer.expect(not answer.sites, "", [], "An `ambiguous` case finds sites once it has a filter or a page.")
+
+
+@requirement("mplify122.1")
+@pytest.mark.generated
+def test_a_place_is_read_whole_and_apart_from_the_filters(seller: SiteV8Client) -> None:
+    name = KINDS["fielded"]
+    own = [(case, each) for case in seller.data.match for each in case["place"].get(name, [])]
+    others = [each for case in seller.cases_that_are_refused() for each in case["place"].get(name, [])]
+    for case, fielded in own[:1]:
+        for other in [each for each in others if each.get("streetName") != fielded.get("streetName")][:1]:
+            both = explore(seller, [case | {"place": case["place"] | {name: [fielded, other]}}])[0]
+            with seller.advising():
+                if both:
+                    both.expect(not both.sites, "", [], "A place that describes two addresses finds the sites of one.")
+    for case, fielded in [pair for pair in own if pair[1].get("subUnit")][:1]:
+        _expect_a_filter_on_the_sites_own_units(seller, case, fielded["subUnit"][:1])
+    seller.leave_to_the_rules()
+
+
+def _expect_a_filter_on_the_sites_own_units(
+    seller: SiteV8Client, case: JsonObject, of_address: list[JsonObject]
+) -> None:
+    nonsense = [unit | {"subUnitNumber": NONSENSE} for unit in of_address]
+    answer, control = explore(seller, [case | {"subUnit": each} for each in (of_address, nonsense)])
+    for index, site in enumerate(answer.sites) if answer and control and not control.sites else ():
+        if answer and fold(of_address[0]["subUnitNumber"]) not in fold(str(site.get("subUnit"))):
+            with seller.holding("UC4"):
+                answer.expect(
+                    False, f"/{index}/subUnit", of_address, "The subUnit filter reads the address, not the site."
+                )
 
 
 @requirement("mplify122.1", "R11")

@@ -86,12 +86,14 @@ def test_sites_of_every_shape_read_back_alike_by_every_route(seller: TmfClient) 
     rows = covering(form.factors, [form.fullest], _MAX_ROWS, form.realised)
     made = [usable(first), *(_create(seller, form, row, number) for number, row in enumerate(rows, 1))]
     accepted = [each for each in made if each.answer.succeeded and each.id]
+    # A server may refuse a name that it has, but not replace that site.
+    namesake = seller.create(site(seller, name=first.sent["name"], address=ADDRESS | {"streetNr": "15"}))
     met = {pair for each in accepted for pair in pairs_in(form.choices_in(Variant(each.sent, {})))}
     seller.depth.count("create", all_pairs(form.factors), met)
     for number, each in enumerate(made):
         selection = [{"fields": ",".join(dict.fromkeys(["id", "status", *each.sent]))}] * (each is first)
-        _read_back(seller, each, [{}] * (number < _MAX_RETRIEVALS) + selection)
-    _read_by_lists(seller, [*accepted, *[by_reference] * by_reference.answer.succeeded])
+        _read_back(seller, each, selection + [{}] * (number < _MAX_RETRIEVALS))
+    _read_by_lists(seller, [*accepted, *(each for each in (by_reference, namesake) if each.answer.succeeded)])
 
 
 def _may_be_refused(sent: JsonObject) -> bool:

@@ -44,6 +44,9 @@ def test_an_unknown_id_gets_404(seller: TmfClient) -> None:
     known = real_ids(seller)
     if not known and seller.data.allow_writes:
         known = list(filter(None, [seller.create(site(seller)).id]))
+    seller.retrieve(seller.unknown_ids[0], fields="name").expect_status(
+        404, "With `fields`, an unknown id did not get 404."
+    )
     expect_unknown_ids_get_404(seller, known)
 
 

@@ -35,6 +35,14 @@ class AddressClient(AddressApiClient):
         agreed = {case["@type"] for case in self.data.match}
         return [case for case in super().seeds() if case["@type"] in agreed or not agreed]
 
+    def refinements(self, case: JsonObject) -> list[JsonObject]:
+        """A fielded case as a formatted one too: a target seldom gives each outcome in both."""
+        if case["@type"] != "FieldedAddress" or all(each["@type"] != "FormattedAddress" for each in self.seeds()):
+            return super().refinements(case)
+        line = " ".join(case[name] for name in ("streetNr", "streetName", "streetType") if case.get(name))
+        area = {name: case[name] for name in ("city", "postcode", "country") if name in case}
+        return [*super().refinements(case), {"@type": "FormattedAddress", "addrLine1": line} | area]
+
     def invalid_cases(self) -> list[JsonObject]:
         """MEF's draft test plan expects both to be refused."""
         label = next((case for case in self.seeds() if case["@type"] == "GeographicAddressLabel"), {})

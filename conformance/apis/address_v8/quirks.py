@@ -223,6 +223,7 @@ fault(
 fault(
     "silent-when-nothing-matches", "R53", "A validation that finds nothing sends no event.", notificationTimeout=_WAIT
 )
+fault("callback-path-cut", "R53", "Only the first step of a callback's path is kept.", notificationTimeout=_WAIT)
 fault("subscription-loses-query", "UC6", "A subscription is read without its query.", drop("/query"), "GET /hub")
 fault("state-goes-back", "UC2", "A ready validation turns rejected.")
 fault("subscription-unreadable", "UC6", "A subscription cannot be read.", error(404, "notFound"), "GET /hub")

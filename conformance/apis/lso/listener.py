@@ -29,8 +29,11 @@ class Listener:
         return [each for each in self._received if f"/{self._key}-{name}" in each.request.parts.path]
 
     def wait_until(self, condition: Callable[[], bool], seconds: float) -> None:
+        """The time runs from the latest event: a Seller may be working through a queue of them."""
         with self._changed:
-            self._changed.wait_for(condition, seconds)
+            for _ in range(MAX_EVENTS):
+                if condition() or not self._changed.wait(seconds):
+                    return
 
     async def handle(self, request: Request) -> Response:
         if f"/{self._key}-" not in request.parts.path or request.method != "POST":

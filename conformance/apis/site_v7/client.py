@@ -5,6 +5,7 @@ from typing import ClassVar
 from conformance.apis.places.site_client import SiteClient
 from conformance.apis.site_v7.options import Options
 from conformance.apis.site_v7.rules.sites import BY_ID, BY_VALUE
+from conformance.clients.answer import Answer
 from conformance.jsondata import Json, JsonObject, objects_in
 from conformance.probing.lists import Filter, by_attribute
 
@@ -40,6 +41,9 @@ class SiteV7Client(SiteClient):
             for name in BY_VALUE
             if place.get(name) and isinstance(place[name], str)
         }
+
+    def cases_from(self, answer: Answer) -> list[JsonObject]:
+        return list(filter(None, (self.own_place({}, site) for site in answer.entries[:1])))
 
     def family_of(self, case: JsonObject) -> object:
         return BY_ID in case

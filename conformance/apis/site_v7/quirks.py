@@ -98,6 +98,15 @@ fault(
     when(lambda visit: {"siteType", "customerName"} <= visit.query.keys(), reply(200, [])),
     LISTED,
 )
+fault(
+    "own-words-500",
+    "UC3",
+    "A street address with every part gets 500.",
+    when(lambda visit: len(visit.query) == 6 and "streetName" in visit.query, error(500, "internalError")),
+    LISTED,
+    match=_BY_ID_ONLY,
+    noMatch=[{"geographicAddress.id": "cork-harbour-7"}],
+)
 fault("retrieval-loses-name", "UC4", "A retrieved site has no name.", drop("/name"), RETRIEVED)
 fault("shared-ids", "UC3", "All listed sites have one id.", put("/*/id", "site-harbour-2"))
 fault("wrong-result-count", "UC3", "X-Result-Count is always 1.", header("X-Result-Count", "1"), LISTED)

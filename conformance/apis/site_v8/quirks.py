@@ -52,6 +52,7 @@ fault(
 fault("place-contradicted", "R9", "A place by value has another postcode.", put(f"{FIELDED}/*/postcode", "T45 AAAA"))
 fault("loose-matching", "R9", "An unknown number gets a neighbour's sites.")
 fault("ambiguity-resolved", "R10", "An ambiguous place gets the first address's sites.")
+fault("ambiguity-resolved-by-a-filter", "R10", "An ambiguous place gets sites once it has a filter.")
 fault("no-match-404", "R11", "A search that finds nothing gets 404.", when(has("", []), error(404, "notFound")))
 fault("listed-without-customer", "R13 R4", "Listed sites lack customerName.", drop("/*/customerName"))
 fault("shared-ids", "R14", "All listed sites have one id.", put("/*/id", "site-harbour-2"))

@@ -63,7 +63,8 @@ class SiteV8(PlaceApi):
 
     def _list(self, visit: Visit) -> Json:
         addresses = self._candidates(visit.sent["place"])
-        if len(addresses) > 1 and not self.quirks & {"ambiguity-resolved", "loose-matching"}:
+        is_resolved = "ambiguity-resolved-by-a-filter" in self.quirks and len(visit.sent) > 1
+        if len(addresses) > 1 and not (is_resolved or self.quirks & {"ambiguity-resolved", "loose-matching"}):
             addresses = []
         filters = {name: value for name, value in visit.sent.items() if name != "place" and value}
         if "networkType-filter-ignored" in self.quirks:

@@ -40,6 +40,13 @@ fault(
     CREATED,
 )
 fault("unknown-id-200", "E1", "An unknown id gets an empty object.", reply(200, {}), "GET .* 404")
+fault(
+    "unknown-id-with-fields-200",
+    "E1",
+    "With `fields`, an unknown id gets an empty object.",
+    when(_selects, reply(200, {})),
+    "GET .* 404",
+)
 fault("name-not-required", "E2", "A site without a name is created.")
 fault("locality-not-required", "E3", "An address without a locality is accepted.")
 fault("refused-site-stored", "E2 E3", "A site that is refused is stored all the same.")

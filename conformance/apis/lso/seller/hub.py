@@ -74,9 +74,13 @@ class Hub:
             with contextlib.suppress(httpx.HTTPError, httpx.InvalidURL):
                 async with (
                     httpx.AsyncClient(verify=self._tls, trust_env=False, timeout=3) as client,
-                    client.stream("POST", subscription["callback"].rstrip("/") + path, json=event),
+                    client.stream("POST", self._callback(subscription) + path, json=event),
                 ):
                     pass
+
+    def _callback(self, subscription: JsonObject) -> str:
+        steps = subscription["callback"].rstrip("/").split("/")
+        return "/".join(steps[:4] if "callback-path-cut" in self._quirks else steps)
 
     @cached_property
     def _tls(self) -> ssl.SSLContext:
