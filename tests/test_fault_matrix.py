@@ -19,10 +19,13 @@ def full_name(quirk):
 @pytest.mark.parametrize("fault", FAULTS, ids=full_name)
 def test_a_fault_fails_its_rows_without_the_help_of_chance(bench, fault, monkeypatch):
     ids = [each.id for each in standards() if fault.standard in (each.id, each.follows)]
-    # Most faults show without generated requests, which are most of a run's time.
+    own_rows = {
+        row.id for each in map(standard, ids) for name in fault.rows for row in each.rows_for(fault.standard, name)
+    }
+    # Most faults show in their rows' own scenarios, without the generated requests that are most of a run's time.
     with monkeypatch.context() as patch:
         patch.setattr(ApiClient, "why_not_generate", lambda client: "Not yet.")
-        outcome = bench.run(bench.seller(*ids, quirks=[fault.full_name]))
+        outcome = bench.run(bench.seller(*ids, quirks=[fault.full_name]), *(f"--only={row}" for row in own_rows))
     if not set(fault.rows) <= outcome.with_status("fail", fault.standard):
         outcome = bench.run(bench.seller(*ids, quirks=[fault.full_name]))
     for each in map(standard, ids):
@@ -43,7 +46,8 @@ def test_a_weakness_is_an_advisory_and_fails_no_row(bench, weakness):
 
 @pytest.mark.parametrize("variation", VARIATIONS, ids=full_name)
 def test_a_legal_variation_fails_nothing(bench, variation):
-    outcome = bench.run(bench.seller(variation.standard, quirks=[variation.full_name]), fuzz=3)
+    fuzz = 3 * (VARIATIONS.index(variation) % 6 == 0)  # The benchmark fuzzes them all.
+    outcome = bench.run(bench.seller(variation.standard, quirks=[variation.full_name]), fuzz=fuzz)
     assert not outcome.with_status("fail") | outcome.with_status("untested")
     assert outcome.advisories == []
     assert outcome.code == 0

@@ -46,6 +46,7 @@ class Form:
         self._settings = {} if written else client.settings()
         self._lawful = mend or client.within_terms
         self.full = self._lawful(self._filled(self._shape, seed, own, 0))
+        self._shapes = {at: shape for at, _, shape in self._shape.objects(self.full)}
         self._optional: set[str] = set()
         self._enumerated: dict[str, list[Json]] = {}
         self.factors: Factors = dict(self._factors())
@@ -60,6 +61,8 @@ class Form:
         }
 
     def _can_choose(self, name: str, value: str) -> bool:
+        if self.at_rest.get(name) == value:
+            return True
         return any(self.realised(row | {name: value}).get(name) == value for row in ({}, self.fullest))
 
     def realised(self, row: Row) -> Row:
@@ -160,9 +163,8 @@ class Form:
     def _twin(self, name: str, entry: Json) -> Json:
         """Distinct from the first entry, yet likely to mean the same: codes too change their letter case."""
         twin = copied(entry)
-        shapes = {at: shape for at, _, shape in self._shape.objects(self.full)}
         for pointer, node in walk(twin):
-            shape = shapes.get(f"{name}/0{pointer}")
+            shape = self._shapes.get(f"{name}/0{pointer}")
             for key, value in node.items() if shape and isinstance(node, dict) else ():
                 child = shape.properties.get(key) if shape else None
                 if child and isinstance(value, str) and not child.constraints.keys() & {"enum", "format", "pattern"}:

@@ -100,8 +100,8 @@ def neighbours(client: ApiClient) -> list[tuple[JsonObject, Answer | None]]:
     found = [case for answer in filter(None, client.first_answers(seeds)) for case in client.cases_from(answer)]
     richest = sorted((case for case in found if case not in seeds), key=lambda case: -len(list(walk(case))))
     own = [client.within_terms(case) for case in richest[:MAX_OWN_CASES]]
-    others = [case for kind in list(client.standard.cases)[1:] for case in client.data.cases(kind)[-1:]]
-    cases += [each for case in others for each in client.refinements(case)]
+    failing = [case for kind in list(client.standard.cases)[1:] for case in client.data.cases(kind)[-1:]]
+    cases += [each for case in failing for each in client.refinements(case)]
     answers = explore(client, [*own, *cases])
     use_cases = [
         row for row in client.standard.rows.values() if row.ours and client.standard.case_operation in row.touches

@@ -16,8 +16,9 @@ Pair = tuple[Choice, Choice]
 
 SET, UNSET, EMPTY = "set", "unset", "no entry"
 """Nothing is chosen within a factor that is UNSET or EMPTY."""
-_TRIES = 4
-_POLISHING_ROUNDS = 6
+_TRIES = 2
+_POLISHES = 24
+"""When the rows are too few for every pair, each in turn is made anew for what the others lack."""
 
 
 def pairs_in(row: Row) -> set[Pair]:
@@ -52,7 +53,7 @@ def covering(
             rows.append((row, mask))
         # What a row was meant for and cannot have is given up, or the next would try the same.
         lacking = array.without(lacking, [mask if array.gain(lacking, mask) else array.mask(row)])
-    for index in list(range(len(rows))) * (_POLISHING_ROUNDS if any(lacking) else 0):
+    for index in (list(range(len(rows))) * 3)[: _POLISHES * any(lacking)]:
         lacking = array.without(start, (mask for other, (_, mask) in enumerate(rows) if other != index))
         row = array.best_row(lacking, rows[index][0])
         if array.gain(lacking, mask := array.mask(realised(row))) >= array.gain(lacking, rows[index][1]):
@@ -84,8 +85,14 @@ class _Array:
                 hidden |= self._within[choice[0]] if choice[1] in (UNSET, EMPTY) else 0
         return chosen & ~hidden
 
-    def gain(self, lacking: list[int], mask: int) -> int:
-        return sum((others & mask).bit_count() for index, others in enumerate(lacking) if mask >> index & 1)
+    def gain(self, lacking: list[int], mask: int, among: int = -1) -> int:
+        """How many lacking pairs `mask` holds, seen from the choices `among`."""
+        total, left = 0, mask & among
+        while left:
+            index = left.bit_length() - 1
+            total += (lacking[index] & mask).bit_count()
+            left ^= 1 << index
+        return total
 
     def without(self, lacking: list[int], masks: Iterable[int]) -> list[int]:
         for mask in masks:
@@ -93,7 +100,7 @@ class _Array:
         return lacking
 
     def best_row(self, lacking: list[int], known: Row | None = None) -> Row:
-        starts = [self._some_row(lacking) for _ in range(_TRIES)] + ([known] if known else [])
+        starts = [known or self._some_row(lacking), *(self._some_row(lacking) for _ in range(_TRIES - 1))]
         row = max(
             (self._ascend(lacking, each) for each in starts), key=lambda each: self.gain(lacking, self.mask(each))
         )
@@ -111,20 +118,22 @@ class _Array:
         return row | dict([self._choices[first], self._choices[second]])
 
     def _ascend(self, lacking: list[int], start: Row) -> Row:
+        """Each factor in turn takes its best value. What lies within one that is left out keeps its own, unseen."""
         row = {name: values[0] for name, values in self._factors.items()} | start
-        mask = self.mask(row)
-        for name in list(row) * 2:
-            own = 1 << self._index[name, row[name]]
-            if self._within[name]:
-                row[name] = max(
-                    (row[name], *self._factors[name]),
-                    key=lambda value: self.gain(lacking, self.mask(row | {name: value})),
-                )
-                mask = self.mask(row)
-            elif mask & own:
-                bits = {value: self._index[name, value] for value in (row[name], *self._factors[name])}
-                row[name] = max(
-                    bits, key=lambda value: (lacking[bits[value]] & (mask ^ own | 1 << bits[value])).bit_count()
-                )
-                mask ^= own ^ 1 << bits[row[name]]
+        chosen = sum(1 << self._index[choice] for choice in row.items())
+        hiding = {name: self._within[name] * (row[name] in (UNSET, EMPTY)) for name in row if self._within[name]}
+        for name in [name for name in row if len(self._factors[name]) > 1] * 2:
+            within, own = self._within[name], 1 << self._index[name, row[name]]
+            hidden = 0
+            for other, mask in hiding.items():
+                hidden |= mask if other != name else 0
+            if hidden & own:
+                continue
+            rest, best = chosen ^ own, -1
+            for value in (row[name], *(each for each in self._factors[name] if each != row[name])):
+                bit, hides = 1 << self._index[name, value], within * (value in (UNSET, EMPTY))
+                if (gain := self.gain(lacking, (rest | bit) & ~hidden & ~hides, bit | within)) > best:
+                    best, row[name], chosen = gain, value, rest | bit
+            if within:
+                hiding[name] = within * (row[name] in (UNSET, EMPTY))
         return row

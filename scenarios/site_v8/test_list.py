@@ -73,7 +73,7 @@ def test_a_place_is_read_whole_and_apart_from_the_filters(seller: SiteV8Client) 
             both = explore(seller, [case | {"place": case["place"] | {name: [fielded, other]}}])[0]
             with seller.advising():
                 if both:
-                    both.expect(not both.sites, "", [], "A place that describes two addresses finds the sites of one.")
+                    both.expect(not both.entries, "", [], "A place that describes two addresses finds the sites of one.")
     for case, fielded in [pair for pair in own if pair[1].get("subUnit")][:1]:
         _expect_a_filter_on_the_sites_own_units(seller, case, fielded["subUnit"][:1])
     seller.leave_to_the_rules()
@@ -84,7 +84,7 @@ def _expect_a_filter_on_the_sites_own_units(
 ) -> None:
     nonsense = [unit | {"subUnitNumber": NONSENSE} for unit in of_address]
     answer, control = explore(seller, [case | {"subUnit": each} for each in (of_address, nonsense)])
-    for index, site in enumerate(answer.sites) if answer and control and not control.sites else ():
+    for index, site in enumerate(answer.entries) if answer and control and not control.entries else ():
         if answer and fold(of_address[0]["subUnitNumber"]) not in fold(str(site.get("subUnit"))):
             with seller.holding("UC4"):
                 answer.expect(
