@@ -269,7 +269,23 @@ def test_refusing_everything_does_not_pass_the_rows_that_ask_for_a_refusal(bench
 def test_tmf_sends_only_gets_unless_writes_are_allowed(bench):
     outcome = bench.run(bench.seller("tmf674b") | {"standards": ["tmf674b"]}, fuzz=3)
     assert {request.method for request in bench.requests} == {"GET"}
-    assert outcome.with_status("pass") == {"E1"} and "allowWrites" in outcome.rows()["N1"]["reason"]
+    assert outcome.with_status("pass") == {"E1", "N2", "N3", "N4", "T1", "T4", "T5"}
+    assert outcome.code == 3 and "allowWrites" in outcome.rows()["N1"]["reason"]
+
+
+@pytest.mark.parametrize(
+    ("quirk", "rows"),
+    [
+        ("holds-malformed-sites", {"T1", "T5"}),
+        ("status-filter-ignored", {"N2"}),
+        ("address.id-filter-ignored", {"N2"}),
+        ("retrieval-ignores-fields", {"N3", "T4"}),
+        ("list-ignores-fields", {"N4", "T4"}),
+        ("pages-unasked", set()),
+    ],
+)
+def test_without_writes_tmf_judges_the_sites_that_are_there(bench, quirk, rows):
+    assert bench.run(bench.seller("tmf674b", quirks=[quirk]) | {"standards": ["tmf674b"]}).with_status("fail") == rows
 
 
 @pytest.mark.parametrize("quirks", [[], ["no-delete", "checks-address-references"]])

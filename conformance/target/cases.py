@@ -63,3 +63,18 @@ def _typed(source: Source, value: Json, location: Location, shape: Shape | None)
     if isinstance(value, list):
         return [_typed(source, each, (*location, index), shape.items) for index, each in enumerate(value)]
     return from_text(shape, value) if location in source.unquoted else value
+
+
+def with_wire_types(source: Source, value: Json, location: Location, shape: Shape | None) -> Json:
+    """Unquoted values with the contract's types, and with JSON's own where the contract does not declare them."""
+    shape = shape and shape.variant_for(value)
+    if shape is None:
+        return source.typed(value, location)
+    if isinstance(value, dict):
+        return {
+            name: with_wire_types(source, each, (*location, name), shape.properties.get(name))
+            for name, each in value.items()
+        }
+    if isinstance(value, list):
+        return [with_wire_types(source, each, (*location, index), shape.items) for index, each in enumerate(value)]
+    return from_text(shape, value) if location in source.unquoted else value

@@ -10,6 +10,10 @@ from pydantic.alias_generators import to_camel, to_snake
 from conformance.catalogue import Standard, distinct_apis, standards
 from conformance.jsondata import Json, JsonObject
 
+if TYPE_CHECKING:
+    from conformance.contract.model import Contract
+    from conformance.target.source import Source
+
 Location = tuple[str | int, ...]
 T = TypeVar("T", bound="Terms")
 
@@ -89,6 +93,10 @@ class StandardData(Section):
     def why_needless(self, kind: str) -> str:
         """Why this Seller can have no case of that kind. Empty when it can."""
         return ""
+
+    def settled(self, source: "Source", location: Location, contract: "Contract") -> "StandardData":
+        """The entry with whatever needs the file or the contract resolved. It raises `source.error`."""
+        return self
 
     def mistakes(self) -> Iterator[tuple[Location, str]]:
         """What is wrong beyond the types, and where within the entry."""

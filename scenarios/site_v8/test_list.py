@@ -73,7 +73,9 @@ def test_a_place_is_read_whole_and_apart_from_the_filters(seller: SiteV8Client) 
             both = explore(seller, [case | {"place": case["place"] | {name: [fielded, other]}}])[0]
             with seller.advising():
                 if both:
-                    both.expect(not both.entries, "", [], "A place that describes two addresses finds the sites of one.")
+                    both.expect(
+                        not both.entries, "", [], "A place that describes two addresses finds the sites of one."
+                    )
     for case, fielded in [pair for pair in own if pair[1].get("subUnit")][:1]:
         _expect_a_filter_on_the_sites_own_units(seller, case, fielded["subUnit"][:1])
     seller.leave_to_the_rules()

@@ -126,7 +126,7 @@ def find(seller: TmfClient, made: Made, **query: str) -> tuple[PlaceAnswer, str]
     # Twice: a site that someone else deletes meanwhile shifts the pages.
     for _ in range(2):
         for page in seller.pages(**query):
-            page.expect_status(200, "A list of sites was refused.")
+            page.expect_status(200, "A list of sites did not get 200.")
             for pointer, listed in objects_in(page.json):
                 if str(listed.get("id")) == made.id:
                     return page, pointer

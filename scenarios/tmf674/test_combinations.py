@@ -76,7 +76,7 @@ def _fullest(seller: TmfClient, reference: JsonObject) -> tuple[Form, Made]:
 
 def _expect_accepted(made: Made, what: str) -> None:
     if not made.answer.succeeded:
-        made.answer.expect_status(201, f"A site with {what} was refused.")
+        made.answer.expect_status(201, f"A site with {what} did not get 201.")
 
 
 @requirement("tmf674b", "T2")

@@ -1,10 +1,8 @@
 """TMF674B's error scenarios."""
 
-import copy
-
 from conformance.apis.tmf674.client import TmfClient
 from conformance.apis.tmf674.rules.sites import ADDRESS_BY_VALUE
-from conformance.jsondata import JsonObject, steps, value_at
+from conformance.jsondata import JsonObject, steps
 from conformance.plugin import requirement
 from conformance.traffic.exchange import Intent
 
@@ -24,12 +22,11 @@ _OF_A_LOCATION = ("geometryType", "accuracy", "spatialRef", "geometry", "geometr
 
 
 def _expect_refused(seller: TmfClient, more: JsonObject, pointer: str) -> None:
-    body = copy.deepcopy(site(seller, **more))
-    del value_at(body, pointer.rpartition("/")[0])[steps(pointer)[-1]]
-    answer = seller.create(body, Intent.INVALID).answer
+    answer = seller.create(site(seller, **more), Intent.INVALID, without=pointer).answer
     if not 400 <= answer.status < 500:
         name = ".".join(step for step in steps(pointer) if not step.isdecimal())
-        raise answer.fail("", "a 4xx", answer.status, f"A site without {name} was not refused.", "status")
+        fate = "made the server crash" if answer.status >= 500 else "was not refused"
+        raise answer.fail("", "a 4xx", answer.status, f"A site without {name} {fate}.", "status")
 
 
 def _conclude(seller: TmfClient) -> None:

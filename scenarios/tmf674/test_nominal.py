@@ -54,7 +54,7 @@ def test_a_site_is_retrieved_with_chosen_attributes(seller: TmfClient) -> None:
     known = made.sent | {"id": made.answer.at("/id") or made.id}
     for names in (("name", "status"), ("id", "calendar")):
         answer = seller.retrieve(made.id, fields=",".join(names))
-        answer.expect_status(200, "A retrieval with `fields` was refused.")
+        answer.expect_status(200, "A retrieval with `fields` did not get 200.")
         expect_as_sent(answer, {name: known[name] for name in names})
         answer.expect_none_of(unselected([("", answer.json)], set(names)))
 
@@ -65,7 +65,7 @@ def test_a_search_is_combined_with_chosen_attributes(seller: TmfClient) -> None:
     usable(seller.create(site(seller)))
     query = {"address.id": made.sent["address"]["id"]}
     whole, chosen = (next(seller.pages(**query, **fields)) for fields in ({}, {"fields": "calendar"}))
-    chosen.expect_status(200, "A search with `fields` was refused.")
+    chosen.expect_status(200, "A search with `fields` did not get 200.")
     chosen.expect_none_of(unselected(objects_in(chosen.json), {"calendar"}))
     is_there = any(is_kept({"calendar": CALENDAR}, each) for each in chosen.sites)
     chosen.expect(is_there, "", [{"calendar": CALENDAR}], "The search does not give the site's calendar.")

@@ -50,7 +50,7 @@ def test_an_address_can_be_given_by_id_or_href_alone(seller: TmfClient) -> None:
     for name, value in usable(create_by_reference(seller)).sent["address"].items():
         made = seller.create(site(seller, address={name: value}))
         if not made.answer.succeeded:
-            made.answer.expect_status(201, f"An address given by its {name} alone was refused.")
+            made.answer.expect_status(201, f"An address given by its {name} alone did not get 201.")
 
 
 @requirement("tmf674b", "T3")
@@ -77,7 +77,7 @@ def test_each_first_level_attribute_can_be_selected(seller: TmfClient) -> None:
     for name, answer in zip(
         names, seller.send_all([seller.ask_by_id(made.id, fields=name) for name in names]), strict=True
     ):
-        answer.expect_status(200, "A retrieval with `fields` was refused.")
+        answer.expect_status(200, "A retrieval with `fields` did not get 200.")
         answer.expect(
             is_kept({name: whole.json[name]}, answer.json),
             f"/{name}",
@@ -100,7 +100,7 @@ def _expect_listed_with(seller: TmfClient, made: Made, chosen: JsonObject, searc
     for page in seller.pages(fields=",".join(chosen), **search):
         if not page.succeeded and search.keys() & {"offset", "limit"}:
             return None  # The profile asks for no paging.
-        page.expect_status(200, "A list with `fields` was refused.")
+        page.expect_status(200, "A list with `fields` did not get 200.")
         for pointer, listed in objects_in(page.json):
             if str(listed.get("id")) == made.id:
                 return expect_as_sent(page, chosen, pointer)

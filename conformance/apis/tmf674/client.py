@@ -15,7 +15,7 @@ from conformance.catalogue import Standard
 from conformance.clients.answer import Answer, Ask
 from conformance.clients.outcomes import Blocked, Unexamined
 from conformance.clients.session import Session
-from conformance.jsondata import JsonObject
+from conformance.jsondata import JsonObject, copied, overlaid, steps, value_at
 from conformance.probing.lists import Filter, Listing, by_attribute
 from conformance.text import fold
 from conformance.traffic.exchange import Intent
@@ -112,13 +112,17 @@ class TmfClient(PlaceClient):
             most_pages=MAX_PAGES,
         )
 
-    def create(self, site: JsonObject, intent: Intent = Intent.SCRIPTED) -> Made:
+    def create(self, site: JsonObject, intent: Intent = Intent.SCRIPTED, without: str = "") -> Made:
+        """With what the target says that this server demands, which need not come back. `without` is a pointer."""
+        body = copied(overlaid(self.data.site, site))
+        if without:
+            del value_at(body, without.rpartition("/")[0])[steps(without)[-1]]
         if not self.data.allow_writes:
             raise Unexamined("It creates sites, so it needs `allowWrites: true`.")
         if self._crashes >= MAX_CRASHES and not self.has_created and self._refused:
             raise Unexamined("Every create makes the server fail, so no more were sent.")
         try:
-            made = Made(site, self.send(Ask(CREATE, body=site, creates=True), intent))
+            made = Made(site, self.send(Ask(CREATE, body=body, creates=True), intent))
         except (Blocked, KeyboardInterrupt):
             self.note(f"A create got no clear answer and was not repeated. A site marked {self.mark} may remain.")
             raise

@@ -88,6 +88,11 @@ fault(
 )
 fault("text-error-code", ADVISORY, "An error's code is text.", change("/code", str), "404")
 
+variation(
+    "demands-a-specification",
+    "Every site needs an attribute of the server's own.",
+    site={"specification": {"id": "s-1", "version": 2}},
+)
 variation("no-delete", "Sites cannot be deleted.")
 variation("pages-unasked", "A list has three sites unless a limit is given.")
 variation("holds-malformed-sites", "The server holds someone else's malformed site.")

@@ -48,6 +48,8 @@ class Tmf674(PlaceApi):
 
     def _create(self, visit: Visit) -> Json:
         site, address = visit.sent, visit.sent.get("address", {})
+        if "demands-a-specification" in self.quirks and site.get("specification") != {"id": "s-1", "version": 2}:
+            raise RefusalError(400, "", "This server needs a specification.")
         mandatory = [] if "name-not-required" in self.quirks else ["/name"]
         mandatory += [] if site.get("geographicLocation") else ["/address"]
         if address and not address.keys() & {"id", "href"}:

@@ -12,14 +12,15 @@ cases: {}
 options:
   allowWrites: "allowWrites: false  # true lets the scenarios create sites, and delete them again"
   addressId: '# addressId: "9912"  # an existing address, if the server checks references'
+  site: "# site: {siteSpecificationId: s-1}  # attributes that this server needs in every new site"
 rows:
   N1: {party: seller, section: TC_GeoSite_N1, touches: [POST /geographicSite], needs: &writes "`allowWrites: true`",
     summary: "A new site gets 201 and a Location, and is listed and retrieved as it was sent."}
-  N2: {party: seller, section: TC_GeoSite_N2, touches: [GET /geographicSite, status], needs: *writes,
+  N2: {party: seller, section: TC_GeoSite_N2, touches: [GET /geographicSite, status], needs: &sites "a site on the server, or `allowWrites: true`",
     summary: Sites can be searched by status and by address.id.}
-  N3: {party: seller, section: TC_GeoSite_N3, touches: [fields], needs: *writes,
+  N3: {party: seller, section: TC_GeoSite_N3, touches: [fields], needs: *sites,
     summary: A site can be retrieved with chosen attributes only.}
-  N4: {party: seller, section: TC_GeoSite_N4, touches: [fields], needs: *writes,
+  N4: {party: seller, section: TC_GeoSite_N4, touches: [fields], needs: *sites,
     summary: A search can be combined with a choice of attributes.}
   N5: {party: seller, section: TC_GeoSite_N5, touches: [id, href, status], needs: *writes,
     summary: "The server supplies id, href and status when a request leaves them out."}
@@ -35,7 +36,7 @@ rows:
     summary: Every attribute that must be supported is accepted and kept.}
   T3: {party: seller, ours: true, section: POST operation, touches: [geographicLocation], needs: *writes,
     summary: "An optional attribute is either kept or refused, never dropped in silence."}
-  T4: {party: seller, ours: true, section: GET filtering, touches: [fields], needs: *writes,
+  T4: {party: seller, ours: true, section: GET filtering, touches: [fields], needs: *sites,
     summary: "fields= selects any first-level attribute, in a list and by id."}
   T5: {party: both, ours: true, section: Swagger file, shared: [site_payload], needs: a created site (`allowWrites`),
     summary: Sites fit the Swagger contract.}

@@ -73,7 +73,7 @@ class OwnSites(View):
         return cls(call, written, made)
 
 
-def _lacking(pointer: str, site: JsonObject, *, in_request: bool) -> Iterator[Finding]:
+def lacking(pointer: str, site: JsonObject, *, in_request: bool) -> Iterator[Finding]:
     def within(step: str) -> Located:
         node = value_at(site, step)
         return [(pointer + step, node)] if isinstance(node, dict) else objects_in(node, pointer + step)
@@ -103,7 +103,7 @@ def _lacking(pointer: str, site: JsonObject, *, in_request: bool) -> Iterator[Fi
 @rule("tmf674b", "T1", when=lambda own: own.sites and not _selection(own.call))
 def sites_have_their_mandatory_attributes(own: OwnSites) -> Findings:
     for pointer, site in own.sites:
-        yield from _lacking(pointer, site, in_request=own.payload.in_request)
+        yield from lacking(pointer, site, in_request=own.payload.in_request)
 
 
 def _outline_is_wrong(own: OwnSites) -> bool:
