@@ -2,11 +2,9 @@ import json
 
 import jsonschema
 import pytest
-import yaml
 from harness import ADDRESS_V7, ROOT
 
 from conformance.target.load import load_target
-from conformance.traffic.exchange import Response
 
 TARGET = """\
 name: Fjord & Sønn
@@ -127,45 +125,3 @@ def test_the_published_schema_accepts_targets_and_refuses_a_misspelt_key(bench):
     target = bench.seller() | {"auth": {"type": "bearer", "token": "${TOKEN}"}, "limits": {"rate": 20}}
     validator.validate(target)
     assert not validator.is_valid(target | {"standards": {"mef122": {"partial": []}}})
-
-
-def test_init_finds_what_answers_and_writes_a_file_that_runs(bench):
-    async def cantata_only(request, inner):
-        is_served = "/cantata/" in request.url and "SiteManagement/v1" not in request.url
-        return await inner(request) if is_served else Response(status=404)
-
-    url = bench.seller(wrap=cantata_only)["url"]
-    assert bench.cli("init", f"{url}/").code == 0
-    assert not [
-        each
-        for each in bench.requests
-        if each.method != "GET" and ("/hub" in each.url or "SiteManagement/v1" in each.url)
-    ]
-    file = bench.folder / "target.yaml"
-    written = yaml.safe_load(file.read_text())
-    assert (written["interface"], list(written["standards"])) == ("cantata", ["mef121", "mplify121.1", "mplify122.1"])
-    assert bench.run(file).code == 3
-    assert bench.cli("init", url).code == 2
-    filled_in = load_target(bench.write(file.read_text().replace("      # - ", "      - "), "filled.yaml")).target
-    assert filled_in.standards["mplify122.1"].ambiguous
-
-
-def test_init_behind_credentials(bench, monkeypatch):
-    async def locked(request, inner):
-        return (
-            await inner(request)
-            if request.header("authorization") == "Bearer let-me-in-please"
-            else Response(status=401)
-        )
-
-    url = bench.seller(wrap=locked)["url"]
-    assert "ask for credentials" in bench.cli("init", url).text
-    monkeypatch.setenv("LAB_TOKEN", "let-me-in-please")
-    assert "these answer: mef121, mef122" in bench.cli("init", url, "--force", "--token-env", "LAB_TOKEN").text
-    written = (bench.folder / "target.yaml").read_text()
-    assert "${LAB_TOKEN}" in written and "let-me-in" not in written
-
-
-def test_init_writes_nothing_when_nothing_answers(bench):
-    outcome = bench.cli("init", bench.closed_port())
-    assert outcome.code == 3 and "no connection" in outcome.text and not (bench.folder / "target.yaml").exists()

@@ -8,42 +8,57 @@ from conformance.cli import common
 
 
 @click.command()
-@click.argument("url")
+@click.argument("urls", nargs=-1, metavar="[URL]...")
+@click.option("--from", "recording", type=common.PATH, metavar="FILE.har", help="Take it all from a recording.")
 @click.option(
     "--out", type=common.PATH, default="target.yaml", show_default=True, metavar="FILE", help="The file to write."
 )
+@click.option("--header", "headers", multiple=True, metavar="'NAME: ${VAR}'", help="Send this header too.")
+@click.option("--access", type=common.PATH, metavar="TARGET", help="Borrow this file's auth, headers and tls.")
 @click.option("--token-env", metavar="NAME", help="Send the bearer token that this environment variable holds.")
 @click.option("--ca", type=click.Path(path_type=Path, exists=True, dir_okay=False), help="Trust this private CA too.")
 @click.option("--force", is_flag=True, help="Replace the file if it exists.")
-def init(url: str, out: Path, token_env: str | None, ca: Path | None, force: bool) -> None:
-    """Find the APIs that answer at URL, with queries only, and write a target file to fill in."""
-    import os
+def init(
+    urls: tuple[str, ...],
+    recording: Path | None,
+    out: Path,
+    headers: tuple[str, ...],
+    access: Path | None,
+    token_env: str | None,
+    ca: Path | None,
+    force: bool,
+) -> None:
+    """Find the APIs that answer at each URL, with queries only, and write a target file to fill in.
 
-    from conformance.clients.survey import survey
+    A URL may be a root, an API's own base, the folder above several, or an operation's. With --from nothing is sent,
+    and the recorded requests become the cases.
+    """
     from conformance.errors import InputError
     from conformance.files import write_text
-    from conformance.target.template import target_text
-    from conformance.target.urls import url_problem, without_base_path
+    from conformance.onboarding.access import access_from
+    from conformance.onboarding.recording import read_recording
+    from conformance.onboarding.search import search
+    from conformance.target.template import as_text
+    from conformance.target.urls import origin_of, url_problem
     from conformance.text import printable
 
-    if problem := url_problem(url := url.strip()):
+    given = list(dict.fromkeys(url.strip().partition("#")[0] for url in urls))
+    if not given and not recording:
+        raise InputError("Give a URL, or a recording with --from FILE.har.")
+    for problem in filter(None, (url_problem(url, allow_query=True) for url in given)):
         raise InputError(f"The URL {problem}")
     if out.exists() and not force:
         raise InputError(f"{out} exists already. Choose another --out, or replace it with --force.")
-    if token_env and not os.environ.get(token_env):
-        raise InputError("--token-env takes the name of an environment variable that is set.")
-    root, interface = without_base_path(url)
-    settings: dict[str, object] = {"url": root} | ({"tls": {"ca": str(ca.resolve())}} if ca else {})
-
-    def with_token(token: str) -> dict[str, object]:
-        return settings | ({"auth": {"type": "bearer", "token": token}} if token_env else {})
-
-    found = survey(with_token(os.environ.get(token_env or "", "")), interface)
-    for remark in found.remarks:
+    credentials = access_from(access, headers, token_env, ca)
+    draft = read_recording(recording, given) if recording else search(given, credentials)
+    if recording and credentials.has_its_variables():
+        credentials.target_at(as_text({"url": origin_of(draft.url)}))
+    remarks = [*draft.summary(), *credentials.remarks()]
+    for remark in remarks:
         click.echo(printable(remark))
-    if not found.examples:
-        click.echo("No API was found, so no file was written.")
+    write_text(out, draft.text(credentials.written(out), remarks))
+    if not draft.found:
+        click.echo(printable(f"No API was found. Wrote {out} to fill in; to try again, add --force."))
         raise SystemExit(3)
-    written = with_token(f"${{{token_env}}}") | {"interface": found.interface}
-    write_text(out, target_text(written, found.examples, [printable(remark) for remark in found.remarks]))
-    click.echo(printable(f"Wrote {out}. Fill in its cases, then: lso-conformance run {out}"))
+    verb = "Check" if recording else "Fill in"
+    click.echo(printable(f"Wrote {out}. {verb} its cases, then: lso-conformance run {out}"))

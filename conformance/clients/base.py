@@ -37,6 +37,10 @@ class ApiClient(Generic[A]):
     """Made-up cases, for a target that gives none."""
     envelope: ClassVar[JsonObject] = {}
     """What a request's body holds beside the case."""
+    case_is_a_query: ClassVar[bool] = False
+    """Whether the case operation leaves nothing behind, although it is not a GET."""
+    at_once: ClassVar[JsonObject] = {}
+    """What such a query's body says to forbid the Seller to defer."""
     unknown_ids = ("7c0f3e52-91ab-4d6e-8f27-5b3a0c9d14e8", "no-such-id-4eaff88fcc")
     """A Seller may treat an id of the usual form differently from one that is plainly foreign."""
 
@@ -106,6 +110,29 @@ class ApiClient(Generic[A]):
 
     def tidy_up(self) -> None:
         """Remove what the scenario made on the Seller's side. Runs however the scenario ended."""
+
+    # What `init` asks, and what it makes of a recording
+
+    def probe(self) -> Ask:
+        """A request that shows whether the API is there, and neither creates nor defers anything."""
+        method, _, path = self.standard.case_operation.partition(" ")
+        if method == "GET" or self.case_is_a_query:
+            return self.ask_for(self.samples[0])
+        if listing := self.contract.operations.get(f"GET {path}"):
+            return Ask(listing.key, query={"limit": "1"} if "limit" in listing.query else {})
+        return self.ask_by_id(self.unknown_ids[0])
+
+    def is_pending(self, answer: Answer) -> bool:
+        """Whether the outcome is still to come, from a retrieval by the answer's id."""
+        return False
+
+    def recorded_outcome(self, answer: Answer) -> str:
+        """`outcome_of` for someone else's request. Empty when the same case could end otherwise in a run."""
+        return self.outcome_of(answer)
+
+    def options_shown_by(self, answer: Answer) -> JsonObject:
+        """What a target must say of a Seller that answers a case so."""
+        return {}
 
     # Reporting
 

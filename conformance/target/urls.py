@@ -38,6 +38,13 @@ def without_base_path(url: str) -> tuple[str, Interface | None]:
     return root, "cantata" if match["interface"].lower() == "cantata" else "sonata"
 
 
+def origin_of(url: str) -> str:
+    """In one spelling, so that two can be compared."""
+    parts = urlsplit(url)
+    usual_port = ":443" if parts.scheme == "https" else ":80"
+    return f"{parts.scheme}://{parts.netloc.lower().removesuffix(usual_port)}"
+
+
 def is_loopback(url: str) -> bool:
     try:
         host = urlsplit(url).hostname or ""

@@ -4,8 +4,9 @@ from typing import ClassVar
 
 from conformance.apis.address_v7.options import Options
 from conformance.apis.places.client import AddressApiClient, PlaceAnswer
+from conformance.clients.answer import Answer
 from conformance.clients.outcomes import NotApplicable, Unexamined
-from conformance.jsondata import JsonObject
+from conformance.jsondata import JsonObject, value_at
 
 _SOMEWHERE = {"city": "Nowhere", "postcode": "00000", "country": "Ireland"}
 _SET_BY_AGREEMENT = ("spatialRef", "externalReferenceType")
@@ -30,6 +31,12 @@ class AddressClient(AddressApiClient):
         if not cases:
             raise NotApplicable(f"No `match` case is a {' or a '.join(types)}, so neither type is agreed.")
         return self.send_all([self.ask_for(case) for case in cases])
+
+    def recorded_outcome(self, answer: Answer) -> str:
+        """A run asks for alternates, and may then get some."""
+        outcome = self.outcome_of(answer)
+        asked_for_them = value_at(answer.exchange.request.json, "/provideAlternative") is True
+        return outcome if asked_for_them or outcome != "noMatch" else ""
 
     def seeds(self) -> list[JsonObject]:
         agreed = {case["@type"] for case in self.data.match}

@@ -45,6 +45,7 @@ class AddressV8Client(AddressApiClient, Polling[PlaceAnswer], Subscribing[PlaceA
     terms: RepresentationTerms
     poll, states, noun = POLL, STATES, "validation"
     envelope: ClassVar[JsonObject] = {INSTANT: True}
+    at_once: ClassVar[JsonObject] = {INSTANT: True}
     samples: ClassVar[list[JsonObject]] = [SAMPLE_ADDRESS]
 
     def validate_at_once(self, address: JsonObject, *, fresh: bool = False) -> PlaceAnswer:
@@ -146,6 +147,15 @@ class AddressV8Client(AddressApiClient, Polling[PlaceAnswer], Subscribing[PlaceA
             if self.validate_patiently(case).was_deferred:
                 return case
         raise Unexamined(NEVER_DEFERRED if cases else "")
+
+    def is_pending(self, answer: Answer) -> bool:
+        return answer.succeeded and answer.at("/state") in STATES.unfinished
+
+    def recorded_outcome(self, answer: Answer) -> str:
+        return "" if answer.at("/state") == "rejected" else self.outcome_of(answer)
+
+    def options_shown_by(self, answer: Answer) -> JsonObject:
+        return {"deferred": True} if self.is_pending(answer) else {}
 
     def settings(self) -> JsonObject:
         """Only a Seller that never defers can be allowed to as often as the pairs need."""

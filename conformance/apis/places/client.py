@@ -36,6 +36,7 @@ class PlaceAnswer(Answer):
 class PlaceClient(ApiClient[PlaceAnswer]):
     answer_type = PlaceAnswer
     seed_kinds = ("match", "partial", "noMatch")
+    case_is_a_query = True
 
     def goes_alone(self, name: str) -> bool:
         """A changed country puts the whole address outside the Seller's area."""

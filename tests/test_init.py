@@ -1,0 +1,307 @@
+"""From a URL or a recording to a target file that runs."""
+
+import json
+from dataclasses import replace
+
+import certifi
+import pytest
+import yaml
+from harness import ADDRESS_V7, CORK, json_response
+
+from conformance.catalogue import standard
+from conformance.clients.base import ApiClient, client_for
+from conformance.clients.reach import reach
+from conformance.clients.session import Session, Settings
+from conformance.onboarding.scout import MAX_REQUESTS
+from conformance.seller.app import Seller
+from conformance.target.load import load_target
+from conformance.traffic.exchange import Exchange, Request, Response
+from conformance.traffic.har_writer import har_entry
+
+ADDRESS_V8 = "/mefApi/sonata/geographicAddressManagement/v8"
+SITE_V7 = "/mefApi/sonata/geographicSiteManagement/v7"
+SITE_V8 = "/mefApi/sonata/geographicSiteManagement/v8"
+TMF = "/geographicSiteManagement/v1"
+HOMES = {"mef121": ADDRESS_V7, "mplify121.1": ADDRESS_V8, "mef122": SITE_V7, "mplify122.1": SITE_V8, "tmf674b": TMF}
+NO_ROUTE = json_response(403, {"message": "Missing Authentication Token"})
+PAGE = Response(status=200, headers=(("Content-Type", "text/html"),), body=b"<html>Portal</html>")
+
+
+def mounted(bench, mounts, elsewhere=None, wrap=None):
+    """The URL of a Seller that has each standard under a base of its own, and nothing else."""
+
+    async def gateway(request, inner):
+        for name, base in mounts.items():
+            if request.parts.path.startswith(f"{base}/geographic") or request.parts.path.startswith(f"{base}/hub"):
+                path = HOMES[name] + request.parts.path.removeprefix(base)
+                moved = replace(request, url=request.parts._replace(path=path).geturl())
+                response = await (wrap(moved, inner) if wrap else inner(moved))
+                if response.status != 405 and b"no such path" not in response.body:
+                    assert response.status != 201, "init made something"
+                    return response
+        return elsewhere or Response(status=404)
+
+    return bench.seller(wrap=gateway)["url"]
+
+
+def bases(bench, name="target.yaml"):
+    target = load_target(bench.folder / name).target
+    return {name: "/" + target.base_urls(standard(name))[0].split("/", 3)[-1] for name in target.standards}
+
+
+def written(bench, name="target.yaml"):
+    return yaml.safe_load((bench.folder / name).read_text())
+
+
+def test_init_finds_what_answers_and_writes_a_file_that_runs(bench):
+    async def cantata_only(request, inner):
+        is_served = "/cantata/" in request.url and "SiteManagement/v1" not in request.url
+        return await inner(request) if is_served else Response(status=404)
+
+    url = bench.seller(wrap=cantata_only)["url"]
+    assert bench.cli("init", f"{url}/").code == 0
+    assert not [each for each in bench.requests if each.method != "GET" and f"{url}{TMF}" in each.url]
+    file = bench.folder / "target.yaml"
+    found = written(bench)
+    assert (found["interface"], list(found["standards"])) == ("cantata", ["mef121", "mplify121.1", "mplify122.1"])
+    assert "basePath" not in file.read_text()
+    assert bench.run(bench.write(found | {"limits": {}, "standards": ["mef121"]})).code == 3
+    assert bench.cli("init", url).code == 2
+    filled_in = load_target(bench.write(file.read_text().replace("      # - ", "      - "), "filled.yaml")).target
+    assert filled_in.standards["mplify122.1"].ambiguous
+
+
+PARTNER = {"mef121": "/v1/partner/geographicAddressManagement", "mplify122.1": "/v1/partner/geographicSiteManagement"}
+VERSIONED = {"mef121": "/a/geographicAddressManagement/v7", "mplify121.1": "/a/geographicAddressManagement/v8"}
+
+
+@pytest.mark.parametrize(
+    ("mounts", "given"),
+    [
+        (HOMES, [""]),
+        (HOMES, [f"{ADDRESS_V7}/geographicAddressValidation"]),
+        ({name: f"/stage{base}" for name, base in HOMES.items()}, ["/stage"]),
+        (PARTNER, ["/v1/partner/"]),
+        (PARTNER, list(PARTNER.values())),
+        (VERSIONED, ["/a/geographicAddressManagement"]),
+        ({"mef121": "/x/addr", "mef122": "/y/sites"}, ["/x/addr/geographicAddress/a/b", "/y/sites/geographicSite?a=b"]),
+        ({"mef121": "/api/api", "mef122": "/api/api"}, ["/api/api"]),
+        (
+            {"mplify121.1": ADDRESS_V7, "mef121": ADDRESS_V8, "mplify122.1": SITE_V7, "tmf674b": SITE_V7 + "x"},
+            ["", SITE_V7 + "x"],
+        ),
+        ({"mef122": TMF}, [""]),
+        *(({name: "/t:1/lso"}, ["/t:1/lso"]) for name in HOMES),
+    ],
+)
+@pytest.mark.parametrize("elsewhere", [None, NO_ROUTE], ids=["404", "403"])
+def test_init_takes_the_url_that_a_user_has(bench, mounts, given, elsewhere):
+    url = mounted(bench, mounts, elsewhere)
+    outcome = bench.cli("init", *(url + path for path in given))
+    assert (outcome.code, bases(bench)) == (0, mounts), outcome.text
+    assert len(bench.requests) < MAX_REQUESTS
+    if "tmf674b" in mounts:
+        assert not [
+            r for r in bench.requests if r.method != "GET" and r.parts.path == mounts["tmf674b"] + "/geographicSite"
+        ]
+    session = Session(load_target(bench.folder / "target.yaml"), Settings())
+    bench.stack.callback(session.close)
+    assert [reach(client_for(session, standard(name))).problem for name in mounts] == [""] * len(mounts)
+
+
+@pytest.mark.parametrize(
+    ("name", "added"),
+    [("mef121", {"validationResult": "fail"}), ("mplify121.1", {"state": "ready", "alternateGeographicAddress": []})],
+)
+def test_a_lenient_seller_is_known_by_what_it_adds_and_is_never_let_defer(bench, name, added):
+    async def lenient(request, inner):
+        return json_response(200, request.json | added) if request.url.endswith("Validation") else await inner(request)
+
+    assert bench.cli("init", mounted(bench, {name: "/v7/v8"}, wrap=lenient) + "/v7/v8").code == 0
+    assert bases(bench) == {name: "/v7/v8"}
+    assert all(each.json["instantSyncValidation"] for each in bench.requests if each.url.endswith("Validation"))
+
+
+@pytest.mark.parametrize("name", ["mef121", "mplify121.1", "mplify122.1"])
+@pytest.mark.parametrize("status", [400, 422, 500])
+def test_a_seller_that_refuses_the_sample_is_still_found(bench, name, status):
+    async def refusing(request, inner):
+        response = await inner(request)
+        return json_response(status, {"code": "x", "reason": "No."}) if response.status == 200 else response
+
+    assert bench.cli("init", mounted(bench, {name: "/lso"}, PAGE, refusing) + "/lso").code == 0
+    assert bases(bench) == {name: "/lso"}
+
+
+def test_an_api_whose_cases_create_is_probed_by_its_list(bench):
+    session = Session(load_target(bench.write({"url": bench.closed_port()})), Settings())
+    bench.stack.callback(session.close)
+    creating = replace(standard("tmf674b"), case_operation="POST /geographicSite", case_location="")
+    assert ApiClient(session, creating).probe().operation == "GET /geographicSite"
+    assert ApiClient(session, standard("mef121")).probe().operation == "GET /geographicAddress/{id}"
+
+
+@pytest.mark.parametrize(
+    ("response", "words"),
+    [
+        (Response(status=401), "ask for credentials"),
+        (NO_ROUTE, '403 "Missing Authentication Token"'),
+        (json_response(404, {"code": "notFound", "reason": "No\nurl: route"}), "404"),
+        (PAGE, "200 with something"),
+        (json_response(200, {"status": "ok"}), "200 with something"),
+        (json_response(200, []), "200 with something"),
+        (json_response(500, {"message": "Oops"}), '500 "Oops"'),
+        (json_response(400, {"message": "No tenant"}), '400 "No tenant"'),
+    ],
+)
+def test_a_gateway_is_not_an_api(bench, response, words):
+    url = mounted(bench, {}, response)
+    outcome = bench.cli("init", f"{url}/stage")
+    assert outcome.code == 3 and words in outcome.text and f"/stage{ADDRESS_V7}" in outcome.text
+    assert bases(bench) == {} and written(bench)["url"] == f"{url}/stage" and len(bench.requests) < 100
+
+
+def test_init_writes_a_file_to_fill_in_when_nothing_answers(bench):
+    outcome = bench.cli("init", bench.closed_port())
+    assert outcome.code == 3 and "no connection" in outcome.text
+    top, entries = (bench.folder / "target.yaml").read_text().split("\nstandards:")
+    bench.write(top + "\nstandards:" + entries.replace("\n#", "\n"), "all.yaml")
+    assert bases(bench, "all.yaml") == HOMES
+
+
+def locked(bench, name, value):
+    async def gate(request, inner):
+        refusal = json_response(401, {"message": f"Bad key {request.header(name)}"})
+        return await inner(request) if request.header(name) == value else refusal
+
+    return bench.seller(wrap=gate)["url"]
+
+
+def test_init_behind_credentials(bench, monkeypatch):
+    url = locked(bench, "authorization", "Bearer let-me-in-please")
+    monkeypatch.setenv("LAB_TOKEN", "let-me-in-please")
+    for options in (["--token-env", "LAB_TOKEN"], ["--header", "Authorization: Bearer ${LAB_TOKEN}"]):
+        assert "these answer: mef121, mef122" in bench.cli("init", url, "--force", *options).text
+        text = (bench.folder / "target.yaml").read_text()
+        assert "${LAB_TOKEN}" in text and "let-me-in" not in text
+
+
+@pytest.mark.parametrize(("key", "code"), [("right-key-123", 0), ("wrong-key-123", 3)])
+def test_a_literal_secret_is_sent_and_not_kept(bench, key, code):
+    url = locked(bench, "x-api-key", "right-key-123")
+    outcome = bench.cli("init", url, "--header", f"X-Api-Key: {key}", "--header", "X-Tenant: lab")
+    assert outcome.code == code and key not in outcome.text + (bench.folder / "target.yaml").read_text()
+    assert written(bench)["headers"] == {"X-Api-Key": "${X_API_KEY}", "X-Tenant": "lab"}
+
+
+def test_access_is_borrowed_as_written(bench, monkeypatch):
+    monkeypatch.setenv("KEY", "right-key-123")
+    url = locked(bench, "x-api-key", "right-key-123")
+    ca = bench.write(certifi.contents(), "old/pki/ca.pem")
+    old = {"url": "${UNSET}", "headers": {"X-Api-Key": "${KEY}"}, "tls": {"ca": "pki/ca.pem"}, "standards": {"x": 1}}
+    outcome = bench.cli("init", url, "--access", bench.write(old, "old/t.json"), "--out", "new/deep/t.yaml")
+    assert outcome.code == 0 and written(bench, "new/deep/t.yaml")["headers"] == old["headers"]
+    assert load_target(bench.folder / "new/deep/t.yaml").target.tls.ca == ca.resolve()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ([], "Give a URL"),
+        (["URL", "http://localhost:1"], "one host"),
+        (["URL", "--header", "hunter2-secret"], "--header takes"),
+        (["URL", "--header", "X-Key: ${NOT_SET_HERE}"], "export NOT_SET_HERE"),
+        (["URL", "--access", "gone.yaml"], "cannot be read"),
+        (["--from", "gone.har"], "cannot be read"),
+    ],
+)
+def test_bad_input_is_explained_before_anything_is_sent(bench, arguments, words):
+    url = bench.seller()["url"]
+    outcome = bench.cli("init", *(url if each == "URL" else each for each in arguments))
+    assert outcome.code == 2 and words in outcome.text and "hunter2" not in outcome.text
+    assert not bench.requests and not (bench.folder / "target.yaml").exists()
+
+
+def har(bench, exchanges):
+    entries = [{key: value for key, value in har_entry(each).items() if key != "_lso"} for each in exchanges]
+    return bench.write({"log": {"entries": entries}}, "capture.har")
+
+
+def recorded(path, body=None, response=None, host="https://me:pw@lab.example/gw"):
+    request = Request(
+        method="POST" if body else "GET",
+        url=host + path,
+        headers=(("Authorization", "Bearer recorded-token-1"),),
+        body=json.dumps(body).encode() if body else b"",
+    )
+    return Exchange(request=request, response=response)
+
+
+def validation(address, result, *, alternates=True, **where):
+    body = {"provideAlternative": alternates, "submittedGeographicAddress": address}
+    path = "/addr/geographicAddressValidation?buyerId=b7&api_key=query-secret-1"
+    return recorded(path, body, json_response(200, body | result), **where)
+
+
+def test_a_recording_gives_cases_by_outcome_and_no_secret(bench):
+    best, none = {"bestMatchGeographicAddress": CORK}, {"validationResult": "fail"}
+    hostile = CORK | {"streetName": 'x ${HOME} $${HOME}"\n\u2028\x85\x1b[2J 🏠\nurl: evil', "city": "NO"}
+    sites = "/sites/geographicSite?geographicAddress.id="
+    site = json_response(200, [{"id": "s", "siteType": "public"}])
+    exchanges = [
+        *(validation(CORK | {"streetNr": str(number // 2)}, best) for number in range(20)),
+        validation({"@type": "MEFGeographicPoint", "spatialRef": "r", "x": "1", "y": "2"}, best),
+        validation(hostile | {"password": "body-secret-1"}, none),
+        validation(CORK | {"city": "Unasked"}, none, alternates=False),
+        validation(CORK | {"city": "recorded-token-1"}, none),
+        validation({"@type": "FieldedAddress"}, none),
+        validation(CORK | {"postCode": "misspelt", "locality": None}, none),
+        validation(CORK | {"city": "Elsewhere"}, none, host="https://other.example"),
+        recorded(f"{sites}a1&limit=5&offset=0&buyerId=b7&access_token=query-secret-2", response=site),
+        recorded(f"{sites}a2&offset=50", response=json_response(200, [])),
+        recorded(f"{sites}a3", response=json_response(422, [{"code": "tooManyRecords", "reason": "Many."}])),
+        recorded("/app/geographicSite", response=PAGE),
+    ]
+    outcome = bench.cli("init", "--from", har(bench, exchanges))
+    text = outcome.text + (bench.folder / "target.yaml").read_text()
+    assert outcome.code == 0 and not any(each in text for each in ("-secret-", "recorded-token", "me:pw", "\x1b"))
+    target = load_target(bench.folder / "target.yaml").target
+    assert (target.url, target.buyer_id) == ("https://lab.example", "b7") and "other.example" in outcome.text
+    assert bases(bench) == {"mef121": "/gw/addr", "mef122": "/gw/sites"}
+    addresses, sites = target.standards.values()
+    assert [each.get("streetNr") for each in addresses.match] == ["0", None, "1", "2", "3"]
+    assert addresses.no_match == [hostile]
+    assert (sites.match, sites.no_match) == ([{"geographicAddress.id": "a1"}], [])
+    assert sites.too_many == [{"geographicAddress.id": "a3"}]
+
+
+def test_a_deferred_validation_counts_by_its_polled_result(bench):
+    known = Seller().target("")["standards"]["mplify121.1"]
+    exchanges = []
+    for name, case, result in [
+        ("a/1", known["match"][0], {"state": "ready", "bestMatchGeographicAddress": {"id": "x"}}),
+        ("b", known["noMatch"][0], {"state": "inProgress"}),
+        ("c", known["partial"][0], {"state": "rejected"}),
+    ]:
+        body = {"instantSyncValidation": False, "submittedGeographicAddress": case}
+        first = json_response(201, body | {"id": name, "state": "acknowledged"})
+        poll = f"/v/geographicAddressValidation/{name.replace('/', '%2F')}"
+        exchanges += [
+            recorded("/v/geographicAddressValidation", body, first),
+            recorded(poll, response=json_response(200, body | {"id": name} | result)),
+        ]
+    assert bench.cli("init", "--from", har(bench, exchanges)).code == 0
+    data = load_target(bench.folder / "target.yaml").target.standards["mplify121.1"]
+    assert (data.deferred, data.match, data.no_match, data.partial) == (True, known["match"][:1], [], [])
+
+
+def test_a_runs_own_traffic_gives_a_target_that_passes(bench):
+    assert bench.run(bench.seller("mef121", "mef122")).code == 0
+    sent = len(bench.requests)
+    assert bench.cli("init", "--from", "reports/traffic.har").code == 0 and len(bench.requests) == sent
+    assert bench.run(bench.write(written(bench) | {"limits": {}}), out="again").code == 0
+
+
+def test_a_recording_of_something_else_still_gives_a_file(bench):
+    outcome = bench.cli("init", "--from", har(bench, [recorded("/index.html", response=PAGE)]))
+    assert outcome.code == 3 and "1 entry" in outcome.text and bases(bench) == {}
