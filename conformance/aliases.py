@@ -43,6 +43,7 @@ COMPUTED = {
 }
 """Constants that a function now gives, since an extension can add to them."""
 _COMMON = "rules rules.shared rules.registry clients.base clients.outcomes clients.answer target.sections catalogue"
+_COMMON += " rules.payload contract.validate"
 """For what an old module had only imported."""
 
 
