@@ -2,7 +2,7 @@
 
 from conformance.clients.answer import Answer, Ask
 from conformance.clients.base import ApiClient
-from conformance.clients.outcomes import NeedsPeople, NotApplicable, Unexamined
+from conformance.clients.outcomes import NeedsPeople, NotApplicable, Unexamined, together
 from conformance.jsondata import ABSENT, Json, JsonObject, value_at
 from conformance.plugin import requirement
 from conformance.rules.call import Call, View
@@ -36,5 +36,6 @@ __all__ = [
     "requirement",
     "rule",
     "shown",
+    "together",
     "value_at",
 ]

@@ -6,7 +6,7 @@ from conformance.apis.places.client import PlaceAnswer
 from conformance.apis.places.rules.answers import ALTERNATES, BEST_MATCH, has_substance
 from conformance.apis.places.site_client import SiteClient
 from conformance.clients.base import ApiClient
-from conformance.clients.outcomes import NotApplicable, Unexamined
+from conformance.clients.outcomes import NotApplicable, Unexamined, together
 from conformance.jsondata import JsonObject
 from conformance.probing.own_data import NoSuchRoute, expect_404_for_unknown_ids
 
@@ -37,8 +37,9 @@ def expect_alternates_only(answer: PlaceAnswer) -> None:
     message = "A `partial` case did not get alternates alone."
     if not answer.succeeded:
         answer.expect_status(200, message)
-    answer.expect(answer.alternates, f"/{ALTERNATES}", "at least one address", message)
-    answer.expect(not answer.best_match, f"/{BEST_MATCH}", "no best match", message)
+    with together():
+        answer.expect(answer.alternates, f"/{ALTERNATES}", "at least one address", message)
+        answer.expect(not answer.best_match, f"/{BEST_MATCH}", "no best match", message)
 
 
 def expect_sites(answer: PlaceAnswer) -> None:
@@ -53,8 +54,9 @@ def expect_sites(answer: PlaceAnswer) -> None:
 def expect_retrievable(answers: Sequence[PlaceAnswer]) -> None:
     if not answers:
         raise Unexamined("No `match` case gave an id to retrieve.")
-    for answer in answers:
-        answer.expect_status(200, "An id that the Seller gave out cannot be retrieved.")
+    with together():
+        for answer in answers:
+            answer.expect_status(200, "An id that the Seller gave out cannot be retrieved.")
     if not any(has_substance(answer.json) for answer in answers):
         raise Unexamined("The retrievals say nothing but their type and id.")
 

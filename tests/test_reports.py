@@ -38,7 +38,7 @@ def mixed(bench):
         "name": f"Carrier {HOSTILE}"
     }
     del target["standards"]["mef121"]["tooMany"], target["standards"]["mef121"]["agreed"]
-    return bench.run(target, "--allure", "allure")
+    return bench.run(target, "--allure", "allure", "--verbose")
 
 
 def statuses(outcome):
@@ -67,6 +67,10 @@ def test_every_format_agrees_with_report_json(bench, mixed):
         (case.get("classname"), case.get("name")): junit_status(case) for case in junit.iter("testcase")
     } == expected
     assert int(junit.get("failures")) == list(expected.values()).count("fail")
+    # Jenkins's xunit schema allows no other attributes.
+    counts = {"name", "tests", "failures", "errors"}
+    assert set(junit.attrib) == counts | {"time"}
+    assert all(set(suite.attrib) == counts | {"skipped"} for suite in junit)
     in_order = [(row, status) for (_, row), status in expected.items()]
     assert (
         re.findall(r"^\| (\w+) \| (?:must|should|may) \| \**([a-z-]+)", (mixed.folder / "report.md").read_text(), re.M)

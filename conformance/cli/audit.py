@@ -19,6 +19,7 @@ from conformance.cli import common
 @common.spec_option
 @common.strict_option
 @common.extend_option
+@common.verbose_option
 def audit(
     file: Path,
     standard_id: str,
@@ -28,6 +29,7 @@ def audit(
     spec: Path | None,
     strict: bool,
     extensions: tuple[Path, ...],
+    verbose: bool,
 ) -> None:
     """Judge a recording of traffic, as Seller or as Buyer."""
     from conformance.catalogue import standard
@@ -45,7 +47,7 @@ def audit(
     agreement = Agreement(load_terms(agreed), agreed) if agreed else None
     report = audit_recording(file, standard(standard_id), role, agreement, strict=strict, spec=spec)
     write_report(report, out)
-    console = terminal.console()
-    terminal.show(report, console)
+    console = terminal.console(terminal.REPORT_WIDTH)
+    terminal.show(report, console, verbose=verbose)
     terminal.say(console, f"Report: {out / 'report.html'}")
     raise SystemExit(report.exit_code)

@@ -17,6 +17,7 @@ out_option = click.option(
     "--out", type=PATH, default="reports", show_default=True, metavar="DIR", help="Where to write the reports."
 )
 strict_option = click.option("--strict", is_flag=True, help="Let should rows and advisories count towards the verdict.")
+verbose_option = click.option("--verbose", is_flag=True, help="Print every row, note and way to look deeper.")
 spec_option = click.option("--spec", type=PATH, help="Judge by this OpenAPI file, fetched folder or SDK checkout.")
 agreed_option = click.option(
     "--agreed", type=PATH, metavar="FILE", help="A file with the parties' terms under `agreed:`."

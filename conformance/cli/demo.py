@@ -15,7 +15,8 @@ from conformance.cli import common
 @click.option("--interface", type=click.Choice(["sonata", "cantata"]), default="sonata", show_default=True)
 @common.fuzz_option
 @common.seed_option
-def demo(out: Path, faults: tuple[str, ...], interface: str, fuzz: int | None, seed: int | None) -> None:
+@common.verbose_option
+def demo(out: Path, faults: tuple[str, ...], interface: str, fuzz: int | None, seed: int | None, verbose: bool) -> None:
     """Test the built-in Seller against every standard.
 
     An API that can defer is tested twice: deferring, and, into the folder `immediate`, as a Seller that never defers.
@@ -43,4 +44,4 @@ def demo(out: Path, faults: tuple[str, ...], interface: str, fuzz: int | None, s
             file = folder / f"target-{number}.json"
             file.write_text(json.dumps(target | {"name": target["name"] + remark}), encoding="utf-8")
             all_options.append(Options(file, reports, fuzz=fuzz, seed=seed, use_proxies=False))
-        raise SystemExit(run_all(all_options))
+        raise SystemExit(run_all(all_options, verbose=verbose))

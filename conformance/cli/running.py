@@ -4,21 +4,19 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import click
 from rich.console import Console
 
 from conformance.cli.common import BAD_INPUT, complain, treat_sigterm_as_ctrl_c
+from conformance.cli.progress import Progress
 from conformance.errors import InputError
 from conformance.plugin.collector import Collector
 from conformance.plugin.plan import INTERRUPTED, Options, Plan, make_plan, with_discovery
 from conformance.plugin.runner import run_suites
 from conformance.report import terminal
 from conformance.report.model import Report
-from conformance.report.terminal import say
+from conformance.report.terminal import fit, say
 from conformance.report.verdict import worst_exit_code
 from conformance.text import clip, counted
-
-_MARKS = {"passed": ".", "failed": "F", "skipped": "s"}
 
 
 def options_for(targets: tuple[Path, ...], given: dict[str, Any]) -> list[Options]:
@@ -46,16 +44,16 @@ def _numbered(name: str, number: int) -> str:
     return name if number == 1 else f"{name}-{number}"
 
 
-def run_all(all_options: list[Options]) -> int:
+def run_all(all_options: list[Options], *, verbose: bool = False) -> int:
     # Every file is checked first, so that a slip in the last does not surface an hour in.
     plans = [make_plan(options) for options in all_options]
     treat_sigterm_as_ctrl_c()
-    out = terminal.console()
+    out = terminal.console(terminal.REPORT_WIDTH)
     codes: list[int] = []
     reports: list[Report] = []
     for plan in plans:
         try:
-            report = _run_one(with_discovery(plan), out)
+            report = _run_one(with_discovery(plan), out, verbose)
         except InputError as error:
             complain(error)
             codes.append(BAD_INPUT)
@@ -64,26 +62,27 @@ def run_all(all_options: list[Options]) -> int:
         reports += [report] if report else []
         if report and report.cut_short == INTERRUPTED:
             for skipped in plans[len(codes) :]:
-                say(out, f"Not run: {skipped.options.target}. Any report in {skipped.options.out} is an earlier one.")
+                fit(out, f"Not run: {skipped.options.target}. Any report in {skipped.options.out} is an earlier one.")
             break
     for report in reports if len(plans) > 1 else ():
         names = ", ".join(standard.id for standard in report.standards)
-        say(out, f"{report.target.name} ({names}): {report.verdict}", terminal.STYLES[report.verdict])
+        fit(out, f"{report.target.name} ({names}): {report.verdict}", terminal.STYLES[report.verdict])
     return worst_exit_code(codes)
 
 
-def _run_one(plan: Plan, out: Console) -> Report | None:
+def _run_one(plan: Plan, out: Console, verbose: bool) -> Report | None:
     target, is_dry = plan.target_file.target, plan.settings.dry_run
     names = ", ".join(each.id for each in plan.standards)
-    say(out, f"{'Dry run for' if is_dry else 'Testing'} {target.name} at {target.url}: {names}")
-    collector = run_suites(plan, lambda outcome: None if is_dry else click.echo(_MARKS[outcome], nl=False))
+    fit(out, f"{'Dry run for' if is_dry else 'Testing'} {target.name} at {target.url}: {names}")
+    progress = Progress(out.width, verbose=verbose)
+    collector = run_suites(plan, lambda outcome: None if is_dry else progress.add(outcome))
     if is_dry:
         _list_requests(collector, out)
         return None
     if collector.report is None:
         raise KeyboardInterrupt  # pytest swallows one that comes before its session starts.
-    click.echo("\n")
-    terminal.show(collector.report, out)
+    progress.finish()
+    terminal.show(collector.report, out, verbose=verbose)
     say(out, f"Report: {plan.options.out / 'report.html'}")
     return collector.report
 
@@ -95,4 +94,4 @@ def _list_requests(collector: Collector, out: Console) -> None:
         body = clip((request.body or b"").decode("utf-8", "replace"), 200)
         say(out, f"{request.method} {request.url} {body}".rstrip() + f"  [{exchange.standard}, {exchange.intent}]")
     say(out, f"{counted(len(exchanges), 'request')} would be sent; none was.")
-    say(out, "More follow from the answers: retrievals, filters, pages, polls, shrinking, further creates, clean-up.")
+    fit(out, "More follow from the answers: retrievals, filters, pages, polls, shrinking, further creates, clean-up.")

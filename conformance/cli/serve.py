@@ -18,6 +18,7 @@ from conformance.cli import common
 @click.option("--remote-callbacks", is_flag=True, help="Send notifications to hosts other than loopback too.")
 @common.strict_option
 @common.extend_option
+@common.verbose_option
 def serve(**options: Any) -> None:
     """Run the built-in Seller as a sandbox, and grade the Buyer that calls it."""
     from conformance.cli.serving import serve_until_stopped

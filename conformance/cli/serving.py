@@ -42,6 +42,7 @@ def serve_until_stopped(
     remote_callbacks: bool,
     strict: bool,
     extensions: tuple[Path, ...],
+    verbose: bool = False,
 ) -> int:
     for folder in extensions:
         load_extension(folder.resolve())
@@ -70,7 +71,7 @@ def serve_until_stopped(
     report = sandbox.report()
     write_report(report, out)
     log.close()
-    terminal.show(report, terminal.console())
+    terminal.show(report, terminal.console(terminal.REPORT_WIDTH), verbose=verbose)
     click.echo(printable(f"Report: {out / 'report.html'}"))
     return report.exit_code
 

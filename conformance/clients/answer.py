@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import islice
 
 from conformance.aliases import keep
-from conformance.clients.outcomes import Breach, Unexamined
+from conformance.clients.outcomes import Breach, Unexamined, report_breach, together
 from conformance.jsondata import ABSENT, Json, JsonObject, value_at
 from conformance.rules.finding import Finding, Part
-from conformance.rules.judge import Judgement
+from conformance.rules.judge import MAX_FINDINGS_OF_A_RULE, Judgement
 from conformance.traffic.exchange import Exchange
 
 
@@ -76,24 +77,29 @@ class Answer:
 
     def expect(self, holds: object, pointer: str, expected: Json, message: str) -> None:
         if not holds:
-            raise self.fail(pointer, expected, self.at(pointer), message)
+            report_breach(self.fail(pointer, expected, self.at(pointer), message))
 
     def expect_none_of(self, findings: Iterable[Finding]) -> None:
-        for finding in findings:
-            raise Breach(finding, self.exchange)
+        with together():
+            for finding in islice(findings, MAX_FINDINGS_OF_A_RULE):
+                report_breach(Breach(finding, self.exchange))
 
     def expect_status(self, status: int, message: str) -> None:
         if self.status != status:
-            raise self.fail("", status, self.status, message, "status")
+            report_breach(self.fail("", status, self.status, message, "status"))
 
     def expect_422(self, code: str, message: str) -> None:
-        self.expect_status(422, message)
-        if code not in self.error_codes:
-            raise self.fail("/0/code", code, next(iter(self.error_codes), ABSENT), message)
+        with together():
+            self.expect_status(422, message)
+            # A result or a crash has no code to get wrong.
+            if code not in self.error_codes and (self.status == 422 or (self.status == 400 and self.error_codes)):
+                pointer = "/code" if isinstance(self.json, dict) else "/0/code"
+                report_breach(self.fail(pointer, code, next(iter(self.error_codes), ABSENT), message))
 
     def expect_empty_list(self, message: str) -> None:
-        self.expect_status(200, message)
-        self.expect(self.json == [], "", [], message)
+        with together():
+            self.expect_status(200, message)
+            self.expect(self.json == [], "", [], message)
 
 
 keep(__name__)

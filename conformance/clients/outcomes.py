@@ -1,5 +1,8 @@
 """How a scenario can end, and the record that it leaves."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import ClassVar
 
@@ -40,6 +43,48 @@ class Breach(AssertionError):
         super().__init__(finding.message)
         self.finding = finding
         self.exchange = exchange
+        self.others: list[Breach] = []
+        """Found together with this one."""
+
+
+_gathered: ContextVar[list[Breach] | None] = ContextVar("gathered", default=None)
+
+
+@contextmanager
+def together() -> Iterator[None]:
+    """Every `expect` within is checked, so that one breach hides no other. The scenario stops at the block's end."""
+    if _gathered.get() is not None:
+        yield
+        return
+    breaches: list[Breach] = []
+    outer = _gathered.set(breaches)
+    try:
+        yield
+    except Breach as breach:
+        breaches += [breach, *breach.others]
+    except Unexamined:
+        if not breaches:
+            raise
+    finally:
+        _gathered.reset(outer)
+    if breaches:
+        breaches[0].others = breaches[1:]
+        raise breaches[0]
+
+
+def report_breach(breach: Breach) -> None:
+    """Raise it, or keep it for the end of `together`."""
+    breaches = _gathered.get()
+    if breaches is None:
+        raise breach
+    # An error in place of a result lacks all that the result has, and that is one breach.
+    response = breach.exchange.response
+    is_explained = any(
+        each.exchange is breach.exchange and each.finding.part == "status" and str(each.finding.expected)[:1] == "2"
+        for each in breaches
+    )
+    if not (is_explained and response and response.status >= 300):
+        breaches.append(breach)
 
 
 @dataclass(frozen=True)
@@ -82,7 +127,9 @@ class Record:
             elif isinstance(error, Unexamined):
                 self.gaps.append((standard, row, error.gap, str(error)))
             elif isinstance(error, Breach):
-                self.failures.append(Failure(standard, row, error.finding, error.exchange))
+                self.failures += [
+                    Failure(standard, row, each.finding, each.exchange) for each in (error, *error.others)
+                ]
             elif error is not None and not any(each.row == row for each in self.rule_failures):
                 self.failures.append(
                     Failure(standard, row, _from_assertion(error), self.used[-1] if self.used else None)

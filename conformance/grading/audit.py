@@ -39,6 +39,7 @@ def audit(
     for number, entry in enumerate(har_entries(path), 1):
         try:
             exchange = exchange_from(entry)
+            grader.look_for_another_version(exchange, standard)
             _require_same_standard(exchange, entry, standard)
             if not grader.used and not agreement and (terms := _recorded_terms(entry)):
                 ledger.judge.close()

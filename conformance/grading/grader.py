@@ -12,9 +12,11 @@ from conformance.report.evidence import Presenter
 from conformance.report.ledger import Ledger
 from conformance.report.model import Report, Subject, Traffic
 from conformance.report.verdict import conclude
+from conformance.report.versions import version_addressed, version_note
 from conformance.rules.judge import Judge
 from conformance.target.load import agreed_contract
 from conformance.target.sections import Terms
+from conformance.traffic.exchange import Exchange
 from conformance.traffic.redaction import Secrets
 
 PROBE_REASON = "marked by the harness as invalid on purpose"
@@ -40,13 +42,22 @@ class Grader:
         self._strict = strict
         self._spec = spec
         self._started = time.time()
+        self._other_version = ""
 
     def open(self, standard: Standard, agreement: Agreement) -> Ledger:
         contract = agreed_contract(standard, agreement.terms, agreement.file, self._spec)
         return Ledger(Judge(standard, contract, agreement.terms, self.role), Presenter(self.secrets), self._mode)
 
+    def look_for_another_version(self, exchange: Exchange, standard: Standard) -> None:
+        """A recording of another version is left out whole, so no answer is there to tell which it is."""
+        if not (self.used or self._other_version) and (other := version_addressed(exchange, standard)):
+            self._other_version = version_note(standard, other, "the requests are to its operations")
+
     def report(self, subject: Subject, notes: list[str]) -> Report:
         ledgers = self.ledgers.values()
+        if self._mode == "audit":
+            notes = [*notes, *(note for ledger in ledgers for note in ledger.notes())]
+            notes += [self._other_version] if self._other_version and not self.used else []
         report = Report(
             schema_version=1,
             verdict="incomplete",

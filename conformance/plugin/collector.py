@@ -2,6 +2,7 @@
 
 import pickle
 import time
+from collections.abc import Callable
 from datetime import UTC, datetime
 
 import pytest
@@ -11,6 +12,7 @@ from conformance.clients.session import Session
 from conformance.errors import InputError
 from conformance.plugin.execution import RECORD
 from conformance.plugin.plan import INTERRUPTED, Plan
+from conformance.plugin.unexamined import CaseOutcomes
 from conformance.report.depth import Probed, depth_of
 from conformance.report.evidence import Presenter
 from conformance.report.ledger import Ledger
@@ -90,9 +92,18 @@ class Collector:
             for entry, exchange in enumerate(exchanges, 1):
                 ledgers[exchange.standard].add_exchange(exchange, entry)
                 har.add(har_entry(secrets.exchange(exchange), contexts[exchange.standard]))
-        _enter_outcomes(self.records, ledgers, exchanges)
+        entries = {_key(each): entry for entry, each in enumerate(exchanges, 1)}
+
+        def entry_of(exchange: Exchange) -> int:
+            return entries.get(_key(exchange), 0)
+
+        _enter_outcomes(self.records, ledgers, entry_of)
+        for ledger in ledgers.values():
+            data = target.data_for(ledger.judge.standard)
+            ledger.obstacle_to = CaseOutcomes(ledger, data, self.records, exchanges, entry_of, secrets).obstacle
         unjudged = sum(exchange.intent is Intent.UNJUDGED for exchange in exchanges)
         notes = [*plan.notes, *(note for record in self.records for note in record.notes)]
+        notes += [note for ledger in ledgers.values() for note in ledger.notes()]
         report = Report(
             schema_version=1,
             verdict="incomplete",
@@ -128,8 +139,7 @@ def _key(exchange: Exchange) -> tuple[object, ...]:
     return exchange.started, exchange.standard, exchange.request.url, exchange.request.body
 
 
-def _enter_outcomes(records: list[Record], ledgers: dict[str, Ledger], exchanges: list[Exchange]) -> None:
-    entries = {_key(each): entry for entry, each in enumerate(exchanges, 1)}
+def _enter_outcomes(records: list[Record], ledgers: dict[str, Ledger], entry_of: Callable[[Exchange], int]) -> None:
     for record in records:
         for standard, url in record.base_urls.items():
             ledgers[standard].base_url = url
@@ -141,7 +151,7 @@ def _enter_outcomes(records: list[Record], ledgers: dict[str, Ledger], exchanges
             ledgers[standard].add_gap(row, gap, reason)
         for failure in record.failures:
             exchange = failure.exchange
-            entry = entries.get(_key(exchange), 0) if exchange else 0
+            entry = entry_of(exchange) if exchange else 0
             ledgers[failure.standard].add_finding(failure.row, failure.finding, exchange, entry)
 
 

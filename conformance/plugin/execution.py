@@ -1,6 +1,7 @@
 """Running one scenario: its fixtures, and turning what happened into a record and a pytest outcome."""
 
 import pickle
+from collections import defaultdict
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager
 
@@ -14,14 +15,17 @@ from conformance.clients.session import Session
 from conformance.fuzz.from_contract import ContractCases
 from conformance.plugin import allure_results
 from conformance.plugin.selection import Subject, subject_of
-from conformance.report import summary
-from conformance.report.evidence import Cause, Presenter
+from conformance.report.details import detail_lines
+from conformance.report.error_text import error_text, status_in_words
+from conformance.report.evidence import Cause as Cause
+from conformance.report.evidence import Causes, Presenter
+from conformance.report.mending import differences_in
 from conformance.rules.judge import ADVISORY, completed
 from conformance.target.sections import case_fields
 from conformance.text import printable
+from conformance.traffic.exchange import Exchange
 
 RECORD = "lso_record"
-_CAUSES_SHOWN = 5
 
 
 class Execution:
@@ -141,23 +145,33 @@ class Execution:
         if isinstance(outcome, Unexamined) or unexamined:
             needs = "; ".join(f"{row} needs {subject.standard.rows[row].needs or 'an answer'}" for row in subject.rows)
             raise pytest.skip.Exception(
-                self._clean(str(outcome or unexamined[0]) or needs), _use_item_location=True
+                self._clean(str(outcome or unexamined[0]) or self._what_came(record.used) or needs),
+                _use_item_location=True,
             ) from None
+
+    def _what_came(self, used: list[Exchange]) -> str:
+        answers = [each.answer for each in used if each.answer]
+        if not answers:
+            return ""
+        worst = max(answers, key=lambda each: each.status)
+        got = status_in_words(worst.status, error_text(worst, self._session.secrets))
+        return f"Nothing to examine: the request got {got}."
 
     def _clean(self, text: str) -> str:
         return printable(self._session.secrets.text(text), keep="\n")
 
     def _describe(self, failures: list[Failure]) -> str:
-        causes = {(each.row, each.finding.cause): each for each in reversed(failures)}
+        by_row: defaultdict[str, Causes] = defaultdict(Causes)
+        numbers: dict[Exchange | None, int] = {}
+        for each in failures:
+            # The HAR's numbers are not known yet. These only tell the exchanges apart.
+            number = numbers.setdefault(each.exchange, -len(numbers))
+            by_row[f"{each.standard} {each.row}"].add(each.finding, each.exchange, number)
         lines = []
-        for failure in list(reversed(causes.values()))[:_CAUSES_SHOWN]:
-            evidence = Presenter(self._session.secrets).evidence(Cause(failure.finding, failure.exchange, 0))
-            lines += [f"{failure.standard} {failure.row}: {evidence.message} ({evidence.place})"]
-            lines += [
-                f"  expected: {summary.wanted(evidence.expected)}",
-                f"  actual:   {summary.shown(evidence.actual)}",
-            ]
-            lines += [f"  {each}" for each in (evidence.hint, evidence.curl) if each]
+        for row, causes in by_row.items():
+            for evidence in map(Presenter(self._session.secrets).evidence, causes.kept.values()):
+                details = [*detail_lines(evidence, *differences_in([evidence])), evidence.curl]
+                lines += [f"{row}: {evidence.message}", *(f"  {each}" for each in details if each)]
         return "\n".join(map(printable, lines))
 
     @pytest.hookimpl(wrapper=True)

@@ -88,7 +88,8 @@ class Listing:
         whole = self.read({})
         known = whole.entries if known is None else known
         yield from self._against(known, {}, whole)
-        if not known:
+        # When the plain request fails, no filter or page is to blame. Only a list that is too long needs them.
+        if not known or not (whole.first.succeeded or "tooManyRecords" in whole.first.error_codes):
             return
         usable = {each.name: each for each in self.filters if any(map(each.values_of, known))}
         # The last entry is the one that a list loses when it is cut before it is filtered.
@@ -149,9 +150,8 @@ class Listing:
         due = [entry for entry in known if all(each.must_find(entry, value) for each, value in used)]
         if not first.succeeded:
             if (due or first.status >= 500) and "tooManyRecords" not in first.error_codes:
-                yield first.fail(
-                    "", 200, first.status, "A search by a listed entry's own values was not answered.", "status"
-                )
+                what = "A search by a listed entry's own values" if used else "The plain list, with no filter,"
+                yield first.fail("", 200, first.status, f"{what} was refused.", "status")
             return
         yield from listed.breaches
         for entry in [each for each in due if listed.is_complete and not listed.has(each)][:1]:

@@ -9,6 +9,7 @@ from markupsafe import Markup, escape
 
 from conformance.jsondata import NotJsonError, parse
 from conformance.report import summary
+from conformance.report.mending import differences_in, mends
 from conformance.report.model import Report
 from conformance.text import printable
 
@@ -54,4 +55,6 @@ def render_page(template: str, **values: object) -> str:
 
 
 def render_html(report: Report, *, live: bool = False) -> str:
-    return render_page("report.html", report=report, summary=summary, live=live)
+    return render_page(
+        "report.html", report=report, summary=summary, mends=mends(report), differences_in=differences_in, live=live
+    )

@@ -3,7 +3,8 @@
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from conformance import TOOL
-from conformance.report import summary
+from conformance.report.details import detail_lines
+from conformance.report.mending import differences_in
 from conformance.report.model import Report, Requirement
 from conformance.text import printable
 
@@ -17,13 +18,14 @@ def _counts(rows: list[Requirement]) -> dict[str, str]:
 def _details(row: Requirement) -> str:
     lines = [row.summary]
     for each in row.evidence:
-        lines += ["", f"{each.message} ({each.count}x, {each.place})", f"expected: {summary.wanted(each.expected)}"]
-        lines += [f"actual: {summary.shown(each.actual)}", *filter(None, (each.hint, each.curl))]
+        lines += ["", f"{each.message} ({each.count}x)", *detail_lines(each, *differences_in([each]))]
+        lines += filter(None, [each.curl])
     return "\n".join(map(printable, lines))
 
 
 def render_junit(report: Report) -> str:
     totals = _counts([row for _, row in report.rows()])
+    del totals["skipped"]  # Jenkins's xunit schema allows it on a suite only.
     root = Element("testsuites", totals, name=printable(f"{TOOL}: {report.target.name}"), time=f"{report.seconds:.3f}")
     for standard in report.standards:
         suite = SubElement(root, "testsuite", _counts(standard.requirements), name=standard.id)

@@ -1,20 +1,34 @@
 """Judgements and scenario outcomes, added up to a status for every row of one standard."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal
 
 from conformance.catalogue import Row
-from conformance.report.evidence import MAX_CAUSES, Causes, Presenter
-from conformance.report.model import Advisory, ContractUsed, Requirement, StandardResult, Status
+from conformance.report.error_text import error_text, status_in_words
+from conformance.report.evidence import MAX_CAUSES, Cause, Causes, Presenter
+from conformance.report.model import Advisory, ContractUsed, Evidence, Requirement, StandardResult, Status
+from conformance.report.versions import VersionFit
 from conformance.rules.call import Route
 from conformance.rules.finding import Finding
 from conformance.rules.judge import ADVISORY, Judge, Judgement
+from conformance.rules.wording import is_crash
 from conformance.text import counted
-from conformance.traffic.exchange import Exchange
+from conformance.traffic.exchange import Exchange, Intent, Response
 
 Gap = Literal["blocked", "not-applicable", "manual", "unexamined"]
 """Why a scenario did not examine a row. Only `blocked`, a case that got no answer, outweighs a pass elsewhere."""
+
+
+@dataclass(frozen=True)
+class Obstacle:
+    """What a row's cases got in place of an answer that shows it."""
+
+    text: str
+    entries: list[int] = field(default_factory=list)
+    is_whole_reason: bool = False
+    """Whatever else a scenario gave as its reason only follows from this."""
 
 
 @dataclass
@@ -32,12 +46,20 @@ class Ledger:
         self.base_url = ""
         self.why_unexamined = ""
         """Replaces the advice on what to supply, when supplying it would not have helped."""
+        self.obstacle_to: Callable[[Row], Obstacle | None] = lambda row: None
+        self._versions = VersionFit(judge.standard, judge.contract)
+        self._succeeded: set[str] = set()
+        self._first_crashes: dict[str, Response] = {}
         self._presenter = presenter
         self._mode = mode
         self._tallies: defaultdict[str, _Tally] = defaultdict(_Tally)
 
     def add_exchange(self, exchange: Exchange, entry: int, route: Route | None = None) -> Judgement:
+        route = route or self.judge.router.route(exchange, ours=True)
         judgement = self.judge.judge(exchange, route)
+        if route and route.operation and route.operation.requester == "buyer":
+            self._versions.add(exchange, route.operation)
+            self._note_status(exchange, route.operation.key)
         for row in judgement.examined:
             self._tallies[row].by_rules += 1
         for row in judgement.glimpsed - judgement.examined:
@@ -49,6 +71,29 @@ class Ledger:
         for row, finding in judgement.findings:
             self.add_finding(row, finding, exchange, entry)
         return judgement
+
+    def _note_status(self, exchange: Exchange, operation: str) -> None:
+        answer = exchange.answer
+        if answer is None or exchange.intent not in (Intent.SCRIPTED, Intent.GENERATED, Intent.RECORDED):
+            return
+        if answer.status < 300:
+            self._succeeded.add(operation)
+        elif is_crash(answer.status):
+            self._first_crashes.setdefault(operation, answer)
+
+    def operation_of(self, exchange: Exchange | None) -> str:
+        route = exchange and self.judge.router.route(exchange, ours=True)
+        return route.operation.key if route and route.operation else ""
+
+    def notes(self) -> list[str]:
+        """On the answers as a whole. A run has scenarios to fail for a crash, and a recording only this."""
+        crashes = [
+            f"No `{operation}` succeeded. It gets "
+            f"{status_in_words(answer.status, error_text(answer, self._presenter.secrets))}."
+            for operation, answer in self._first_crashes.items()
+            if self._mode == "audit" and operation not in self._succeeded
+        ]
+        return [*self._versions.notes(), *crashes]
 
     def add_finding(self, row: str, finding: Finding, exchange: Exchange | None, entry: int) -> None:
         self._tallies[row].causes.add(finding, exchange, entry)
@@ -62,7 +107,7 @@ class Ledger:
 
     def advisories(self) -> list[Advisory]:
         causes = self._tallies[ADVISORY].causes.kept.values()
-        return [Advisory(standard=self.judge.standard.id, **dict(self._presenter.evidence(each))) for each in causes]
+        return [Advisory(standard=self.judge.standard.id, **dict(self._evidence(each))) for each in causes]
 
     def result(self) -> StandardResult:
         """Its verdict is for `verdict.conclude` to settle."""
@@ -78,16 +123,29 @@ class Ledger:
             requirements=[self._requirement(row) for row in standard.rows.values()],
         )
 
+    def _evidence(self, cause: Cause) -> Evidence:
+        evidence = self._presenter.evidence(cause)
+        evidence.operation = self.operation_of(cause.exchange)
+        is_error = evidence.response is not None and evidence.response.status >= 400
+        evidence.operation_always_fails = is_error and evidence.operation not in (*self._succeeded, "")
+        return evidence
+
     def _requirement(self, row: Row) -> Requirement:
         tally = self._tallies[row.id]
         examined = max(tally.by_rules, tally.by_scenarios, tally.causes.exchanges)
         examined = examined and max(examined, tally.by_rules + tally.glimpses)
-        evidence = [self._presenter.evidence(cause) for cause in tally.causes.kept.values()]
+        evidence = [self._evidence(cause) for cause in tally.causes.kept.values()]
         status, reason = self._status(row, tally, examined)
+        is_ours_to_explain = status == "untested" and not self.why_unexamined and (tally.gaps or tally.glimpses)
+        obstacle = self.obstacle_to(row) if is_ours_to_explain else None
+        if obstacle and "blocked" not in tally.gaps:
+            own = "" if obstacle.is_whole_reason else tally.gaps.get("unexamined", "")
+            reason = f"{own} {obstacle.text}".strip()
         if status == "fail":
-            more = f" Only the first {MAX_CAUSES} causes are shown." * tally.causes.overflowed
+            said = evidence[0].seller_said and f'The Seller said "{evidence[0].seller_said}".'
+            more = f" Only the first {MAX_CAUSES} causes have an example." * tally.causes.overflowed
             share = f"Seen in {tally.causes.exchanges} of {counted(examined, 'exchange')}."
-            reason = " ".join(filter(None, (evidence[0].message, evidence[0].hint, share))) + more
+            reason = " ".join(filter(None, (evidence[0].message, evidence[0].hint, said, share))) + more
         return Requirement(
             id=row.id,
             level=row.level,
@@ -100,6 +158,7 @@ class Ledger:
             examined=examined,
             failed=tally.causes.exchanges,
             evidence=evidence,
+            blocked_by=obstacle.entries if obstacle else [],
         )
 
     def _status(self, row: Row, tally: _Tally, examined: int) -> tuple[Status, str]:

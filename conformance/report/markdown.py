@@ -3,10 +3,10 @@
 import re
 
 from conformance.report import summary
-from conformance.report.model import Evidence, Report
+from conformance.report.details import detail_lines, short_curl
+from conformance.report.mending import Mend, mends
+from conformance.report.model import Report
 from conformance.text import printable
-
-_CAUSES_SHOWN = 3
 
 
 def _text(text: str) -> str:
@@ -16,28 +16,28 @@ def _text(text: str) -> str:
     return re.sub(r"(@|://|www\.)", lambda match: f"{match[0][0]}&#8203;{match[0][1:]}", text)
 
 
-def _evidence(evidence: Evidence) -> list[str]:
-    hint = f" {evidence.hint}" if evidence.hint else ""
+def _mend(mend: Mend) -> list[str]:
+    example = mend.example
+    rows = ", ".join(row.id for row in mend.rows)
+    lines = [f"### {mend.standard.id} {_text(rows)} ({mend.level}): {_text(mend.title)} ({mend.count}x)", ""]
+    lines += [f"- Fails {_text(row.id)} ({row.level}): {_text(row.summary)}" for row in mend.rows]
+    lines += [f"- Blocks {_text(', '.join(row.id for row in mend.blocks))}"] if mend.blocks else []
     # In a fenced block the closing fence must start a line, and each of these starts with our own words.
-    details = [
-        f"where:    {evidence.place}",
-        f"expected: {summary.wanted(evidence.expected)}",
-        f"actual:   {summary.shown(evidence.actual)}",
-        *([evidence.curl] if 0 < len(evidence.curl) < 1500 else []),
-    ]
+    details = [*detail_lines(example, *mend.differences), *filter(None, [short_curl(example)])]
     # Not every renderer honours fences, so no tag survives inside one either. The escape is the same character in JSON.
     block = [printable(line).replace("<", "\\u003c").replace("```", "\\u0060``") for line in details]
-    return [f"{_text(evidence.message + hint)} ({evidence.count}x)", "", "```text", *block, "```", ""]
+    return [*lines, "", "```text", *block, "```", ""]
+
+
+def _said(text: str) -> str:
+    return f' The Seller said "{_text(text)}".' if text else ""
 
 
 def render_markdown(report: Report) -> str:
     lines = [f"# {_text(report.target.name)}: {report.verdict}", "", summary.headline(report), ""]
     lines += [line for notice in summary.notices(report) for line in (f"> {_text(notice)}", "")]
-    if failed := summary.failures(report):
-        lines += ["## Mend first", ""]
-    for standard, row in failed:
-        lines += [f"### {standard.id} {_text(row.id)} ({row.level}): {_text(row.summary)}", ""]
-        lines += [line for evidence in row.evidence[:_CAUSES_SHOWN] for line in _evidence(evidence)]
+    if causes := mends(report):
+        lines += ["## Mend first", "", *(line for mend in causes for line in _mend(mend))]
     if unlocks := summary.unlocks(report):
         lines += [
             "## Untested",
@@ -49,7 +49,10 @@ def render_markdown(report: Report) -> str:
         lines += [
             "## Advisories",
             "",
-            *(f"- {each.standard}: {_text(each.message)} ({each.count}x)" for each in report.advisories),
+            *(
+                f"- {each.standard}: {_text(each.message)} ({each.count}x){_said(each.seller_said)}"
+                for each in report.advisories
+            ),
             "",
         ]
     for standard in report.standards:

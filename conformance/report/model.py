@@ -49,6 +49,34 @@ class ShownResponse(Record):
     body: str | None
 
 
+def _place(side: str, part: str, pointer: str) -> str:
+    if part == "body":
+        return f"{side} body" + (f" at {pointer}" if pointer else "")
+    return f"{side} {part} {pointer}".strip()
+
+
+class Difference(Record):
+    """One place where a message is not as it must be."""
+
+    message: str
+    side: Literal["request", "response"]
+    part: Literal["body", "status", "header", "query"]
+    pointer: str
+    expected: Json
+    actual: Json
+    hint: str = ""
+    entry: int = Field(default=0, description="The HAR entry that shows it.")
+
+    @property
+    def place(self) -> str:
+        return _place(self.side, self.part, self.pointer)
+
+
+class ExcerptLine(Record):
+    text: str
+    marked: bool = False
+
+
 class Evidence(Record):
     """One cause of failure, with its smallest example."""
 
@@ -65,12 +93,23 @@ class Evidence(Record):
     request: ShownRequest | None
     response: ShownResponse | None
     curl: str
+    entry: int = Field(default=0, description="The example's entry in the HAR file.")
+    operation: str = Field(default="", description="The example's method and path, as in the contract.")
+    operation_always_fails: bool = Field(default=False, description="No request to that operation succeeded.")
+    seller_said: str = Field(default="", description="The Seller's own text, when the example's answer is an error.")
+    differences: list[Difference] = Field(
+        default=[], description="Every one of this cause in the example, then each other attribute that showed it."
+    )
+    excerpt: list[ExcerptLine] = Field(default=[], description="The example around its differences.")
 
     @property
     def place(self) -> str:
-        if self.part == "body":
-            return f"{self.side} body" + (f" at {self.pointer}" if self.pointer else "")
-        return f"{self.side} {self.part} {self.pointer}".strip()
+        return _place(self.side, self.part, self.pointer)
+
+    @property
+    def every_difference(self) -> list[Difference]:
+        """Also for a report that lists none."""
+        return self.differences or [Difference(**{name: getattr(self, name) for name in Difference.model_fields})]
 
 
 class Advisory(Evidence):
@@ -96,6 +135,7 @@ class Requirement(Record):
     examined: int = Field(default=0, description="How many exchanges were examined.")
     failed: int = Field(default=0, description="How many of them broke it. `evidence` is capped; this is not.")
     evidence: list[Evidence] = []
+    blocked_by: list[int] = Field(default=[], description="The HAR entries whose wrong outcome left it untested.")
     waiver: Waived | None = None
 
 

@@ -4,10 +4,9 @@ import json
 from dataclasses import dataclass
 
 from conformance.jsondata import Json
+from conformance.report.mending import mends
 from conformance.report.model import Depth, Report, Requirement, StandardResult
 from conformance.text import counted
-
-_LEVELS = ("must", "should", "may")
 
 
 @dataclass(frozen=True)
@@ -33,9 +32,10 @@ def headline(report: Report) -> str:
 
 
 def failures(report: Report) -> list[tuple[StandardResult, Requirement]]:
-    """What to mend first: by level, then what is not waived, then what breaks the most exchanges."""
-    failed = [(standard, row) for standard, row in report.rows() if row.status == "fail"]
-    return sorted(failed, key=lambda pair: (_LEVELS.index(pair[1].level), bool(pair[1].waiver), -pair[1].failed))
+    """The failed rows, in the order of their causes."""
+    order = [(mend.standard.id, row.id) for mend in mends(report) for row in mend.rows]
+    failed = {(standard.id, row.id): (standard, row) for standard, row in report.rows() if row.status == "fail"}
+    return [failed[key] for key in dict.fromkeys([*order, *failed])]
 
 
 def unlocks(report: Report) -> list[Unlock]:

@@ -1,13 +1,18 @@
 """The report in a terminal. All text goes through `plain`, so none of it is markup or an escape."""
 
+import os
+
 from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from conformance.report import summary
-from conformance.report.model import Evidence, Report, StandardResult
-from conformance.text import printable
+from conformance.report import left_over, summary
+from conformance.report.details import detail_lines, short_curl
+from conformance.report.mending import Mend, differences_in, mends
+from conformance.report.model import Depth, Difference, Evidence, Report, StandardResult
+from conformance.report.wrapping import continued, in_ranges, wrapped
+from conformance.text import printable, whole_number
 
 STYLES = {
     "pass": "green",
@@ -19,13 +24,16 @@ STYLES = {
     "not-applicable": "dim",
     "manual": "cyan",
 }
-_CAUSES_SHOWN = 3
+REPORT_WIDTH = 120
+_NARROWEST = 20
+_FROM_OTHER_EXCHANGES = 5
 
 
-def console() -> Console:
-    # A log file has no width to fit, and wrapped cells are hard to search.
+def console(piped_width: int = 160) -> Console:
+    """A pipe has no width of its own, unless COLUMNS gives it one."""
     probe = Console()
-    return probe if probe.is_terminal else Console(width=160)
+    width = probe.width if probe.is_terminal else whole_number(os.environ.get("COLUMNS")) or piped_width
+    return Console(width=max(width, _NARROWEST))
 
 
 def plain(text: str, style: str = "") -> Text:
@@ -45,29 +53,68 @@ def say(out: Console, text: str = "", style: str = "") -> None:
     out.print(plain(text, style), soft_wrap=True)
 
 
-def show(report: Report, out: Console) -> None:
+def fit(out: Console, text: str, style: str = "", hanging: int = 2) -> None:
+    """`say`, over as many lines as the width calls for."""
+    for line in wrapped(printable(text), out.width, hanging):
+        say(out, line, style)
+
+
+def show(report: Report, out: Console, *, verbose: bool = False) -> None:
     for standard in report.standards:
-        out.print(_rows(standard))
-        if standard.depth:
-            say(out, summary.depth_line(standard.depth))
-    for standard, row in summary.failures(report):
-        say(out, f"FAIL {standard.id} {row.id} ({row.level}): {row.summary}", STYLES["fail"])
-        for evidence in row.evidence[:_CAUSES_SHOWN]:
-            _evidence(evidence, out)
+        (_every_row if verbose else _rows_by_status)(standard, out)
+    if causes := mends(report):
+        say(out)
+        say(out, "Mend first", "bold")
+    for mend in causes:
+        _mend(mend, out, verbose)
     for advisory in report.advisories:
-        say(out, f"ADVISORY {advisory.standard}", "yellow")
-        _evidence(advisory, out)
-    show_verdict(report, out)
+        fit(out, f"ADVISORY {advisory.standard}: {advisory.message} ({advisory.count}x)", "yellow")
+        _details(advisory, *differences_in([advisory]), out, verbose)
+    show_verdict(report, out, verbose=verbose)
 
 
-def show_verdict(report: Report, out: Console) -> None:
+def show_verdict(report: Report, out: Console, *, verbose: bool = False) -> None:
     for unlock in summary.unlocks(report):
-        say(out, f"UNTESTED {unlock.standard} {', '.join(unlock.rows)}: {unlock.reason}", STYLES["untested"])
-    for line in summary.notices(report):
-        say(out, line)
+        fit(out, f"UNTESTED {unlock.standard} {', '.join(unlock.rows)}: {unlock.reason}", STYLES["untested"])
+    notices = summary.notices(report)
+    for line in notices if verbose else left_over.folded(notices):
+        fit(out, line)
     replay = f" Replay with seed {report.seed}." if report.seed is not None else ""
-    say(out, summary.traffic_line(report) + replay)
-    say(out, f"{report.target.name}: {report.verdict}. {summary.headline(report)}", STYLES[report.verdict])
+    fit(out, summary.traffic_line(report) + replay)
+    fit(out, f"{report.target.name}: {report.verdict}. {summary.headline(report)}", STYLES[report.verdict])
+
+
+def _heading(standard: StandardResult) -> str:
+    return f"{standard.title} ({standard.id}), as {standard.role.title()}: {standard.verdict}"
+
+
+def _rows_by_status(standard: StandardResult, out: Console) -> None:
+    fit(out, _heading(standard), "bold")
+    other = "buyer" if standard.role == "seller" else "seller"
+    for status in standard.counts:
+        if ids := [row.id for row in standard.requirements if row.status == status and row.party != other]:
+            fit(out, f"  {status}: {in_ranges(ids)}", STYLES[status], hanging=4)
+    if theirs := [row.id for row in standard.requirements if row.party == other]:
+        line = f"  the {other.title()}'s, not judged: "
+        named = line + in_ranges(theirs)
+        fit(out, named if len(named) <= out.width else f"{line}{len(theirs)} rows", "dim")
+    if standard.depth:
+        fit(out, f"  {_depth(standard.depth, out.width - 2)}", "dim", hanging=4)
+
+
+def _depth(depth: Depth, room: int) -> str:
+    line = summary.depth_line(depth)
+    return line if len(line) <= room else line.replace("attributes seen in answers", "seen")
+
+
+def _every_row(standard: StandardResult, out: Console) -> None:
+    out.print(_rows(standard))
+    if standard.depth:
+        rest = standard.depth.to_reach_the_rest
+        fit(out, summary.depth_line(standard.depth) + " To reach the rest:" * bool(rest))
+        for line in rest:
+            fit(out, f"  {line}", hanging=4)
+        say(out)
 
 
 def _rows(standard: StandardResult) -> Table:
@@ -77,7 +124,7 @@ def _rows(standard: StandardResult) -> Table:
         "Status",
         "Examined",
         "Requirement",
-        title=f"{standard.title} ({standard.id}), as {standard.role.title()}: {standard.verdict}",
+        title=_heading(standard),
     )
     for row in standard.requirements:
         status = plain(row.status + " (waived)" * bool(row.waiver), STYLES[row.status])
@@ -86,12 +133,24 @@ def _rows(standard: StandardResult) -> Table:
     return grid
 
 
-def _evidence(evidence: Evidence, out: Console) -> None:
-    say(out, f"  {evidence.message} ({evidence.count}x, {evidence.place})")
-    say(out, f"    expected: {summary.wanted(evidence.expected)}")
-    say(out, f"    actual:   {summary.shown(evidence.actual)}")
-    if evidence.hint:
-        say(out, f"    hint:     {evidence.hint}")
-    if 0 < len(evidence.curl) < 1500:
-        say(out, f"    {evidence.curl}", "dim")
+def _mend(mend: Mend, out: Console, verbose: bool) -> None:
+    rows, level = ", ".join(row.id for row in mend.rows), mend.level + ", waived" * mend.is_waived
+    fit(out, f"FAIL {mend.standard.id} {rows} ({level}): {mend.title} ({mend.count}x)", STYLES["fail"])
+    for row in mend.rows:
+        fit(out, f"  {row.id}: {row.summary}", hanging=4)
+    if mend.blocks:
+        fit(out, f"  Blocks {', '.join(row.id for row in mend.blocks)}", STYLES["untested"], hanging=4)
+    _details(mend.example, *mend.differences, out, verbose)
+
+
+def _details(example: Evidence, differences: list[Difference], left_out: int, out: Console, verbose: bool) -> None:
+    elsewhere = [each for each in differences if each.entry != example.entry]
+    only_named = [] if verbose else elsewhere[_FROM_OTHER_EXCHANGES:]
+    lines = detail_lines(example, [each for each in differences if each not in only_named], left_out)
+    lines += [f"also at:  {', '.join(each.pointer for each in only_named)}"] if only_named else []
+    for line in lines:
+        fit(out, f"    {line}", hanging=14)
+    if curl := example.curl if verbose else short_curl(example):
+        for line in continued(f"    {printable(curl)}", out.width):
+            say(out, line, "dim")
     say(out)

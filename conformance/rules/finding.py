@@ -1,5 +1,6 @@
 """What a rule can say."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
@@ -7,6 +8,11 @@ from typing import Literal
 from conformance.jsondata import Json
 
 Part = Literal["body", "status", "header", "query"]
+
+
+def without_indexes(pointer: str) -> str:
+    """The same for an attribute in every entry of a list."""
+    return re.sub(r"/\d+(?=/|$)", "/-", pointer)
 
 
 @dataclass(frozen=True)
@@ -28,7 +34,7 @@ class Finding:
     @property
     def cause(self) -> tuple[str, str, str]:
         attribute = "" if self.any_attribute else self.pointer.rstrip("/0123456789").rpartition("/")[2]
-        return self.source, self.message, attribute
+        return self.source, self.message, attribute or ("(status)" if self.part == "status" else "")
 
 
 @dataclass(frozen=True)

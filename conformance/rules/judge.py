@@ -12,6 +12,7 @@ from conformance.rules.hints import hint_for
 from conformance.rules.memory import Memory
 from conformance.rules.registry import Rule, rules_for
 from conformance.rules.routing import Router
+from conformance.rules.wording import reworded
 from conformance.target.sections import Terms
 from conformance.traffic.exchange import Exchange, Intent
 
@@ -95,4 +96,5 @@ def completed(finding: Finding, source: str, exchange: Exchange | None, standard
     hint = finding.hint or (hint_for(finding, exchange, standard) if exchange else "")
     # A finding outlives its exchange's parsed body, and must not keep all of it alive.
     expected, actual = abridged(finding.expected), abridged(finding.actual)
-    return replace(finding, source=source, message=message, hint=hint, expected=expected, actual=actual)
+    named = replace(finding, source=source, message=message, hint=hint, expected=expected, actual=actual)
+    return reworded(named, exchange)

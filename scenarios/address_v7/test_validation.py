@@ -3,7 +3,7 @@
 from conformance.apis.address_v7.client import AddressClient
 from conformance.apis.address_v7.rules.answers import ASSOCIATED, EXACT_TYPES, STREET_TYPES
 from conformance.apis.places.rules.answers import ALTERNATES, BEST_MATCH, has_substance
-from conformance.clients.outcomes import NotApplicable, Unexamined
+from conformance.clients.outcomes import NotApplicable, Unexamined, together
 from conformance.jsondata import JsonObject
 from conformance.plugin import requirement
 
@@ -58,10 +58,11 @@ def test_points_and_labels_get_a_best_match_only(seller: AddressClient) -> None:
 def test_an_unknown_address_gets_an_empty_answer(seller: AddressClient, no_match: JsonObject) -> None:
     answer = seller.validate(no_match)
     message = "A `noMatch` case did not get an empty 200."
-    answer.expect_status(200, message)
-    answer.expect(isinstance(answer.json, dict), "", "a validation", message)
-    answer.expect(not answer.best_match, f"/{BEST_MATCH}", "no best match", message)
-    answer.expect(not answer.alternates, f"/{ALTERNATES}", "absent, or []", message)
+    with together():
+        answer.expect_status(200, message)
+        answer.expect(isinstance(answer.json, dict), "", "a validation", message)
+        answer.expect(not answer.best_match, f"/{BEST_MATCH}", "no best match", message)
+        answer.expect(not answer.alternates, f"/{ALTERNATES}", "absent, or []", message)
 
 
 @requirement("mef121", "R19")

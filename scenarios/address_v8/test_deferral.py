@@ -10,7 +10,7 @@ from conformance.apis.places.client import PlaceAnswer
 from conformance.apis.places.rules.answers import ALTERNATES, BEST_MATCH
 from conformance.apis.places.rules.representations import contradictions
 from conformance.clients.answer import Ask
-from conformance.clients.outcomes import NotApplicable, Unexamined
+from conformance.clients.outcomes import NotApplicable, Unexamined, together
 from conformance.plugin import requirement
 from conformance.probing.own_data import NoSuchRoute, expect_404_for_unknown_ids
 from conformance.rules.finding import Finding
@@ -35,7 +35,7 @@ def test_a_deferred_validation_can_be_polled_to_its_end(seller: AddressV8Client)
         raise Unexamined("The deferred answer had no id to poll.")
     for case, deferral in deferred:
         last = seller.finished(deferral)
-        with seller.holding("UC2"):
+        with seller.holding("UC2"), together():
             last.expect_status(200, "A deferred validation cannot be retrieved by its id.")
             last.expect(
                 last.at("/state") in FINAL_STATES, "/state", "ready or rejected", "A validation ends in no final state."
@@ -50,13 +50,14 @@ def test_a_deferred_validation_can_be_polled_to_its_end(seller: AddressV8Client)
         deferred, seller.send_all([Ask(POLL, each.id, fresh=True) for _, each in deferred[:3]]), strict=False
     ):
         again.expect_status(200, "A finished validation cannot be retrieved again.")
-        for name in (BEST_MATCH, ALTERNATES):
-            again.expect(
-                bool(again.at(f"/{name}")) >= bool(deferral.last.at(f"/{name}")),
-                f"/{name}",
-                deferral.last.at(f"/{name}"),
-                "A finished validation loses its result.",
-            )
+        with together():
+            for name in (BEST_MATCH, ALTERNATES):
+                again.expect(
+                    bool(again.at(f"/{name}")) >= bool(deferral.last.at(f"/{name}")),
+                    f"/{name}",
+                    deferral.last.at(f"/{name}"),
+                    "A finished validation loses its result.",
+                )
 
 
 def _expect_the_same_address(instant: PlaceAnswer, deferred: PlaceAnswer) -> None:

@@ -14,7 +14,7 @@ from conformance.apis.address_v8.rules.validations import POLL
 from conformance.apis.lso.rules.hub import READ_SUBSCRIPTION, UNSUBSCRIBE
 from conformance.apis.places.client import PlaceAnswer
 from conformance.clients.answer import Ask
-from conformance.clients.outcomes import Breach, Unexamined
+from conformance.clients.outcomes import Breach, Unexamined, together
 from conformance.jsondata import ABSENT, Json, value_at
 from conformance.plugin import requirement
 from conformance.rules.finding import Finding
@@ -46,7 +46,7 @@ def test_subscribers_hear_each_change_until_they_unsubscribe(seller: AddressV8Cl
         if not plain.succeeded:
             with seller.checking("UC6", "R23"):
                 plain.expect_status(201, "A Seller that defers refused a subscription.")
-            raise Unexamined("The Seller refused to make a subscription.")
+            raise Unexamined(f"No subscription could be made: the request got {plain.status}.")
         selective = seller.subscribe(listener.callback("selective"), query=_QUERY)
         left = [name for name, more in _LEAVING.items() if _life_cycle(seller, listener.callback(name), **more)]
         names = [_PLAIN, "selective"] if selective.succeeded else [_PLAIN]
@@ -106,23 +106,27 @@ def _life_cycle(seller: AddressV8Client, callback: str, **more: str) -> bool:
     removed = None
     with seller.checking("UC6"):
         made.expect_status(201, "A second subscription was refused.")
-        made.expect(made.at("/callback") == callback, "/callback", callback, "The subscription has another callback.")
+        with seller.holding("UC6"):
+            made.expect(
+                made.at("/callback") == callback, "/callback", callback, "The subscription has another callback."
+            )
         made.expect(made.at("/id") and isinstance(made.at("/id"), str), "/id", "an id", "The subscription has no id.")
         read = Ask(READ_SUBSCRIPTION, made.at("/id"), fresh=True)
         before, removed, after = seller.send(read), seller.unsubscribe(read.id), seller.send(read)
-        before.expect_status(200, "A subscription cannot be read by its id.")
-        for name, value in more.items():
-            made.expect(made.at(f"/{name}") == value, f"/{name}", value, "The subscription has another query.")
-        for name in ("/id", "/callback", *(f"/{name}" for name in more)):
-            before.expect(
-                before.at(name) == made.at(name),
-                name,
-                made.at(name),
-                "The subscription reads differently than it was made.",
-            )
-        if removed.succeeded:
-            after.expect_status(404, "A removed subscription can still be read.")
-            seller.try_all([Ask(UNSUBSCRIBE, read.id, fresh=True)] * (not more), Intent.GENERATED)
+        with together():
+            before.expect_status(200, "A subscription cannot be read by its id.")
+            for name, value in more.items():
+                made.expect(made.at(f"/{name}") == value, f"/{name}", value, "The subscription has another query.")
+            for name in ("/id", "/callback", *(f"/{name}" for name in more)):
+                before.expect(
+                    before.at(name) == made.at(name),
+                    name,
+                    made.at(name),
+                    "The subscription reads differently than it was made.",
+                )
+            if removed.succeeded:
+                after.expect_status(404, "A removed subscription can still be read.")
+                seller.try_all([Ask(UNSUBSCRIBE, read.id, fresh=True)] * (not more), Intent.GENERATED)
     with seller.checking("R50"):
         if removed is None:
             raise Unexamined("No subscription could be removed.")

@@ -4,7 +4,7 @@ from conformance.apis.address_v8.client import AddressV8Client
 from conformance.apis.places.client import PlaceAnswer
 from conformance.apis.places.lawful import kinds_in
 from conformance.apis.places.rules.representations import KINDS, conflicts, representations
-from conformance.clients.outcomes import Unexamined
+from conformance.clients.outcomes import Unexamined, together
 from conformance.plugin import requirement
 
 from ..expectations import all_keep, expect_retrievable, expect_unknown_ids_get_404
@@ -53,10 +53,11 @@ def test_a_retrieved_address_has_every_known_representation(seller: AddressV8Cli
     ]
     if not pairs:
         raise Unexamined("No `match` case gave an address that could be retrieved.")
-    for address, answer in pairs:
-        for attribute, _, known in representations(address):
-            is_there = attribute not in agreed or [] in conflicts(known, attribute, answer.json)
-            answer.expect(is_there, f"/{attribute}", known, "A representation that a validation showed is missing.")
+    with together():
+        for address, answer in pairs:
+            for attribute, _, known in representations(address):
+                is_there = attribute not in agreed or [] in conflicts(known, attribute, answer.json)
+                answer.expect(is_there, f"/{attribute}", known, "A representation that a validation showed is missing.")
 
 
 @requirement("mplify121.1", "R45")

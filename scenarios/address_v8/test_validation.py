@@ -3,7 +3,7 @@
 from conformance.apis.address_v8.client import AddressV8Client
 from conformance.apis.places.client import PlaceAnswer
 from conformance.apis.places.rules.answers import ALTERNATES, BEST_MATCH
-from conformance.clients.outcomes import NeedsPeople, NotApplicable, Unexamined
+from conformance.clients.outcomes import NeedsPeople, NotApplicable, Unexamined, together
 from conformance.jsondata import ABSENT, JsonObject
 from conformance.plugin import requirement
 
@@ -87,12 +87,13 @@ def test_a_result_is_whole_and_does_not_repeat_itself(seller: AddressV8Client, m
 @requirement("mplify121.1", "R36")
 def test_an_unknown_address_gets_an_empty_answer(seller: AddressV8Client, no_match: JsonObject) -> None:
     message = "A `noMatch` case did not get success, no best match and an empty list."
-    for answer in (seller.validate(no_match), seller.finished(seller.validate_patiently(no_match))):
-        if not answer.succeeded:
-            answer.expect_status(200, message)
-        answer.expect(answer.at("/state") != "rejected", "/state", "ready", message)
-        answer.expect(answer.best_match is ABSENT, f"/{BEST_MATCH}", "no best match", message)
-        answer.expect(answer.alternates == [], f"/{ALTERNATES}", [], message)
+    with together():
+        for answer in (seller.validate(no_match), seller.finished(seller.validate_patiently(no_match))):
+            if not answer.succeeded:
+                answer.expect_status(200, message)
+            answer.expect(answer.at("/state") != "rejected", "/state", "ready", message)
+            answer.expect(answer.best_match is ABSENT, f"/{BEST_MATCH}", "no best match", message)
+            answer.expect(answer.alternates == [], f"/{ALTERNATES}", [], message)
 
 
 def _refusal(seller: AddressV8Client, case: JsonObject, code: str) -> PlaceAnswer:

@@ -6,7 +6,7 @@ from conformance.apis.places.rules.answers import has_substance
 from conformance.apis.places.rules.representations import KINDS
 from conformance.apis.site_v8.client import SiteV8Client
 from conformance.apis.site_v8.rules.sites import BY_REFERENCE, BY_VALUE
-from conformance.clients.outcomes import NeedsPeople, Unexamined
+from conformance.clients.outcomes import NeedsPeople, Unexamined, together
 from conformance.fuzz.explore import explore
 from conformance.jsondata import JsonObject
 from conformance.plugin import requirement
@@ -29,6 +29,8 @@ def test_filters_and_pages_derive_from_the_whole_list(seller: SiteV8Client, matc
 @requirement("mplify122.1", "UC4")
 def test_an_href_from_the_buyer_is_ignored(seller: SiteV8Client) -> None:
     for plain in seller.search_known(BY_REFERENCE)[:1]:
+        if not plain.succeeded:
+            raise Unexamined
         case = plain.exchange.request.json
         answer = seller.search(
             case | {"place": case["place"] | {"href": f"/geographicAddress/{seller.unknown_ids[0]}"}}
@@ -54,8 +56,9 @@ def test_an_ambiguous_place_gets_an_empty_list(seller: SiteV8Client) -> None:
     if not seller.data.ambiguous:
         seller.require_agreed(BY_VALUE)
         raise Unexamined
-    for case in seller.data.ambiguous:
-        seller.search(case).expect_empty_list("An `ambiguous` case did not get 200 and an empty list.")
+    with together():
+        for case in seller.data.ambiguous:
+            seller.search(case).expect_empty_list("An `ambiguous` case did not get 200 and an empty list.")
     case = seller.data.ambiguous[0]
     narrowed = [case | {each.name: value} for each in seller.filters() for value in each.others]
     for answer in seller.send_all([*map(seller.ask_for, narrowed), seller.ask_for(case, limit="1", offset="0")]):
