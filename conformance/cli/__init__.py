@@ -8,21 +8,37 @@ import click
 
 from conformance import TOOL, __version__
 from conformance.cli import audit, compare, demo, init, listings, run, serve, spec
-from conformance.cli.common import BAD_INPUT, complain
-from conformance.errors import InputError
+from conformance.mishaps import BAD_INPUT, INCOMPLETE, explain, guarded_output
 
 
 class _Commands(click.Group):
+    """Python and click both end with 1 when something goes wrong, and here that means nonconformant."""
+
+    def main(self, *args: Any, **kwargs: Any) -> Any:
+        output = guarded_output()
+        try:
+            return super().main(*args, **kwargs)
+        except SystemExit as leaving:
+            if isinstance(leaving.code, str):
+                click.echo(f"Error: {leaving.code}", err=True)
+                sys.exit(INCOMPLETE)
+            sys.exit(output.exit_code(leaving.code or 0))
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
-        except InputError as error:
-            complain(error)
+        except click.exceptions.Exit:
+            raise
+        except click.ClickException as error:
+            error.show()
             ctx.exit(BAD_INPUT)
-        except KeyboardInterrupt:
-            # Click's own exit code for this is 1, which here means nonconformant.
+        except (KeyboardInterrupt, click.Abort):
             click.echo("Interrupted.", err=True)
-            ctx.exit(3)
+            ctx.exit(INCOMPLETE)
+        except Exception as error:
+            message, code = explain(error)
+            click.echo(f"Error: {message}", err=True)
+            ctx.exit(code)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})

@@ -58,14 +58,17 @@ class ApiClient(Generic[A]):
 
     def send_all(self, asks: Sequence[Ask], intent: Intent = Intent.SCRIPTED) -> list[A]:
         """Concurrently. If one gets no answer, the scenario's rows are left untested."""
-        answers = self.try_all(asks, intent)
+        answers = self._attempt_all(asks, intent)
         for answer in answers:
             if answer is None or answer.exchange.answer is None:
                 raise Blocked(f"A request got no answer: {answer.exchange.failure if answer else 'it was not sent'}.")
         return [answer for answer in answers if answer]
 
     def try_all(self, asks: Sequence[Ask], intent: Intent) -> list[A | None]:
-        """For requests that may go unanswered without spoiling anything."""
+        """For requests that may go unanswered without spoiling anything. None for one unsent or refused."""
+        return [None if each and each.exchange.is_refused else each for each in self._attempt_all(asks, intent)]
+
+    def _attempt_all(self, asks: Sequence[Ask], intent: Intent) -> list[A | None]:
         answers = self.session.send_all(self.standard, asks, intent)
         if any(answer is None or answer.exchange.answer is None for answer in answers):
             self.session.stop_if_cut_short()

@@ -48,7 +48,7 @@ def _probe(client: ApiClient) -> Reach:
         return [each for each in session.fetch(standard, asks, intent) if each]
 
     probes = fetch([client.ask_for(client.seeds()[0]), client.ask_by_id(client.unknown_ids[0])], Intent.SCRIPTED)
-    main = probes[0].answer if probes else None
+    main = _said(probes[0]) if probes else None
     extras: list[Exchange] = []
     found = main is not None and _is_from_the_api(main)
     if main is not None and not found:
@@ -57,8 +57,8 @@ def _probe(client: ApiClient) -> Reach:
         method = standard.case_operation.partition(" ")[0]
         extras = fetch([Ask("GET /no-such-operation")], Intent.UNJUDGED)
         extras += fetch([Ask(standard.case_operation, body={})], Intent.INVALID) if method == "POST" else []
-        answers = [each.answer for each in (*probes, *extras) if each.answer]
-        control = extras[0].answer if extras else None
+        answers = [said for each in (*probes, *extras) if (said := _said(each))]
+        control = _said(extras[0]) if extras else None
         routed = control and not _is_api_404(control) and main.status != 403 and any(map(_is_api_404, answers))
         found = bool(routed) or any(each is not control and _is_from_the_api(each) for each in answers)
     for exchange in probes if found else ():
@@ -68,6 +68,12 @@ def _probe(client: ApiClient) -> Reach:
         session.adopt(standard, replace(exchange, intent=Intent.UNJUDGED), counts=False)
     result = Reach() if found else _explain(probes, session.base_url(standard), session.wire.stopped)
     return replace(result, problem=session.secrets.text(result.problem))
+
+
+def _said(exchange: Exchange) -> Response | None:
+    """With a 403, which is no evidence for a row, but which a gateway also gives for a path that it does not know."""
+    is_forbidden = exchange.response is not None and exchange.response.status == 403
+    return exchange.response if is_forbidden else exchange.answer
 
 
 def _is_api_404(response: Response) -> bool:
@@ -86,12 +92,13 @@ def _explain(probes: list[Exchange], url: str, stopped: str) -> Reach:
     main = probes[0] if probes else None
     status = main.response.status if main and main.response else 0
     if status in (401, 403):
-        problem = f"{url} refused the credentials ({status}). Check `auth`, `headers`, `tls` and `buyerId`."
+        said = f"{status}{' insufficient_scope' * bool(main and 'insufficient_scope' in main.failure)}"
+        problem = f"{url} refused the credentials ({said}). Check `auth`, `auth.scope`, `headers`, `tls` and `buyerId`."
         return Reach(problem, wants_credentials=True)
-    if main is None or main.failure:
-        return Reach(
-            f"{url} gave no answer: {main.failure if main else stopped}. Check `url`, the network, `tls` and any proxy."
-        )
+    if main is None or (main.failure and main.failure == stopped):
+        return Reach(f"{url} was not asked: {stopped}.")
+    if main.failure:
+        return Reach(f"{url} gave no answer: {main.failure}. Check `url`, the network, `tls` and any proxy.")
     what = f"{status}" if status >= 400 else f"{status} with a page that is not JSON"
     return Reach(
         f"{url} answered {what}, so the API is not there. Check `url`, `interface` and `basePath`.", is_absent=True

@@ -47,6 +47,8 @@ class Session:
         self._judges: dict[str, Judge] = {}
         self._fetched: dict[tuple[str, Intent, _Key], Exchange] = {}
         self._judged: dict[Exchange, Judgement] = {}
+        self._refusal = ""
+        """Why a scripted request of the current scenario was refused."""
         self._submitted: set[str] = set()
         self._lock_folder = share.lock_folder if share else None
         self._stores: dict[str, dict[Any, Any]] = {}
@@ -68,6 +70,12 @@ class Session:
     def take_record(self) -> Record:
         record, self.record = self.record, Record()
         record.secrets, record.stopped = list(self.secrets.values), self.wire.stopped
+        refusal, self._refusal = self._refusal, ""
+        # Better test data would not have helped these rows.
+        record.gaps = [
+            (standard, row, gap, refusal if refusal and gap == "unexamined" else reason)
+            for standard, row, gap, reason in record.gaps
+        ]
         return record
 
     def send_all(self, standard: Standard, asks: Sequence[Ask], intent: Intent) -> list[Answer | None]:
@@ -83,7 +91,9 @@ class Session:
         ]
         distinct = dict(zip(keys, zip(requests, asks, strict=True), strict=True))
         outgoing = {
-            key: Outgoing(self._marked(standard, request, intent), intent, ask.creates)
+            key: Outgoing(
+                self._marked(standard, request, intent), intent, ask.creates, self.base_url(standard), ask.operation
+            )
             for key, (request, ask) in distinct.items()
             if ask.fresh or ask.creates or key not in self._fetched
         }
@@ -114,13 +124,27 @@ class Session:
             self.causes_seen |= {(standard.id, finding.cause) for _, finding in self._judged[exchange].findings}
             self.record.new_exchanges += [*(replace(each, standard=standard.id) for each in exchange.earlier), exchange]
         judgement = self._judged[exchange]
-        if counts:
+        if exchange.is_refused:
+            self._note_refusal(standard, exchange)
+        elif counts:
             self.record.used.append(exchange)
             self.record.rule_failures += [
                 Failure(standard.id, row, finding, exchange) for row, finding in judgement.breaches
             ]
         kind: type[Answer] = getattr(getattr(standard.part("client"), "Client", None), "answer_type", Answer)
         return kind(exchange, judgement, {row.same_as: row.id for row in standard.rows.values() if row.same_as})
+
+    def _note_refusal(self, standard: Standard, exchange: Exchange) -> None:
+        if self.wire.stopped or exchange.response is None:
+            return
+        if exchange.intent is Intent.SCRIPTED:
+            self._refusal = f"A request got {exchange.failure}."
+            self.record.notes.append(f"{standard.id}: a request got {exchange.failure}.")
+        elif exchange.intent in (Intent.GENERATED, Intent.INVALID):
+            self.record.notes.append(
+                f"{standard.id}: some generated requests were refused with {exchange.response.status} while access "
+                "held, perhaps by a firewall. They count neither for nor against the Seller."
+            )
 
     @contextmanager
     def store(self, name: str) -> Iterator[dict[Any, Any]]:
@@ -167,5 +191,6 @@ class Session:
         submitted = json.dumps(words, sort_keys=True) if words else ""
         is_repeat = submitted and submitted in self._submitted
         self._submitted.add(submitted)
-        probe = intent.value if intent in (Intent.INVALID, Intent.ANONYMOUS) else "repeat" if is_repeat else ""
+        is_probe = intent in (Intent.INVALID, Intent.ANONYMOUS, Intent.FORGED)
+        probe = intent.value if is_probe else "repeat" if is_repeat else ""
         return replace(request, headers=(*request.headers, (PROBE_HEADER, probe))) if probe else request

@@ -29,7 +29,7 @@ def explore(client: ApiClient, cases: Sequence[JsonObject], settings: Sequence[J
             strict=True,
         )
     )
-    if None in sent.values() and not client.session.settings.dry_run:
+    if None in sent.values() and client.session.wire.is_sparing:
         client.note(f"{client.standard.id}: the answers are so large that some generated requests were not sent.")
     smallest: dict[object, int] = {}
     for index in sorted(sent, key=lambda index: len(json.dumps(lawful[index]))):

@@ -15,7 +15,7 @@ from conformance.rules.extensions import load_extension
 from conformance.target.cases import case_shape
 from conformance.target.load import TargetFile, load_target
 from conformance.text import suggest
-from conformance.traffic.transport import tls_context
+from conformance.traffic.transport import check_connectable
 
 INTERRUPTED = "it was interrupted"
 
@@ -61,8 +61,7 @@ def make_plan(options: Options) -> Plan:
     _check_rows(options.only, chosen or distinct_apis())
     if options.spec:
         _check_spec(options.spec, target_file, chosen or distinct_apis())
-    if target_file.target.tls.ca or target_file.target.tls.cert:
-        tls_context(target_file.target)
+    check_connectable(target_file.target, use_proxies=options.use_proxies)
     if not options.dry_run:
         make_folder(options.out)
     seed = secrets.randbelow(10**9) if options.seed is None else options.seed

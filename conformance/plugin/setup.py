@@ -9,8 +9,8 @@ import pytest
 
 from conformance.catalogue import standards
 from conformance.clients.session import Session
-from conformance.errors import InputError
 from conformance.files import shipped
+from conformance.mishaps import explain, guarded_output
 from conformance.plugin.collection import Collection
 from conformance.plugin.collector import Collector
 from conformance.plugin.execution import Execution
@@ -37,10 +37,12 @@ def set_up(config: pytest.Config, plan: Plan, share: Share | None = None) -> Col
     config.pluginmanager.register(Collection(plan, execution.fixtures()), "lso-collection")
     if collector:
         config.pluginmanager.register(collector, "lso-collector")
+        config.pluginmanager.register(_Breakdown(), "lso-breakdown")
     return collector
 
 
 def set_up_from_options(config: pytest.Config) -> None:
+    guarded_output()
     given = config.option
     options = Options(
         target=given.lso_target,
@@ -65,12 +67,19 @@ def set_up_from_options(config: pytest.Config) -> None:
             return
         plan = with_discovery(make_plan(options))
         collector = set_up(config, plan)
-    except InputError as error:
-        pytest.exit(str(error), returncode=2)
+    except Exception as error:
+        pytest.exit(*explain(error))
     if collector and not given.collectonly:
         config.pluginmanager.register(PytestVerdict(collector), "lso-verdict")
     if config.pluginmanager.has_plugin("xdist"):
         config.pluginmanager.register(_Briefing(plan, config), "lso-briefing")
+
+
+class _Breakdown:
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_internalerror(self, excinfo: pytest.ExceptionInfo[BaseException]) -> None:
+        """Leaves before any other plugin prints the traceback."""
+        pytest.exit(*explain(excinfo.value))
 
 
 class _Briefing:

@@ -44,11 +44,22 @@ def _how_invalid(shape: Shape, body: Json) -> str:
     return ": it lacks a required attribute" * lacks
 
 
+def was_let_in(status: int) -> bool:
+    return 200 <= status < 300 or status == 422
+
+
 @advisory(when=lambda view: view.call.exchange.intent is Intent.ANONYMOUS)
 def open_without_credentials(view: View) -> Findings:
     answer = view.call.exchange.answer
-    if answer and (answer.status < 300 or answer.status == 422):
+    if answer and was_let_in(answer.status):
         yield Finding("", 401, answer.status, "The service answers without credentials.", "status")
+
+
+@advisory(when=lambda view: view.call.exchange.intent is Intent.FORGED)
+def open_to_a_made_up_token(view: View) -> Findings:
+    response = view.call.exchange.response
+    if response and was_let_in(response.status):
+        yield Finding("", 401, response.status, "The service accepts a made-up token.", "status")
 
 
 @advisory(when=lambda written: not written.call.standard.closed)

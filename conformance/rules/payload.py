@@ -112,13 +112,16 @@ class Payload(View):
             if (text := message.header(name)) is not None:
                 for problem in validate.problems(header.shape, validate.from_text(header.shape, text.strip())):
                     yield self.finding(name, problem.expected, text, _MESSAGES["type"], "header")
+        if message.encoding_error:
+            text = "The body does not decode as its Content-Encoding says."
+            yield self.finding("Content-Encoding", "the body's true encoding", message.encoding_error, text, "header")
         if self.content.shape is None or message.body is None:
             return
         headers_unrecorded = not message.headers and self.call.exchange.intent is Intent.RECORDED
         if message.media_type != "application/json" and not headers_unrecorded:
             actual = message.header("content-type") or ABSENT
             yield self.finding("Content-Type", "application/json", actual, "The media type is not JSON.", "header")
-        if message.json_error:
+        if message.json_error and not message.encoding_error:
             yield self.finding("", "well-formed JSON", message.json_error, "The body cannot be read as JSON.")
 
 

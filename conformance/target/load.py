@@ -15,6 +15,7 @@ from conformance.contract.sources import contract_for
 from conformance.contract.validate import json_schema
 from conformance.errors import InputError
 from conformance.jsondata import Json, JsonObject
+from conformance.target.access import check_access, check_no_blanks, settle_files
 from conformance.target.cases import case_shape, checked
 from conformance.target.model import Target
 from conformance.target.sections import Location, Section, Terms, entry_model, every_term, schema_terms
@@ -22,10 +23,6 @@ from conformance.target.source import Source
 from conformance.target.urls import url_problem, without_base_path
 
 S = TypeVar("S", bound=Section)
-
-_HEADER_NAME = re.compile(r"[A-Za-z0-9][\w.-]*", re.ASCII)
-_HEADER_VALUE = re.compile(r"[ -~]*")
-_AUTH_KEYS = {"bearer": ["token"], "oauth2": ["tokenUrl", "clientId", "clientSecret"]}
 
 
 @dataclass(frozen=True)
@@ -64,18 +61,15 @@ def load_target(path: Path, url: str | None = None) -> TargetFile:
     source = Source(path)
     if not isinstance(source.data, dict):
         raise source.error((), "a target file is a mapping with at least `url`. `lso-conformance init URL` writes one.")
-    if isinstance(source.data.get("headers"), dict) and None in source.data["headers"].values():
-        raise source.error(("headers",), "a header has no value. Is there a space after each colon?")
+    check_no_blanks(source)
     data = _without_blanks(source.data)
     _settle_standards(source, data)
     _settle_url(source, data, url)
     _settle_terms(source, data, ())
-    for name, file in data["tls"].items() if isinstance(data.get("tls"), dict) else ():
-        if name in ("ca", "cert", "key") and isinstance(file, str):
-            data["tls"][name] = _existing_file(source, ("tls", name), file)
+    settle_files(source, data)
     _settle_entries(source, data)
     loaded = TargetFile(path, _validated(source, Target, data))
-    _check_access(source, data)
+    check_access(source, data)
     _check_waivers(source, loaded.target)
     _settle_cases(source, loaded)
     return loaded
@@ -155,31 +149,6 @@ def _settle_terms(source: Source, holder: JsonObject, location: Location) -> Non
         for key in agreed.keys() & schema_terms():
             agreed[key] = source.typed(agreed[key], (*location, "agreed", key))
         holder["agreed"] = _validated(source, every_term(), agreed, (*location, "agreed"))
-
-
-def _existing_file(source: Source, location: Location, name: str) -> Path:
-    if "-----BEGIN" in name or len(name) > 250:
-        raise source.error(location, "must be the path of a PEM file, not its content.")
-    path = source.path.parent / Path(name).expanduser()
-    if not path.is_file():
-        raise source.error(location, f"there is no file {path}. Paths are relative to the target file.")
-    return path.resolve()
-
-
-def _check_access(source: Source, data: JsonObject) -> None:
-    auth: Json = data.get("auth", {})
-    for key in _AUTH_KEYS.get(auth.get("type"), ()):
-        if not auth.get(key):
-            raise source.error(("auth", key), f"this key is required with `type: {auth['type']}`. Add it.")
-    if "tokenUrl" in auth and (problem := url_problem(auth["tokenUrl"], allow_query=True)):
-        raise source.error(("auth", "tokenUrl"), problem)
-    if not _HEADER_VALUE.fullmatch(auth.get("token", "").strip()):
-        raise source.error(("auth", "token"), "must be one line of ASCII text.")
-    for name, value in data.get("headers", {}).items():
-        if not _HEADER_NAME.fullmatch(name) or not _HEADER_VALUE.fullmatch(value.strip()):
-            raise source.error(("headers", name), "a header needs a plain name and one line of ASCII text.")
-    if "key" in data.get("tls", {}) and "cert" not in data["tls"]:
-        raise source.error(("tls", "key"), "a key needs its certificate. Add `cert`.")
 
 
 def _check_waivers(source: Source, target: Target) -> None:

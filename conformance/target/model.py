@@ -20,11 +20,22 @@ class Auth(Section):
     token_url: str | None = None
     client_id: str | None = None
     client_secret: SecretStr | None = None
+    private_key: Path | None = Field(default=None, description="A PEM file, for private_key_jwt in place of a secret.")
+    key_id: str | None = Field(default=None, description="The `kid` under which the token server knows the key.")
     scope: str | None = None
+    params: dict[str, SecretStr | list[SecretStr]] = Field(default={}, description="More fields for the token request.")
+    headers: dict[str, SecretStr] = Field(default={}, description="Headers for the token request.")
+
+    def form_fields(self) -> dict[str, list[str]]:
+        """`params` in the clear. A list repeats its field."""
+        return {
+            name: [each.get_secret_value() for each in (value if isinstance(value, list) else [value])]
+            for name, value in self.params.items()
+        }
 
 
 class Tls(Section):
-    ca: Path | None = Field(default=None, description="A private CA's certificate, trusted beside the public ones.")
+    ca: Path | None = Field(default=None, description="A private CA's certificate, trusted beside the system's.")
     cert: Path | None = None
     key: Path | None = None
     key_password: SecretStr | None = None

@@ -2,19 +2,18 @@
 
 import asyncio
 import base64
-import math
 import re
 import time
-from urllib.parse import urlencode
+from urllib.parse import quote_plus, unquote_plus
 
 from conformance.target.model import Auth, Target
-from conformance.traffic.exchange import Headers, Request, Response
+from conformance.traffic.exchange import Headers, Request
 from conformance.traffic.redaction import Secrets, is_secret_name
-from conformance.traffic.transport import USER_AGENT, Transport, TransportError
+from conformance.traffic.tokens import TokenClient, basic_spellings
+from conformance.traffic.tokens import TokenError as TokenError
+from conformance.traffic.transport import Transport
 
-
-class TokenError(Exception):
-    """No token could be had."""
+_MADE_UP = "made-up-by-lso-conformance-5b3a0c9d14e8"
 
 
 def secrets_of(target: Target) -> Secrets:
@@ -24,9 +23,20 @@ def secrets_of(target: Target) -> Secrets:
     auth = target.auth
     for secret in (auth and auth.token, auth and auth.client_secret, target.tls.key_password):
         secrets.add(_bare(secret.get_secret_value()) if secret else "")
-    if auth and auth.client_secret:
-        secrets.add(_basic(auth))
+    if auth:
+        _add_token_request(secrets, auth)
     return secrets
+
+
+def _add_token_request(secrets: Secrets, auth: Auth) -> None:
+    if auth.client_secret:
+        # A server that decodes what was not encoded, or the reverse, echoes yet another text.
+        secret = auth.client_secret.get_secret_value()
+        secrets.add(quote_plus(secret, errors="replace"), unquote_plus(secret), *basic_spellings(auth))
+    for name, value in auth.headers.items():
+        secrets.add_header(name, value.get_secret_value())
+    for name, values in auth.form_fields().items():
+        secrets.add(*(values if is_secret_name(name) else ()))
 
 
 def has_credentials(target: Target) -> bool:
@@ -37,23 +47,22 @@ def _bare(token: str) -> str:
     return re.sub(r"^Bearer +", "", token.strip(), flags=re.IGNORECASE)
 
 
-def _client_secret(auth: Auth) -> str:
-    return auth.client_secret.get_secret_value() if auth.client_secret else ""
-
-
-def _basic(auth: Auth) -> str:
-    return base64.b64encode(f"{auth.client_id}:{_client_secret(auth)}".encode()).decode()
+def _made_up_like(value: str) -> str:
+    scheme = value.partition(" ")[0] if re.match(r"[A-Za-z]{1,12} ", value) else ""
+    word = base64.b64encode(f"nobody:{_MADE_UP}".encode()).decode() if scheme.lower() == "basic" else _MADE_UP
+    return f"{scheme} {word}".strip()
 
 
 class Credentials:
     def __init__(self, target: Target, transport: Transport, secrets: Secrets) -> None:
+        auth = target.auth
         self._fixed = tuple((name, value.get_secret_value().strip()) for name, value in target.headers.items())
-        self._auth = target.auth
-        self._transport = transport
-        self._secrets = secrets
-        self._token = _bare(target.auth.token.get_secret_value()) if target.auth and target.auth.token else ""
+        self._auth = auth
+        self._tokens = (
+            TokenClient(auth, transport, secrets, target.limits.retry_wait) if auth and auth.type == "oauth2" else None
+        )
+        self._token = _bare(auth.token.get_secret_value()) if auth and auth.token else ""
         self._renew_at = 0.0
-        self._secret_in_body = False
         self._refusal: TokenError | None = None
         self._lock = asyncio.Lock()
 
@@ -65,61 +74,31 @@ class Credentials:
         async with self._lock:
             if self._refusal:
                 raise self._refusal
-            if self._auth.type == "oauth2" and time.monotonic() >= self._renew_at:
+            if self._tokens and time.monotonic() >= self._renew_at:
                 try:
-                    await self._fetch_token(self._auth)
+                    token = await self._tokens.fetch()
                 except TokenError as error:
                     self._refusal = error
                     raise
+                self._token = token.value
+                self._renew_at = time.monotonic() + token.lifetime - min(30, token.lifetime / 5)
         return (*self._fixed, ("Authorization", f"Bearer {self._token}"))
+
+    def made_up_headers(self) -> Headers:
+        """Beside a token, a gateway's key stays real, or its refusal would hide that the token goes unchecked."""
+        if self._auth:
+            return (*self._fixed, ("Authorization", f"Bearer {_MADE_UP}"))
+        return tuple((name, _made_up_like(value) if is_secret_name(name) else value) for name, value in self._fixed)
+
+    def has_newer_than(self, refused: Request) -> bool:
+        """Whether another try would carry a token that was fetched since."""
+        return self._tokens is not None and (not self._is_current(refused) or time.monotonic() >= self._renew_at)
 
     def renew_after_refusal(self, refused: Request) -> bool:
         """Says whether another try would carry a different token."""
-        if self._auth is None or self._auth.type != "oauth2":
-            return False
-        if refused.header("authorization") == f"Bearer {self._token}":
+        if self._tokens and self._is_current(refused):
             self._renew_at = 0.0
-        return True
+        return self._tokens is not None
 
-    async def _fetch_token(self, auth: Auth) -> None:
-        asked_at = time.monotonic()
-        response = await self._ask(auth)
-        if response.status in (400, 401) and not self._secret_in_body:
-            # RFC 6749 prefers HTTP Basic, but many gateways read only the form.
-            self._secret_in_body = True
-            response = await self._ask(auth)
-        body = response.json if isinstance(response.json, dict) else {}
-        token = body.get("access_token")
-        if response.status != 200 or not isinstance(token, str) or not re.fullmatch(r"[!-~]+", token):
-            code = body.get("error")
-            detail = f" ({code})" if isinstance(code, str) and re.fullmatch(r"[a-z_]{1,40}", code) else ""
-            raise TokenError(
-                f"the token server answered {response.status}{detail} and gave no token. "
-                "Check `auth`: tokenUrl, clientId, clientSecret and scope"
-            )
-        self._secrets.add(token, str(body.get("refresh_token", "")))
-        self._token = token
-        try:
-            lifetime = float(body["expires_in"])
-        except (KeyError, TypeError, ValueError, OverflowError):
-            lifetime = math.inf
-        self._renew_at = asked_at + lifetime - min(30, lifetime / 5)
-
-    async def _ask(self, auth: Auth) -> Response:
-        form = {"grant_type": "client_credentials"} | ({"scope": auth.scope} if auth.scope else {})
-        headers = {
-            "User-Agent": USER_AGENT,
-            "Accept": "application/json",
-            "Content-Type": "application/x-www-form-urlencoded",
-        }
-        if self._secret_in_body:
-            form |= {"client_id": auth.client_id or "", "client_secret": _client_secret(auth)}
-        else:
-            headers["Authorization"] = f"Basic {_basic(auth)}"
-        request = Request(
-            method="POST", url=auth.token_url or "", headers=tuple(headers.items()), body=urlencode(form).encode()
-        )
-        try:
-            return await self._transport.send(request)
-        except TransportError as error:
-            raise TokenError(f"the token server gave no answer: {error}. Check `auth.tokenUrl`") from None
+    def _is_current(self, request: Request) -> bool:
+        return request.header("authorization") == f"Bearer {self._token}"

@@ -1,6 +1,6 @@
 """One request and what came of it, wherever it was seen."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property, lru_cache
 from urllib.parse import SplitResult, parse_qsl, urlsplit
@@ -10,11 +10,12 @@ from conformance.jsondata import ABSENT, Json, NotJsonError, parse
 Headers = tuple[tuple[str, str], ...]
 
 PROBE_HEADER = "LSO-Conformance-Probe"
-"""Tells a partner, and our sandbox, that a request is on purpose `invalid`, `anonymous` or a `repeat`."""
+"""Tells a partner, and our sandbox, that a request is on purpose `invalid`, `anonymous`, `forged` or a `repeat`."""
 
 _LARGE_BODY = 64 * 1024
 _MANY_VALUES = 1000
 BUSY_STATUSES = (429, 503)
+REFUSAL_STATUSES = (401, 403)
 UNJUDGED_REASON = "retried, cleaning up, or not reaching the API"
 
 
@@ -25,6 +26,8 @@ class Intent(StrEnum):
     INVALID = "invalid"
     ANONYMOUS = "anonymous"
     """Sent without the credentials."""
+    FORGED = "forged"
+    """Sent with a made-up token. Only an advisory reads its response."""
     RECORDED = "recorded"
     """Someone else sent it."""
     EVENT = "event"
@@ -49,6 +52,8 @@ class Message:
     headers: Headers = ()
     body: bytes | None = b""
     """None when a recording left it out."""
+    encoding_error: str = ""
+    """Why the body did not decode as its Content-Encoding says."""
 
     def header(self, name: str) -> str | None:
         return self._headers.get(name.lower())
@@ -123,3 +128,13 @@ class Exchange:
         if self.failure or self.response is None or self.response.status in BUSY_STATUSES:
             return None
         return self.response
+
+    @property
+    def is_refused(self) -> bool:
+        """Whether a 401 or 403 stands in place of an answer. It is about our access, and shows nothing else."""
+        return bool(self.failure) and self.response is not None and self.response.status in REFUSAL_STATUSES
+
+    def after(self, other: "Exchange") -> "Exchange":
+        """This exchange, with `other` kept for the record only."""
+        aside = replace(other, intent=Intent.UNJUDGED, earlier=())
+        return replace(self, earlier=(*other.earlier, aside, *self.earlier))

@@ -36,7 +36,7 @@ def _exchange(entry: JsonObject) -> Exchange:
     ours = entry.get("_lso") or {}
     return Exchange(
         request=request,
-        response=_response(entry.get("response") or {}),
+        response=_response(entry.get("response") or {}, _text(ours.get("encodingError", ""))),
         failure=_text(ours.get("failure", "")),
         intent=Intent(ours.get("intent", Intent.RECORDED)),
         standard=_text(ours.get("standard", "")),
@@ -44,7 +44,7 @@ def _exchange(entry: JsonObject) -> Exchange:
     )
 
 
-def _response(raw: JsonObject) -> Response | None:
+def _response(raw: JsonObject, encoding_error: str) -> Response | None:
     status = int(raw.get("status") or 0)
     if not 200 <= status < 600:
         return None
@@ -52,7 +52,8 @@ def _response(raw: JsonObject) -> Response | None:
     headers = _headers(raw, content)
     # A browser keeps the status of a response that was aborted halfway through its body.
     body = None if raw.get("_error") else _body(content, headers)
-    return Response(status=status, headers=headers, body=b"" if status == 204 and body is None else body)
+    body = b"" if status == 204 and body is None else body
+    return Response(status=status, headers=headers, body=body, encoding_error=encoding_error)
 
 
 def _text(value: Json) -> str:

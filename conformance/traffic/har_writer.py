@@ -38,7 +38,7 @@ def har_entry(exchange: Exchange, run: JsonObject | None = None) -> JsonObject:
     request, response = exchange.request, exchange.response or Response(status=0, body=None)
     milliseconds = round(exchange.seconds * 1000, 3)
     context = {"intent": exchange.intent, "standard": exchange.standard, "scenario": exchange.scenario}
-    context |= {"failure": exchange.failure}
+    context |= {"failure": exchange.failure, "encodingError": response.encoding_error}
     return {
         "startedDateTime": datetime.fromtimestamp(exchange.started, UTC).isoformat(timespec="milliseconds"),
         "time": milliseconds,

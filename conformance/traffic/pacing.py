@@ -6,11 +6,15 @@ import time
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
+from datetime import UTC
 from email.utils import parsedate_to_datetime
 from pathlib import Path
 
 from conformance.target.model import Limits
 from conformance.traffic.exchange import Response
+
+MAX_ATTEMPTS = 6
+BACKOFF = (0.25, 0.5, 1.0)
 
 
 @dataclass(frozen=True)
@@ -68,10 +72,21 @@ class Pacer:
             yield
 
 
+def backoff(retries: int) -> float:
+    """The shortest pause before another try, whatever Retry-After says."""
+    return BACKOFF[min(retries, len(BACKOFF) - 1)]
+
+
+def _timestamp(http_date: str) -> float:
+    moment = parsedate_to_datetime(http_date)
+    # The asctime form names no zone, and every HTTP date is in UTC.
+    return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+
+
 def retry_after(response: Response) -> float | None:
     value = (response.header("retry-after") or "").strip()
     try:
-        seconds = float(value) if value[:1].isdigit() else parsedate_to_datetime(value).timestamp() - time.time()
+        seconds = float(value) if value[:1].isdigit() else _timestamp(value) - time.time()
     except (ValueError, OverflowError):
         return None
     return max(0.0, seconds)

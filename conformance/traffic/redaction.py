@@ -102,7 +102,9 @@ class Secrets:
         body = message.body and self.text(message.body.decode("utf-8", "surrogateescape")).encode(
             "utf-8", "surrogateescape"
         )
-        return replace(message, headers=self._headers(message.headers), body=body)
+        return replace(
+            message, headers=self._headers(message.headers), body=body, encoding_error=self.text(message.encoding_error)
+        )
 
     def _headers(self, headers: Headers) -> Headers:
         def masked(name: str, value: str) -> str:

@@ -1,19 +1,23 @@
 """One HTTP exchange, bounded in time and size."""
 
 import asyncio
-import os
 import ssl
-import zlib
+from collections.abc import Iterator
 
 import httpx
+from socksio import SOCKSError
 
 from conformance import TOOL, __version__
 from conformance.errors import InputError
 from conformance.files import MEGABYTE
+from conformance.network.proxies import Proxy, proxy_for
+from conformance.network.trust import trusting_context
 from conformance.target.model import Target
+from conformance.traffic.codings import MAX_BODY as MAX_BODY
+from conformance.traffic.codings import Decoded, decode
+from conformance.traffic.codings import inflate as inflate
 from conformance.traffic.exchange import Request, Response
 
-MAX_BODY = 5 * MEGABYTE
 MAX_VALUES = 250_000
 USER_AGENT = f"{TOOL}/{__version__}"
 
@@ -27,11 +31,22 @@ class TransportError(Exception):
         self.unsent = unsent
 
 
+def _urls_of(target: Target) -> list[str]:
+    return [url for url in (target.url, target.auth and target.auth.token_url) if url]
+
+
+def check_connectable(target: Target, *, use_proxies: bool = True) -> None:
+    """Raises what `Transport` would, for a mistake in `tls` or in the environment."""
+    tls_context(target)
+    for url in _urls_of(target) if use_proxies else ():
+        proxy_for(url)
+
+
 def tls_context(target: Target) -> ssl.SSLContext:
     tls = target.tls
-    uses_tls = "https:" in target.url + ((target.auth and target.auth.token_url) or "")
+    uses_tls = any(url.lower().startswith("https:") for url in _urls_of(target))
     # Loading the public authorities is most of a client's start-up time.
-    context = httpx.create_ssl_context() if uses_tls else ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    context = trusting_context(has_own_authority=bool(tls.ca)) if uses_tls else ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
     try:
         if tls.ca:
             context.load_verify_locations(tls.ca)
@@ -51,85 +66,75 @@ def tls_context(target: Target) -> ssl.SSLContext:
 class Transport:
     def __init__(self, target: Target, *, use_proxies: bool = True) -> None:
         self._timeout = target.limits.timeout
-        try:
-            self._client = httpx.AsyncClient(
-                verify=tls_context(target), trust_env=use_proxies, event_hooks={"response": [_never_redirect]}
-            )
-        except (ValueError, ImportError, httpx.InvalidURL):
-            names = ", ".join(name for name in os.environ if name.lower().endswith("_proxy"))
-            raise InputError(f"A proxy in the environment ({names}) is not an http:// or https:// URL.") from None
+        self._context = tls_context(target)
+        self._use_proxies = use_proxies
+        self._routes: dict[tuple[str, str], tuple[httpx.AsyncHTTPTransport, Proxy | None]] = {}
+        for url in _urls_of(target):
+            self._route(Request(method="GET", url=url))
 
     async def close(self) -> None:
-        await self._client.aclose()
+        for pool, _ in self._routes.values():
+            await pool.aclose()
+
+    def _route(self, request: Request) -> tuple[httpx.AsyncHTTPTransport, Proxy | None]:
+        """A bare pool for each origin: an httpx client would add cookies, and its own reading of the environment."""
+        origin = (request.parts.scheme, request.parts.netloc)
+        if origin not in self._routes:
+            proxy = proxy_for(request.url) if self._use_proxies else None
+            pool = httpx.AsyncHTTPTransport(verify=self._context, proxy=proxy.for_httpx() if proxy else None)
+            self._routes[origin] = pool, proxy
+        return self._routes[origin]
 
     async def send(self, request: Request) -> Response:
+        pool, proxy = self._route(request)
+        through = f" through the proxy in {proxy.variable}" if proxy else ""
         try:
             async with asyncio.timeout(self._timeout):
-                # Built apart from the client, so that it gets none of the client's cookies, headers or timeouts.
                 built = httpx.Request(request.method, request.url, headers=request.headers, content=request.body)
-                built.extensions["timeout"] = {}
-                response = await self._client.send(built, stream=True)
+                response = await pool.handle_async_request(built)
                 try:
-                    body = await _read_body(response)
+                    body, encoding_error = await _read_body(response)
                 finally:
                     await response.aclose()
         except TimeoutError:
-            raise TransportError(f"no complete answer within {self._timeout:g} s", costly=True) from None
+            raise TransportError(f"no complete answer within {self._timeout:g} s{through}", costly=True) from None
+        except SOCKSError:
+            raise TransportError(f"no connection{through}, which does not answer as SOCKS5", unsent=True) from None
         except (httpx.ConnectError, httpx.ProxyError) as error:
-            raise TransportError(_why_no_connection(error), unsent=True) from None
+            raise TransportError(_why_no_connection(error, through), unsent=True) from None
         except (httpx.HTTPError, httpx.InvalidURL, OSError) as error:
-            raise TransportError(f"the connection broke ({_root_cause(error)})") from None
-        headers = tuple(
-            (name.decode("latin-1"), value.decode("latin-1")) for name, value in response.extensions["headers"]
-        )
-        received = Response(status=response.status_code, headers=headers, body=body)
+            raise TransportError(f"the connection broke{through} ({_root_cause(error)})") from None
+        headers = tuple((name.decode("latin-1"), value.decode("latin-1")) for name, value in response.headers.raw)
+        received = Response(status=response.status_code, headers=headers, body=body, encoding_error=encoding_error)
         if received.values > MAX_VALUES:
             raise TransportError(f"the body has more than the limit of {MAX_VALUES} values", costly=True)
         return received
 
 
-async def _never_redirect(response: httpx.Response) -> None:
-    # httpx prepares the next request even when it will not send it, and raises on a malformed Location.
-    response.extensions["headers"] = response.headers.raw
-    response.headers.pop("location", None)
-
-
-async def _read_body(response: httpx.Response) -> bytes:
+async def _read_body(response: httpx.Response) -> Decoded:
     raw = bytearray()
     async for chunk in response.aiter_raw():
         raw += chunk
         if len(raw) > MAX_BODY:
             break
-    body = bytes(raw)
-    for coding in reversed(response.headers.get_list("content-encoding", split_commas=True)):
-        if body and len(body) <= MAX_BODY and coding.lower() in ("gzip", "x-gzip", "deflate"):
-            body = inflate(body)
-    if len(body) > MAX_BODY:
+    decoded = decode(bytes(raw), response.headers.get_list("content-encoding", split_commas=True))
+    if len(decoded.body) > MAX_BODY:
         raise TransportError(f"the body is larger than the limit of {MAX_BODY // MEGABYTE} MB", costly=True)
-    return body
+    return decoded
 
 
-def inflate(packed: bytes) -> bytes:
-    """At most one byte more than the limit, however well it compresses. Corrupt data is left as it came."""
-    for window in (zlib.MAX_WBITS | 32, -zlib.MAX_WBITS):
-        try:
-            return zlib.decompressobj(window).decompress(packed, MAX_BODY + 1)
-        except zlib.error:
-            continue
-    return packed
+def _causes(error: BaseException | None) -> Iterator[BaseException]:
+    while error:
+        yield error
+        error = error.__cause__ or error.__context__
 
 
 def _root_cause(error: BaseException) -> str:
-    description = type(error).__name__
-    cause: BaseException | None = error
-    while cause:
-        description = str(cause) or description
-        cause = cause.__cause__ or cause.__context__
-    return description
+    return [type(error).__name__, *filter(None, map(str, _causes(error)))][-1]
 
 
-def _why_no_connection(error: Exception) -> str:
+def _why_no_connection(error: Exception, through: str) -> str:
     cause = _root_cause(error)
-    if "CERTIFICATE_VERIFY_FAILED" in cause:
+    if any(isinstance(each, ssl.SSLCertVerificationError) for each in _causes(error)):
         return f"the server's certificate is not trusted; for a private CA set `tls.ca` ({cause})"
-    return f"{'the proxy refused' if isinstance(error, httpx.ProxyError) else 'no connection'} ({cause})"
+    return f"{'the proxy refused' if isinstance(error, httpx.ProxyError) else 'no connection'}{through} ({cause})"

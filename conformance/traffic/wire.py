@@ -3,33 +3,25 @@
 import asyncio
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from urllib.parse import urljoin, urlsplit
 
 from conformance.files import MEGABYTE
 from conformance.target.model import Target
+from conformance.traffic.access import Access
 from conformance.traffic.auth import Credentials, TokenError
-from conformance.traffic.exchange import BUSY_STATUSES, Exchange, Intent, Request, Response
-from conformance.traffic.pacing import Pacer, Share, retry_after
+from conformance.traffic.exchange import BUSY_STATUSES, REFUSAL_STATUSES, Exchange, Headers, Intent, Request, Response
+from conformance.traffic.outgoing import Outgoing as Outgoing
+from conformance.traffic.pacing import BACKOFF, MAX_ATTEMPTS, Pacer, Share, backoff, retry_after
 from conformance.traffic.redaction import Secrets
 from conformance.traffic.transport import USER_AGENT, Transport, TransportError
 
-MAX_ATTEMPTS = 6
 MAX_FAILURES_IN_A_ROW = 4
 MAX_COSTLY_FAILURES = 10
 MAX_KEPT_BYTES = 60 * MEGABYTE
 _BYTES_A_VALUE = 40
 _OPTIONAL = (Intent.GENERATED, Intent.INVALID)
-_BACKOFF = (0.25, 0.5, 1.0)
 _STANDARD_HEADERS = (("User-Agent", USER_AGENT), ("Accept", "application/json"), ("Accept-Encoding", "gzip, deflate"))
-
-
-@dataclass(frozen=True)
-class Outgoing:
-    request: Request
-    intent: Intent
-    creates: bool = False
-    """Sending it twice could make two things, so it is never repeated after an unclear outcome."""
 
 
 class Wire:
@@ -42,11 +34,17 @@ class Wire:
         self._runner = asyncio.Runner()
         self._transport = Transport(target, use_proxies=use_proxies)
         self._credentials = Credentials(target, self._transport, secrets)
+        self._access = Access(self._credentials, self._send, self._stop)
         self._pacer = Pacer(target.limits, share)
         self._lifeline: Outgoing | None = None
         self._failures_in_a_row = 0
         self._costly_failures = 0
         self._kept_bytes = 0
+
+    @property
+    def is_sparing(self) -> bool:
+        """Generated requests give way to the scripted ones when answers are large."""
+        return self._kept_bytes > MAX_KEPT_BYTES / 3
 
     def close(self) -> None:
         self._runner.run(self._transport.close())
@@ -64,14 +62,16 @@ class Wire:
 
     async def _send_in_turn(self, outgoing: Outgoing) -> Exchange | None:
         async with self._pacer.turn():
-            # Generated requests give way to the scripted ones when answers are large.
-            if self.stopped or (outgoing.intent in _OPTIONAL and self._kept_bytes > MAX_KEPT_BYTES / 3):
+            await self._access.wait_for_inquiry()
+            if self.stopped or (outgoing.intent in _OPTIONAL and self.is_sparing):
                 return None
-            exchange = await self._send(outgoing)
+            exchange = await self._access.review(outgoing, await self._send(outgoing))
             self.interrupted.append(exchange)
             return await self._take_stock(outgoing, exchange)
 
     async def _take_stock(self, outgoing: Outgoing, exchange: Exchange) -> Exchange:
+        if exchange.is_refused or (outgoing.intent is Intent.FORGED and exchange.response):
+            return exchange
         if exchange.answer is not None:
             self._failures_in_a_row = 0
             if exchange.answer.status == 200 and outgoing.intent is Intent.SCRIPTED and not outgoing.creates:
@@ -79,12 +79,10 @@ class Wire:
             return exchange
         if self._lifeline and not self.stopped and outgoing.intent in _OPTIONAL:
             # An odd request may trip a Seller that is otherwise well. One that used to work tells which it is.
-            check = await self._send(self._lifeline)
+            check = await self._access.review(self._lifeline, await self._send(self._lifeline))
             if check.answer is None:
                 self._stop(f"the Seller stopped answering: {check.failure}")
-            exchange = replace(
-                exchange, earlier=(*exchange.earlier, *check.earlier, replace(check, intent=Intent.UNJUDGED))
-            )
+            exchange = exchange.after(check)
         else:
             self._failures_in_a_row += 1
         if self._failures_in_a_row >= MAX_FAILURES_IN_A_ROW:
@@ -115,7 +113,7 @@ class Wire:
         started = time.time()
         response, error, failure = None, None, ""
         try:
-            own = await self._credentials.headers(anonymous=intent is Intent.ANONYMOUS)
+            own = await self._own_headers(intent)
             merged = {name.lower(): (name, value) for name, value in (*_STANDARD_HEADERS, *request.headers, *own)}
             request = replace(request, headers=tuple(merged.values()))
             started = time.time()
@@ -134,6 +132,11 @@ class Wire:
             request=request, response=response, failure=failure, intent=intent, started=started, seconds=seconds
         ), error
 
+    async def _own_headers(self, intent: Intent) -> Headers:
+        if intent is Intent.FORGED:
+            return self._credentials.made_up_headers()
+        return await self._credentials.headers(anonymous=intent is Intent.ANONYMOUS)
+
     async def _next_attempt(
         self,
         outgoing: Outgoing,
@@ -149,8 +152,6 @@ class Wire:
             # A kept-alive connection may have been closed under us, so a query gets one more try.
             harmless = error is not None and not error.costly and (error.unsent or not outgoing.creates)
             return request if harmless and None not in statuses else None
-        if response.status == 401 and outgoing.intent is not Intent.ANONYMOUS and 401 not in statuses:
-            return request if self._credentials.renew_after_refusal(last.request) else None
         if response.status in BUSY_STATUSES:
             return request if await self._wait_to_retry(outgoing, response, len(earlier)) else None
         return _redirected(request, response)
@@ -159,14 +160,14 @@ class Wire:
         seconds = retry_after(response)
         if seconds is None:
             # A bare 503 may come from a gateway that had already passed the request on.
-            if retries >= len(_BACKOFF) or (outgoing.creates and response.status == 503):
+            if retries >= len(BACKOFF) or (outgoing.creates and response.status == 503):
                 return False
-            await asyncio.sleep(_BACKOFF[retries])
+            await asyncio.sleep(backoff(retries))
         elif seconds > self._limits.retry_wait:
             self._stop(f"the Seller asked for a pause of {seconds:.0f} s, more than `limits.retryWait`")
             return False
         else:
-            self._pacer.hold_back(seconds)
+            self._pacer.hold_back(max(seconds, backoff(retries)))
         return True
 
 
@@ -188,8 +189,10 @@ def _why_not_an_answer(exchange: Exchange) -> str:
         return f"still {status} after retrying; lower `limits.rate` or try later"
     if status in (502, 504, 407):
         return f"a gateway or proxy answered {status} in the Seller's place"
-    if status == 401 and exchange.intent is not Intent.ANONYMOUS:
-        return "401: the credentials were refused; check `auth` and `headers`"
+    if exchange.intent is Intent.FORGED:
+        return "the token was made up, so the response is evidence for no row"
+    if status in REFUSAL_STATUSES and exchange.intent is not Intent.ANONYMOUS:
+        return f"{status}: the credentials were refused"
     if 300 <= status < 400:
         return f"a {status} redirect, which is followed only within the same origin; check `url`"
     return ""

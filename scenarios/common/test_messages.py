@@ -3,6 +3,7 @@
 from conformance.clients.base import ApiClient
 from conformance.clients.outcomes import Unexamined
 from conformance.plugin import every_standard
+from conformance.rules.advisories import was_let_in
 from conformance.traffic.auth import has_credentials
 from conformance.traffic.exchange import Intent
 
@@ -18,5 +19,8 @@ def test_results_and_errors_fit_the_contract(seller: ApiClient) -> None:
 def test_a_caller_without_credentials_is_refused_properly(seller: ApiClient) -> None:
     if not has_credentials(seller.session.target):
         raise Unexamined("The target has no credentials to leave out.")
-    seller.try_all([seller.ask_for(seller.seeds()[0]), seller.ask_by_id(seller.unknown_ids[0])], Intent.ANONYMOUS)
+    case = seller.ask_for(seller.seeds()[0])
+    answers = seller.try_all([case, seller.ask_by_id(seller.unknown_ids[0])], Intent.ANONYMOUS)
+    if not any(answer and was_let_in(answer.status) for answer in answers):
+        seller.try_all([case], Intent.FORGED)
     seller.leave_to_the_rules()
