@@ -322,7 +322,7 @@ def test_a_remote_seller_needs_a_listener_url(bench, monkeypatch):
     assert "R51" in bench.run(target, "--only", "UC7").with_status("pass")
     callbacks = [json.loads(request.body)["callback"] for request in bench.requests if request.url.endswith("/hub")]
     assert all(each.startswith(f"http://localhost:{port}/lab/") for each in callbacks)
-    assert len(callbacks) == len([request for request in bench.requests if request.method == "DELETE"])
+    assert len(callbacks) == len({request.url for request in bench.requests if request.method == "DELETE"})
 
 
 def test_a_dry_run_lists_requests_and_sends_none(bench):

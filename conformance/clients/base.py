@@ -159,7 +159,8 @@ class ApiClient(Generic[A]):
             self.advise(breach)
 
     def advise(self, breach: Breach) -> None:
-        self.session.record.failures.append(Failure(self.standard.id, ADVISORY, breach.finding, breach.exchange))
+        for each in (breach, *breach.others):
+            self.session.record.failures.append(Failure(self.standard.id, ADVISORY, each.finding, each.exchange))
 
     @contextmanager
     def holding(self, *rows: str) -> Iterator[None]:

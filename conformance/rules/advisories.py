@@ -1,5 +1,6 @@
 """Weaknesses that no row forbids."""
 
+from conformance.aliases import keep
 from conformance.contract.model import Shape
 from conformance.contract.validate import problems, read_only_attributes, undeclared
 from conformance.jsondata import ABSENT, Json
@@ -67,3 +68,6 @@ def misspelt_attribute(written: Payload) -> Findings:
     for extra in written.undeclared:
         if near := next((name for name in extra.unused_names if one_letter_off(name, extra.name)), None):
             yield written.finding(extra.pointer, near, extra.name, "An undeclared attribute looks like a misspelt one.")
+
+
+keep(__name__)

@@ -164,7 +164,9 @@ def _check_waivers(source: Source, target: Target) -> None:
 def _settle_cases(source: Source, loaded: TargetFile) -> None:
     for name, data in loaded.target.standards.items():
         known = standard(name)
-        shape = case_shape(known, loaded.contract(known))
+        contract = loaded.contract(known)
+        data = loaded.target.standards[name] = data.settled(source, ("standards", name), contract)
+        shape = case_shape(known, contract)
         closed = known.closed or known.case_location == "query"
         for kind in known.cases:
             cases = data.cases(kind)
