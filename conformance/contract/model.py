@@ -6,9 +6,13 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from conformance.catalogue import Role, standards
 from conformance.jsondata import Json, JsonObject, token
+
+if TYPE_CHECKING:
+    from conformance.contract.products import Products
 
 
 @dataclass(eq=False)
@@ -117,6 +121,7 @@ class Contract:
     """The documents of one standard."""
 
     documents: list[Document]
+    products: Products | None = None
 
     @cached_property
     def operations(self) -> dict[str, Operation]:

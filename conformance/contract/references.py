@@ -2,7 +2,9 @@
 
 import hashlib
 import json
+import re
 from pathlib import Path
+from typing import ClassVar
 from urllib.parse import unquote, urlsplit
 
 import yaml
@@ -14,6 +16,22 @@ from conformance.jsondata import ABSENT, Json, JsonObject, value_at
 
 _MAX_HOPS = 50
 _MAX_NESTING = 200
+
+
+class _JsonLikeLoader(SafeLoader):  # type: ignore[misc,valid-type]
+    """YAML 1.2, as schemas are written in: `NO`, `ON`, `12:30` and `2020-01-01` are text."""
+
+    yaml_implicit_resolvers: ClassVar[dict[str, list[tuple[str, re.Pattern[str]]]]] = {}
+
+
+for _tag, _pattern, _first in (
+    ("null", r"~|null|Null|NULL|", ["~", "n", "N", ""]),
+    ("bool", r"true|True|TRUE|false|False|FALSE", "tTfF"),
+    ("int", r"[-+]?(0|[1-9][0-9]*)", "-+0123456789"),
+    ("float", r"[-+]?(\.[0-9]+|[0-9]+\.[0-9]*|[0-9]+(?=[eE]))([eE][-+]?[0-9]+)?", "-+.0123456789"),
+    ("merge", "<<", "<"),
+):
+    _JsonLikeLoader.add_implicit_resolver(f"tag:yaml.org,2002:{_tag}", re.compile(f"^({_pattern})$"), list(_first))
 
 
 class References:
@@ -49,6 +67,9 @@ class References:
     def document_of(self, node: JsonObject) -> Json:
         return self._files[self._home[id(node)]]
 
+    def file_of(self, node: JsonObject) -> Path:
+        return self._home[id(node)]
+
     def lookup(self, reference: str, beside: JsonObject) -> JsonObject:
         home = self._home[id(beside)]
         _refuse_remote(reference, home)
@@ -79,7 +100,7 @@ def _parse(text: str, path: Path) -> Json:
         if text.lstrip().startswith("{") and path.suffix not in (".yaml", ".yml"):
             return json.loads(text)
         _refuse_deep_nesting(text)
-        return yaml.load(text, SafeLoader)
+        return yaml.load(text, _JsonLikeLoader)
     except json.JSONDecodeError as error:
         raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}.") from None
     except yaml.MarkedYAMLError as error:

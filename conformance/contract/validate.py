@@ -74,8 +74,12 @@ def json_schema(root: Shape) -> JsonObject:
 
 @cache
 def validator(shape: Shape) -> jsonschema_rs.Draft7Validator:
+    return compiled(json_schema(shape))
+
+
+def compiled(schema: JsonObject) -> jsonschema_rs.Draft7Validator:
     try:
-        return jsonschema_rs.Draft7Validator(json_schema(shape), validate_formats=True)
+        return jsonschema_rs.Draft7Validator(schema, validate_formats=True)
     except jsonschema_rs.ValidationError as error:
         raise InputError(
             f"{error.instance!r} is not valid as a schema's `{error.instance_path[-1]}`. Correct it."
@@ -84,7 +88,10 @@ def validator(shape: Shape) -> jsonschema_rs.Draft7Validator:
 
 def problems(shape: Shape, value: Json, *, first_only: bool = False) -> list[Problem]:
     """`first_only` is for large values, whose errors could otherwise fill the memory."""
-    checker = validator(shape)
+    return problems_by(validator(shape), value, first_only=first_only)
+
+
+def problems_by(checker: jsonschema_rs.Draft7Validator, value: Json, *, first_only: bool = False) -> list[Problem]:
     if checker.is_valid(value):
         return []
     if first_only:
@@ -105,6 +112,11 @@ _WORDING = {
 
 
 def _problem(error: jsonschema_rs.ValidationError) -> Problem:
+    # Of the branches that do not fit, the one that was meant has the deepest errors, and then the fewest.
+    if branches := [each for each in getattr(error.kind, "context", None) or () if each]:
+        nearest = max(branches, key=lambda errors: (len(errors[0].instance_path), -len(errors)))[0]
+        if len(nearest.instance_path) > len(error.instance_path):
+            return _problem(nearest)
     pointer = pointer_to(error.instance_path)
     keyword = str(error.schema_path[-1])
     detail: Json = next(iter(error.kind.as_dict().values()), "")
