@@ -204,6 +204,15 @@ def test_access_is_borrowed_as_written(bench, monkeypatch):
     assert load_target(bench.folder / "new/deep/t.yaml").target.tls.ca == ca.resolve()
 
 
+def test_a_borrowed_secret_is_sent_and_written_as_a_variable(bench):
+    url = locked(bench, "authorization", "Bearer right-token-123")
+    old = {"url": url, "auth": {"type": "bearer", "token": "right-token-123"}, "headers": {"X-Api-Key": "key-456"}}
+    outcome = bench.cli("init", url, "--access", bench.write(old), "--out", "t.yaml")
+    new = written(bench, "t.yaml")
+    assert outcome.code == 0 and (new["auth"]["token"], new["headers"]) == ("${TOKEN}", {"X-Api-Key": "${X_API_KEY}"})
+    assert "export TOKEN=" in outcome.text and "right-token" not in outcome.text + (bench.folder / "t.yaml").read_text()
+
+
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [

@@ -29,19 +29,17 @@ class Access:
     """With their variables unexpanded."""
     folder: Path = Path()
     """What their paths are relative to."""
-    stand_ins: dict[str, str] = field(default_factory=dict)
-    """For each header that was given a secret literally, the variable that the file names instead."""
 
     def written(self, out: Path) -> JsonObject:
         sections = self._with_paths_from(Path(os.path.relpath(self.folder.resolve(), out.parent.resolve())))
-        for name, variable in self.stand_ins.items():
-            sections["headers"][name] = f"${{{variable}}}"
+        for holder, name, variable in _literal_secrets(sections):
+            holder[name] = f"${{{variable}}}"
         return sections
 
     def remarks(self) -> list[str]:
         return [
             f"The value of {name} is a secret, so it is not written. Before a run: export {variable}=..."
-            for name, variable in self.stand_ins.items()
+            for _, name, variable in _literal_secrets(self.sections)
         ]
 
     def has_its_variables(self) -> bool:
@@ -86,8 +84,6 @@ def access_from(borrowed: Path | None, headers: Sequence[str], token_env: str | 
     for name, value in {name.lower(): (name, value) for name, value in map(_header, headers)}.values():
         kept = {key: each for key, each in access.sections.get("headers", {}).items() if key.lower() != name.lower()}
         access.sections["headers"] = kept | {name: value}
-        if _holds_a_secret(name, value):
-            access.stand_ins[name] = re.sub(r"\W", "_", name).upper()
     return access
 
 
@@ -112,6 +108,21 @@ def _header(option: str) -> tuple[str, str]:
             "Use single quotes, so that the shell leaves a variable alone: --header 'X-Api-Key: ${API_KEY}'"
         )
     return name, value
+
+
+def _literal_secrets(sections: JsonObject) -> Iterator[tuple[JsonObject, str, str]]:
+    """The mapping and key of each, and the variable that the file names instead."""
+    auth = sections.get("auth", {})
+    for holder, prefix, names in (
+        (sections.get("headers"), "", None),
+        (auth.get("headers"), "TOKEN_", None),
+        (auth.get("params"), "TOKEN_", None),
+        (auth, "", ("token", "clientSecret")),
+        (sections.get("tls"), "", ("keyPassword",)),
+    ):
+        for name, value in list(holder.items()) if isinstance(holder, dict) else ():
+            if (names is None or name in names) and isinstance(value, str) and _holds_a_secret(name, value):
+                yield holder, name, prefix + re.sub(r"\W|(?<=[a-z])(?=[A-Z])", "_", name).upper()
 
 
 def _holds_a_secret(name: str, value: str) -> bool:
