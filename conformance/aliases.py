@@ -30,7 +30,9 @@ HOMES = {
     "traffic.listener": "apis.lso.listener",
     # These still exist, and call `keep`.
     "clients.answer": _PLACE_RULES,
+    "plugin.plan": "traffic.transport",
     "plugin.selection": "files",
+    "plugin.setup": "errors",
     "rules.payload": _PLACE_RULES,
     "rules.shared": _PLACE_RULES,
     "seller.api": "apis.places.seller.api",

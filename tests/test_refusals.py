@@ -58,13 +58,13 @@ def test_one_operation_that_shuts_among_the_generated_requests_is_lost_access(be
     assert outcome.code == 3 and "access was lost" in outcome.report["cutShort"]
 
 
-@pytest.mark.parametrize("standard", ["mef121", "mef122"])
+@pytest.mark.parametrize("standard", ["mef121", "mef122", "mplify121.1"])
 def test_a_firewall_on_odd_text_costs_a_note_and_one_token(bench, standard):
     tokens, blocked = TokenServer(bench), []
 
     async def firewall(request, inner):
         text = unquote(request.url) + request.body.decode("utf-8", "replace")
-        if text.isascii() and not set("<'") & set(text):
+        if not set("<'") & set(text):
             return await tokens.guard()(request, inner)
         blocked.append(request)
         return Response(status=403, headers=(("Content-Type", "text/html"),), body=b"<h1>Blocked</h1>")
@@ -73,6 +73,14 @@ def test_a_firewall_on_odd_text_costs_a_note_and_one_token(bench, standard):
     assert (outcome.code, outcome.advisories, len(tokens.issued)) == (0, [], 2) and len(blocked) > 2
     assert [note for note in outcome.report["notes"] if "generated requests" in note and "403" in note]
     assert "so large" not in outcome.text
+
+
+def test_a_refused_create_fails_nothing_and_leaves_nothing(bench):
+    async def read_only(request, inner):
+        return FORBIDDEN if request.method == "POST" else await inner(request)
+
+    outcome = bench.run(bench.seller("tmf674b", wrap=read_only), "--only", "T2")
+    assert outcome.code == 3 and "auth.scope" in outcome.rows()["T2"]["reason"] and "may remain" not in outcome.text
 
 
 @pytest.mark.parametrize(

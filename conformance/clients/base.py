@@ -10,7 +10,7 @@ from typing_extensions import TypeVar
 
 from conformance.catalogue import Standard
 from conformance.clients.answer import Answer, Ask
-from conformance.clients.outcomes import Blocked, Breach, Failure, Unexamined
+from conformance.clients.outcomes import Blocked, Breach, Failure, Refused, Unexamined
 from conformance.clients.session import Session
 from conformance.contract.model import Shape
 from conformance.contract.validate import validator
@@ -60,6 +60,8 @@ class ApiClient(Generic[A]):
         """Concurrently. If one gets no answer, the scenario's rows are left untested."""
         answers = self._attempt_all(asks, intent)
         for answer in answers:
+            if answer and answer.exchange.is_refused:
+                raise Refused(f"A request got {answer.exchange.failure}.")
             if answer is None or answer.exchange.answer is None:
                 raise Blocked(f"A request got no answer: {answer.exchange.failure if answer else 'it was not sent'}.")
         return [answer for answer in answers if answer]

@@ -24,6 +24,10 @@ class Blocked(Unexamined):
     gap = "blocked"
 
 
+class Refused(Blocked):
+    """A request got 401 or 403 while others are answered. Nothing was created."""
+
+
 class NotApplicable(Unexamined):
     """The rows concern an option that this Seller does not offer."""
 

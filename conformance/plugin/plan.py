@@ -4,6 +4,7 @@ import secrets
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from conformance.aliases import keep
 from conformance.catalogue import Standard, distinct_apis, standard
 from conformance.clients.reach import discover
 from conformance.clients.session import DEFAULT_FUZZ, Session, Settings
@@ -112,3 +113,6 @@ def _check_spec(spec: Path, target_file: TargetFile, standards: list[Standard]) 
         case_shape(each, contract)
         if lacking := target_file.contract(each).operations.keys() - contract.operations.keys():
             raise InputError(f"--spec: {spec} lacks {', '.join(sorted(lacking))}, which the suites for {each.id} call.")
+
+
+keep(__name__)

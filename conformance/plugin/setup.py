@@ -7,6 +7,7 @@ from typing import Any
 
 import pytest
 
+from conformance.aliases import keep
 from conformance.catalogue import standards
 from conformance.clients.session import Session
 from conformance.files import shipped
@@ -97,3 +98,6 @@ class _Briefing:
     @pytest.hookimpl(optionalhook=True)
     def pytest_configure_node(self, node: Any) -> None:
         node.workerinput.update(self._brief)
+
+
+keep(__name__)

@@ -15,7 +15,7 @@ from conformance.apis.places.options import RepresentationTerms
 from conformance.apis.places.rules.answers import SUBMITTED
 from conformance.apis.places.rules.representations import KINDS, representations
 from conformance.clients.answer import Answer, Ask
-from conformance.clients.outcomes import Unexamined
+from conformance.clients.outcomes import Refused, Unexamined
 from conformance.fuzz.sweep import with_awkward_text
 from conformance.jsondata import Json, JsonObject, overlaid
 from conformance.probing.form import Form, Variant
@@ -68,7 +68,10 @@ class AddressV8Client(AddressApiClient, Polling[PlaceAnswer], Subscribing[PlaceA
         cases = self.patient_cases() if is_a_case else [address]
         if address not in cases:
             raise Unexamined(f"Its case lies beyond `limits.deferrals` ({self.session.target.limits.deferrals}).")
-        return self.validate_all_patiently(cases, fresh=fresh, wanted=[address])[0]
+        deferrals = self.validate_all_patiently(cases, fresh=fresh, wanted=[address])
+        if not deferrals:
+            raise Refused("Its request was refused; check any firewall, and `auth.scope`.")
+        return deferrals[0]
 
     def validate_all_patiently(
         self, cases: list[JsonObject], *, fresh: bool = False, wanted: list[JsonObject] | None = None
@@ -80,14 +83,20 @@ class AddressV8Client(AddressApiClient, Polling[PlaceAnswer], Subscribing[PlaceA
                 Intent.SCRIPTED if case in self.patient_cases(every=True) or fresh else Intent.GENERATED
                 for case in new.values()
             ]
-            started = {
-                key: Deferral([self.send(ask, intent)]) for key, ask, intent in zip(new, asks, intents, strict=True)
-            }
+            started = {}
+            for key, ask, intent in zip(new, asks, intents, strict=True):
+                try:
+                    started[key] = Deferral([self.send(ask, intent)])
+                except Refused:
+                    if intent is Intent.SCRIPTED:
+                        raise
+                    known[key] = []
             try:
                 self.poll_to_the_end(*(each for each in started.values() if each.was_deferred))
             finally:
                 known |= {key: [answer.exchange for answer in each.answers] for key, each in started.items()}
-            return [Deferral(list(map(self.adopt, known[repr(case)]))) for case in wanted or cases]
+            answered = filter(None, (known[repr(case)] for case in wanted or cases))
+            return [Deferral(list(map(self.adopt, exchanges))) for exchanges in answered]
 
     def patient_cases(self, *, every: bool = False) -> list[JsonObject]:
         """One of each kind first. A Seller that only defers needs all the deferrals for them."""

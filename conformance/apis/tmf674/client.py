@@ -13,7 +13,7 @@ from conformance.apis.tmf674.options import Options
 from conformance.apis.tmf674.rules.sites import CREATE
 from conformance.catalogue import Standard
 from conformance.clients.answer import Answer, Ask
-from conformance.clients.outcomes import Blocked, Unexamined
+from conformance.clients.outcomes import Blocked, Refused, Unexamined
 from conformance.clients.session import Session
 from conformance.jsondata import JsonObject, copied, overlaid, steps, value_at
 from conformance.probing.lists import Filter, Listing, by_attribute
@@ -123,6 +123,8 @@ class TmfClient(PlaceClient):
             raise Unexamined("Every create makes the server fail, so no more were sent.")
         try:
             made = Made(site, self.send(Ask(CREATE, body=body, creates=True), intent))
+        except Refused:
+            raise
         except (Blocked, KeyboardInterrupt):
             self.note(f"A create got no clear answer and was not repeated. A site marked {self.mark} may remain.")
             raise
