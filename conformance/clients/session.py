@@ -17,8 +17,9 @@ from conformance.rules.judge import Judge, Judgement
 from conformance.target.load import TargetFile
 from conformance.traffic.auth import secrets_of
 from conformance.traffic.exchange import PROBE_HEADER, Exchange, Intent, Request
+from conformance.traffic.outgoing import Outgoing
 from conformance.traffic.pacing import Share
-from conformance.traffic.wire import Outgoing, Wire
+from conformance.traffic.wire import Wire
 
 DEFAULT_FUZZ = 25
 

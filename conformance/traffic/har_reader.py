@@ -6,8 +6,9 @@ from urllib.parse import urlencode
 
 from conformance.files import MEGABYTE
 from conformance.jsondata import Json, JsonObject
+from conformance.traffic.codings import MAX_BODY, inflate
 from conformance.traffic.exchange import Exchange, Headers, Intent, Message, Request, Response
-from conformance.traffic.transport import MAX_BODY, MAX_VALUES, inflate
+from conformance.traffic.transport import MAX_VALUES
 
 
 class UnusableEntryError(Exception):

@@ -9,11 +9,12 @@ from urllib.parse import urljoin, urlsplit
 from conformance.files import MEGABYTE
 from conformance.target.model import Target
 from conformance.traffic.access import Access
-from conformance.traffic.auth import Credentials, TokenError
+from conformance.traffic.auth import Credentials
 from conformance.traffic.exchange import BUSY_STATUSES, REFUSAL_STATUSES, Exchange, Headers, Intent, Request, Response
 from conformance.traffic.outgoing import Outgoing as Outgoing
 from conformance.traffic.pacing import BACKOFF, MAX_ATTEMPTS, Pacer, Share, backoff, retry_after
 from conformance.traffic.redaction import Secrets
+from conformance.traffic.tokens import TokenError
 from conformance.traffic.transport import USER_AGENT, Transport, TransportError
 
 MAX_FAILURES_IN_A_ROW = 4
