@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from conformance.cli import common
-from conformance.text import counted, printable
+from conformance.text import printable
 
 
 @click.group()
@@ -16,25 +16,26 @@ def spec() -> None:
 @spec.command()
 @click.argument("old")
 @click.argument("new")
-def diff(old: str, new: str) -> None:
+@click.option(
+    "--format",
+    "form",
+    type=click.Choice(["text", "markdown", "json"]),
+    default="text",
+    show_default=True,
+    help="Markdown is for a pull request.",
+)
+def diff(old: str, new: str, form: str) -> None:
     """List the changes on the wire. OLD and NEW are each a standard's id, a file or an SDK checkout.
 
-    Exits 1 when a change can break a Buyer or a Seller.
+    Exits 1 when a change can break a Buyer or a Seller. Otherwise 2 when a file is unreadable, and 3 when a part of
+    one was not compared.
     """
+    from conformance.cli import diff_output
     from conformance.contract.sides import differences
 
-    total = breaking = 0
-    for each in differences(old, new):
-        click.echo(printable(" -> ".join(side.source if side else "(no such file)" for side in (each.old, each.new))))
-        for change in each.changes:
-            whom = f"breaks {' and '.join(role.title() for role in change.breaks)}" if change.breaks else "compatible"
-            rows = change.rows(each.standard) if each.standard else []
-            touched = f" [{each.standard.id} {', '.join(rows)}]" if each.standard and rows else ""
-            click.echo(printable(f"  {whom}: {f'{change.operation} {change.where}'.strip()}: {change.what}{touched}"))
-        total += len(each.changes)
-        breaking += sum(bool(change.breaks) for change in each.changes)
-    click.echo(f"{counted(total, 'change')}, {breaking} breaking." if total else "No change on the wire.")
-    raise SystemExit(1 if breaking else 0)
+    found = differences(old, new)
+    click.echo(diff_output.RENDERERS[form](found))
+    raise SystemExit(diff_output.exit_code(found))
 
 
 @spec.command()

@@ -1,21 +1,20 @@
 """An OpenAPI 3 or Swagger 2 file to a document."""
 
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from conformance.contract.bounded import BoundedReferences
 from conformance.contract.expand import Expander
-from conformance.contract.model import Content, Document, Operation, Parameter, Shape
+from conformance.contract.model import Document, Shape
+from conformance.contract.operations import OperationReader, base_paths
 from conformance.contract.references import References
 from conformance.errors import InputError
-from conformance.jsondata import JsonObject
-
-_METHODS = ("get", "post", "put", "patch", "delete")
+from conformance.jsondata import Json, JsonObject
 
 
 @contextmanager
-def _malformed_is_an_input_error(path: Path) -> Iterator[None]:
+def malformed_is_an_input_error(path: Path) -> Iterator[None]:
     try:
         yield
     except RecursionError:
@@ -27,86 +26,43 @@ def _malformed_is_an_input_error(path: Path) -> Iterator[None]:
 
 
 def load_document(path: Path, source: str = "", extra_types: dict[str, Shape] | None = None) -> Document:
-    references = References()
-    with _malformed_is_an_input_error(path):
+    return document_in(BoundedReferences(), path, source, extra_types)
+
+
+def document_in(
+    references: References, path: Path, source: str = "", extra_types: dict[str, Shape] | None = None
+) -> Document:
+    """The files of one tree share `references`, so that each is parsed once."""
+    with malformed_is_an_input_error(path):
         raw = references.read(path)
-        if not isinstance(raw, dict) or not ({"openapi", "swagger"} & set(raw)) or not raw.get("paths"):
+        if not is_openapi(raw):
             raise InputError(f"{path}: not an OpenAPI file: it needs `openapi` or `swagger`, and `paths`.")
-        reader = _OperationReader(raw, references, Expander(references, extra_types))
-        operations = {operation.key: operation for operation in reader.operations()}
-        return Document(source or str(path), references.sha256[path], _base_paths(raw), operations)
+        expander = Expander(references, extra_types)
+        reader = OperationReader(raw, references, expander)
+        operations, webhooks = reader.operations(), reader.webhooks()
+        title = raw["info"].get("title") if isinstance(raw.get("info"), dict) else ""
+        return Document(
+            source or str(path),
+            references.sha256[path],
+            base_paths(raw),
+            operations,
+            title if isinstance(title, str) else "",
+            webhooks,
+            tuple(sorted(reader.left_out | expander.left_out)),
+        )
+
+
+def is_openapi(raw: Json) -> bool:
+    return isinstance(raw, dict) and bool(
+        {"openapi", "swagger"} & set(raw) and (raw.get("paths") or raw.get("webhooks"))
+    )
 
 
 def load_shape(schema: JsonObject | Path, beside: Path) -> Shape:
     """The shape of an agreed extra type: a schema file, or a schema written in the file `beside`."""
-    references = References()
-    with _malformed_is_an_input_error(schema if isinstance(schema, Path) else beside):
+    references = BoundedReferences()
+    with malformed_is_an_input_error(schema if isinstance(schema, Path) else beside):
         if isinstance(schema, Path):
             return Expander(references).shape(references.read(schema))
         references.adopt(schema, beside)
         return Expander(references).shape(schema)
-
-
-def _base_paths(raw: JsonObject) -> list[str]:
-    urls = [raw["basePath"]] if "basePath" in raw else [server["url"] for server in raw.get("servers", ())]
-    return [re.sub(r"^[^/]*//[^/]*", "", url).rstrip("/") for url in urls]
-
-
-class _OperationReader:
-    def __init__(self, raw: JsonObject, references: References, expander: Expander) -> None:
-        self._raw = raw
-        self._follow = references.follow
-        self._shape = expander.shape
-
-    def operations(self) -> Iterator[Operation]:
-        for path, item in self._raw["paths"].items():
-            item = self._follow(item) if path.startswith("/") else {}
-            for method in _METHODS:
-                if method in item:
-                    yield self._operation(method, path, item[method], item.get("parameters", []))
-
-    def _operation(self, method: str, path: str, node: JsonObject, inherited: list[JsonObject]) -> Operation:
-        declared = [self._follow(parameter) for parameter in inherited + node.get("parameters", [])]
-        parameters = [self._parameter(each["name"], each["in"], each) for each in declared if each["in"] != "body"]
-        body = next((each for each in declared if each["in"] == "body"), node.get("requestBody", {}))
-        consumes, produces = (node.get(name) or self._raw.get(name) or [] for name in ("consumes", "produces"))
-        return Operation(
-            method.upper(),
-            re.sub(r"\{[^}]*\}", "{id}", path).rstrip("/"),
-            {(parameter.location, parameter.name): parameter for parameter in parameters},
-            self._content(body, consumes),
-            {status.upper(): self._content(each, produces) for status, each in node.get("responses", {}).items()},
-            sorted(map(self._access, node.get("security", self._raw.get("security")) or [{}])),
-        )
-
-    def _access(self, requirement: JsonObject) -> str:
-        """Without the schemes' names, which do not reach the wire."""
-        schemes = self._raw.get("securityDefinitions") or self._raw.get("components", {}).get("securitySchemes", {})
-        ways = [
-            [*(self._follow(schemes[name]).get(key) for key in ("type", "scheme", "in", "name")), *sorted(scopes)]
-            for name, scopes in requirement.items()
-        ]
-        return " and ".join(sorted(" ".join(filter(None, way)) for way in ways)) or "none"
-
-    def _parameter(self, name: str, location: str, node: JsonObject) -> Parameter:
-        # The name of a path parameter, and the case of a header's, do not reach the wire.
-        name = "id" if location == "path" else name.lower() if location == "header" else name
-        # Swagger 2 writes the schema's keywords on the parameter itself.
-        return Parameter(name, location, node.get("required", False), self._shape(node.get("schema", node)))
-
-    def _content(self, node: JsonObject, swagger_media_types: list[str]) -> Content:
-        node = self._follow(node)
-        media = node.get("content", {})
-        if "schema" in node:
-            media = dict.fromkeys(swagger_media_types or ["application/json"], node)
-        preferred = sorted(media, key=lambda name: "json" not in name.lower())
-        schema = media[preferred[0]].get("schema") if preferred else None
-        headers = [
-            self._parameter(name, "header", self._follow(each)) for name, each in node.get("headers", {}).items()
-        ]
-        return Content(
-            None if schema is None else self._shape(schema),
-            frozenset(name.partition(";")[0].strip().lower() for name in media),
-            {header.name: header for header in headers},
-            node.get("required", False),
-        )

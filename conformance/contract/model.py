@@ -31,6 +31,13 @@ class Shape:
     """An expanded family: the one shape that applies, by the value of the discriminator."""
     combinations: dict[str, list[Shape]] = field(default_factory=dict)
     """`oneOf`, `anyOf` and `not`, where no discriminator decides."""
+    write_only: set[str] = field(default_factory=set)
+    notes: JsonObject = field(default_factory=dict)
+    """Facts that are compared and not validated, such as `default`."""
+    applied: dict[str, Shape] = field(default_factory=dict)
+    """Schemas that are compared and not validated, by their keyword, such as `then` or `patternProperties ^x`."""
+    name: str = ""
+    """Of its component: only a hint for pairing the branches of a choice."""
 
     def variant_for(self, value: Json) -> Shape | None:
         if self.discriminator is None:
@@ -56,6 +63,8 @@ class Parameter:
     location: str
     required: bool
     shape: Shape
+    notes: JsonObject = field(default_factory=dict)
+    """How it is serialised, and whether it is deprecated."""
 
 
 @dataclass(frozen=True)
@@ -64,6 +73,9 @@ class Content:
     media_types: frozenset[str] = frozenset()
     headers: dict[str, Parameter] = field(default_factory=dict)
     required: bool = False
+    shapes: dict[str, Shape] = field(default_factory=dict)
+    """By media type. `shape` is the one for JSON."""
+    notes: JsonObject = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +87,11 @@ class Operation:
     responses: dict[str, Content]
     access: list[str]
     """The ways in which a requester may authenticate, `none` among them if it need not."""
+    path_parameters: tuple[Parameter, ...] = ()
+    """In the path's order. `parameters` has room for one only."""
+    callbacks: dict[str, Operation] = field(default_factory=dict)
+    is_callback: bool = False
+    notes: JsonObject = field(default_factory=dict)
 
     @cached_property
     def key(self) -> str:
@@ -82,7 +99,7 @@ class Operation:
 
     @property
     def requester(self) -> Role:
-        return "seller" if self.path.startswith("/listener/") else "buyer"
+        return "seller" if self.is_callback or self.path.startswith("/listener/") else "buyer"
 
     @cached_property
     def query(self) -> dict[str, Parameter]:
@@ -106,6 +123,10 @@ class Document:
     sha256: str
     base_paths: list[str]
     operations: dict[str, Operation]
+    title: str = ""
+    webhooks: dict[str, Operation] = field(default_factory=dict)
+    left_out: tuple[str, ...] = ()
+    """What the file says of the wire, and this model cannot hold."""
 
     @property
     def kind(self) -> str:
