@@ -8,13 +8,14 @@ import tempfile
 from importlib.metadata import version
 from pathlib import Path
 
-from bench import audit_speed, detection, run_speed
+from bench import audit_speed, detection, run_speed, sdk_speed
 from bench.generated.score import generated_faults
 
 BENCHMARKS = {
     "verdict": run_speed.time_to_verdict,
     "gate": run_speed.gate,
     "audit": audit_speed.audit_speed,
+    "sdk": sdk_speed.sdk_speed,
     "seeds": detection.over_seeds,
     "detection": detection.beside_the_peers,
     "generated": generated_faults,

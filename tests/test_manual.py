@@ -12,6 +12,7 @@ import yaml
 from harness import ROOT
 
 from conformance.apis.places.seller.book import load_book
+from conformance.catalogue import standard
 from conformance.target.load import load_target
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -63,6 +64,30 @@ def test_the_ci_recipes_gate_and_publish(bench):
     ] == [0, 0, 0]
     assert "Known failures" in (bench.folder / "summary.md").read_text()
     assert (bench.folder / gitlab["conformance"]["artifacts"]["reports"]["junit"]).is_file()
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "code"),
+    [("", "", 0), ("components:", "wrong: 1\ncomponents:", 1), ("/geographicAddressValidation:", "/renamed:", 1)],
+    ids=["unchanged", "inconsistent", "breaking"],
+)
+def test_the_ci_recipes_gate_an_sdk(bench, old, new, code):
+    github, gitlab = map(yaml.safe_load, blocks("docs/ci.md", "yaml")[-2:])
+    api = "productApi/serviceability/address/geographicAddressManagement.api.yaml"
+    contract = standard("mef121")
+    text = (contract.contract_folder / contract.contracts[0]).read_text()
+    for side in ("before", "after"):
+        bench.write(text, f"{side}/{api}")
+        bench.write("{", f"{side}/known-defect.json")
+    commit = "cd after && git init -q && git add . && git -c user.name=a -c user.email=a@example.com commit -qm base"
+    assert shell(bench, commit).code == 0
+    bench.write(text.replace(old, new), f"after/{api}")
+    on_github = [step["run"] for step in github["jobs"]["sdk"]["steps"] if "run" in step]
+    variables = {"GITHUB_STEP_SUMMARY": "summary.md", "CI_MERGE_REQUEST_DIFF_BASE_SHA": "HEAD"}
+    for steps in (on_github, ["cd after", *gitlab["sdk"]["script"]]):
+        script = " && ".join(step for step in steps if not step.startswith("pip "))
+        assert shell(bench, script, TMPDIR=str(bench.folder), **variables).code == code
+    assert "Known defects" in (bench.folder / "summary.md").read_text()
 
 
 def test_the_example_files_load(bench, monkeypatch):

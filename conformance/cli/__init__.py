@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from conformance import TOOL, __version__
-from conformance.cli import audit, compare, demo, init, listings, run, serve, spec
+from conformance.cli import audit, compare, demo, init, listings, run, serve, spec, spec_check
 from conformance.mishaps import BAD_INPUT, INCOMPLETE, explain, guarded_output
 
 
@@ -64,3 +64,4 @@ for _command in (
     *listings.COMMANDS,
 ):
     main.add_command(_command)
+spec.spec.add_command(spec_check.check)

@@ -52,6 +52,15 @@ class Products:
             if isinstance(schema, dict) and isinstance(schema.get("$id"), str):
                 self.files.setdefault(schema["$id"].rstrip("#"), []).append(file)
 
+    @classmethod
+    def among(cls, references: References, files: Iterable[Path]) -> "Products":
+        """Of schemas with an `$id` that `references` has read already."""
+        products = cls()
+        products._references = references
+        for file in files:
+            products.files.setdefault(references.read(file)["$id"].rstrip("#"), []).append(file)
+        return products
+
     def fit(self, configuration: JsonObject, pointer: str = "") -> Fit:
         """`pointer` is the configuration's place in its message."""
         checker = self._checker(str(configuration.get("@type")))

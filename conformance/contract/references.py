@@ -18,7 +18,7 @@ _MAX_HOPS = 50
 _MAX_NESTING = 200
 
 
-class _JsonLikeLoader(SafeLoader):  # type: ignore[misc,valid-type]
+class JsonLikeLoader(SafeLoader):  # type: ignore[misc,valid-type]
     """YAML 1.2, as schemas are written in: `NO`, `ON`, `12:30` and `2020-01-01` are text."""
 
     yaml_implicit_resolvers: ClassVar[dict[str, list[tuple[str, re.Pattern[str]]]]] = {}
@@ -31,7 +31,7 @@ for _tag, _pattern, _first in (
     ("float", r"[-+]?(\.[0-9]+|[0-9]+\.[0-9]*|[0-9]+(?=[eE]))([eE][-+]?[0-9]+)?", "-+.0123456789"),
     ("merge", "<<", "<"),
 ):
-    _JsonLikeLoader.add_implicit_resolver(f"tag:yaml.org,2002:{_tag}", re.compile(f"^({_pattern})$"), list(_first))
+    JsonLikeLoader.add_implicit_resolver(f"tag:yaml.org,2002:{_tag}", re.compile(f"^({_pattern})$"), list(_first))
 
 
 class References:
@@ -100,7 +100,7 @@ def _parse(text: str, path: Path) -> Json:
         if text.lstrip().startswith("{") and path.suffix not in (".yaml", ".yml"):
             return json.loads(text)
         _refuse_deep_nesting(text)
-        return yaml.load(text, _JsonLikeLoader)
+        return yaml.load(text, JsonLikeLoader)
     except json.JSONDecodeError as error:
         raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}.") from None
     except yaml.MarkedYAMLError as error:

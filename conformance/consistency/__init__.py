@@ -1,0 +1,1 @@
+"""`spec check`: does one commit of an SDK agree with itself?"""
