@@ -10,42 +10,67 @@ from conformance.cli import common
 
 @click.command()
 @click.argument("file", type=common.PATH, metavar="FILE.har")
-@click.option("--standard", "standard_id", required=True, metavar="ID", help="The standard to judge by.")
+@click.option("--standard", "standard_id", metavar="ID", help="The standard to judge by. Without it, --spec alone.")
 @click.option(
     "--role", type=click.Choice(["seller", "buyer"]), default="seller", show_default=True, help="Whom to judge."
 )
 @common.out_option
 @common.agreed_option
-@common.spec_option
+@click.option(
+    "--spec",
+    "specs",
+    type=common.PATH,
+    multiple=True,
+    help="Judge by this OpenAPI file, fetched folder or SDK checkout. Repeatable without --standard.",
+)
+@click.option(
+    "--product-schemas",
+    type=common.PATH,
+    multiple=True,
+    help="A file or folder of schemas for product configurations. Repeatable.",
+)
 @common.strict_option
 @common.extend_option
 @common.verbose_option
 def audit(
     file: Path,
-    standard_id: str,
+    standard_id: str | None,
     role: Literal["seller", "buyer"],
     out: Path,
     agreed: Path | None,
-    spec: Path | None,
+    specs: tuple[Path, ...],
+    product_schemas: tuple[Path, ...],
     strict: bool,
     extensions: tuple[Path, ...],
     verbose: bool,
 ) -> None:
     """Judge a recording of traffic, as Seller or as Buyer."""
     from conformance.catalogue import standard
+    from conformance.contract.products import load_products
     from conformance.files import make_folder
     from conformance.grading.audit import audit as audit_recording
+    from conformance.grading.audit import audit_by_contract
     from conformance.grading.grader import Agreement
     from conformance.report import terminal
     from conformance.report.output import write_report
     from conformance.rules.extensions import load_extension
     from conformance.target.load import load_terms
 
+    if standard_id is None and not specs:
+        raise click.UsageError("Missing option '--standard'. To judge by a contract alone, give --spec in its place.")
+    if standard_id is None and agreed:
+        raise click.UsageError("--agreed needs --standard: terms bear on a standard's rows.")
     for folder in extensions:
         load_extension(folder.resolve())
     make_folder(out)
-    agreement = Agreement(load_terms(agreed), agreed) if agreed else None
-    report = audit_recording(file, standard(standard_id), role, agreement, strict=strict, spec=spec)
+    products = load_products(*product_schemas) if product_schemas else None
+    if standard_id is None:
+        report = audit_by_contract(file, specs, role, strict=strict, products=products)
+    else:
+        agreement = Agreement(load_terms(agreed), agreed) if agreed else None
+        spec = specs[-1] if specs else None
+        named = standard(standard_id)
+        report = audit_recording(file, named, role, agreement, strict=strict, spec=spec, products=products)
     write_report(report, out)
     console = terminal.console(terminal.REPORT_WIDTH)
     terminal.show(report, console, verbose=verbose)

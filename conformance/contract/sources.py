@@ -1,5 +1,8 @@
 """Finding a standard's documents: ours, or in a file, a fetched folder or an SDK checkout."""
 
+import re
+from collections.abc import Sequence
+from dataclasses import fields
 from functools import cache
 from pathlib import Path
 
@@ -7,12 +10,20 @@ from conformance.catalogue import Standard, standards
 from conformance.contract.load import load_document
 from conformance.contract.model import Contract, Document, Shape
 from conformance.contract.pins import pins
+from conformance.contract.products import schema_files
 from conformance.contract.validate import validator
 from conformance.errors import InputError
+from conformance.files import read_text
 
 _OURS = "built-in "
 
+_IS_OPENAPI = re.compile(r"""(^|["'])(openapi|swagger)["']?\s*:""", re.MULTILINE)
+
 ExtraTypes = dict[str, Shape] | None
+
+
+class _StandIn(Document):
+    """Our document, in the place of one that `--spec` lacks."""
 
 
 def our_documents(standard: Standard, extra_types: ExtraTypes = None) -> list[Document]:
@@ -58,10 +69,37 @@ def contract_for(
         return Contract(ours)
     theirs = [load_document(path, extra_types=extra_types) for path in files_in(spec, standard, interface)]
     fitting = [document for document in theirs if _fits(document, standard)]
-    contract = Contract([next((each for each in fitting if each.kind == own.kind), own) for own in ours])
+    contract = Contract([next((each for each in fitting if each.kind == own.kind), _stand_in(own)) for own in ours])
     for document in contract.documents:
         _require_well_formed(document)
     return contract
+
+
+def _stand_in(own: Document) -> Document:
+    return _StandIn(**{each.name: getattr(own, each.name) for each in fields(own) if each.init})
+
+
+def stand_in_note(standard: Standard, contract: Contract) -> str:
+    """Empty unless `--spec` was given, and lacks a file of this standard."""
+    ours = [each.source for each in contract.documents if isinstance(each, _StandIn)]
+    part = "this standard" if len(ours) == len(contract.documents) else "a part of this standard"
+    note = f"{standard.id}: --spec has no file for {part}, so our own contract was used ({', '.join(ours)})."
+    return note if ours else ""
+
+
+def contract_at(places: Sequence[Path]) -> Contract:
+    """The OpenAPI files of any API. A folder stands for all that are in it."""
+    files = []
+    for place in places:
+        inside = (each for each in schema_files(place) if _IS_OPENAPI.search(read_text(each)))
+        found = list(inside) if place.is_dir() else [place]
+        if not found:
+            raise InputError(f"--spec: {place} holds no OpenAPI file.")
+        files += found
+    documents = [load_document(file) for file in dict.fromkeys(files)]
+    for document in documents:
+        _require_well_formed(document)
+    return Contract(documents)
 
 
 def _require_well_formed(document: Document) -> None:

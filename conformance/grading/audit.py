@@ -2,25 +2,26 @@
 
 import json
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 from pydantic import ValidationError
 
-from conformance.catalogue import Role, Standard, standard_ids
-from conformance.catalogue import standard as standard_named
-from conformance.contract.sources import check_fits
-from conformance.grading.grader import PROBE_REASON, Agreement, Grader
+from conformance.catalogue import Role, Standard
+from conformance.contract.products import Products
+from conformance.contract.sources import check_fits, contract_at
+from conformance.grading.admission import require_same_standard, require_usable, route_of
+from conformance.grading.contract_only import NO_STANDARD, ContractRouter, nothing_fits
+from conformance.grading.grader import Agreement, Grader
 from conformance.jsondata import Json, value_at
+from conformance.report.ledger import Ledger
 from conformance.report.model import Report, Subject
-from conformance.rules.call import Route
-from conformance.rules.routing import Router
+from conformance.rules.products import product_configuration
 from conformance.target.sections import Terms
 from conformance.text import printable
-from conformance.traffic.exchange import BUSY_STATUSES, PROBE_HEADER, UNJUDGED_REASON, Exchange, Intent
-from conformance.traffic.har_reader import UnusableEntryError, exchange_from
-from conformance.traffic.har_stream import har_entries
-
-_UNRELATED = "not a request to this API"
+from conformance.traffic.exchange import Exchange
+from conformance.traffic.har_order import entries_by_time
+from conformance.traffic.har_reader import UnusableEntryError
 
 
 def audit(
@@ -31,70 +32,63 @@ def audit(
     *,
     strict: bool = False,
     spec: Path | None = None,
+    products: Products | None = None,
 ) -> Report:
-    grader = Grader(role, "audit", strict=strict, spec=spec)
+    grader = Grader(role, "audit", strict=strict, spec=spec, products=products)
     ledger = grader.open(standard, agreement or Agreement(Terms(), path))
     if spec:
         check_fits(spec, [ledger.judge.contract], standard.id)
-    for number, entry in enumerate(har_entries(path), 1):
+    for entry in entries_by_time(path):
         try:
-            exchange = exchange_from(entry)
+            exchange = entry.exchange()
             grader.look_for_another_version(exchange, standard)
-            _require_same_standard(exchange, entry, standard)
-            if not grader.used and not agreement and (terms := _recorded_terms(entry)):
+            require_same_standard(exchange, entry.raw, standard)
+            if not grader.used and not agreement and (terms := _recorded_terms(entry.raw)):
                 ledger.judge.close()
                 ledger = grader.open(standard, Agreement(terms, path))
-            route = _route(exchange, ledger.judge.router)
-            _require_usable(exchange, route, role)
+            _grade(exchange, entry.number, grader, ledger)
         except UnusableEntryError as reason:
             grader.left_out[str(reason)] += 1
-            continue
-        grader.used += 1
-        grader.secrets.learn(exchange)
-        ledger.add_exchange(exchange, number, route)
+    notes = []
+    if not grader.used:
+        notes.append(f"No entry is a usable request to {standard.id}. Check the recording, and --standard.")
+    if products and not standard.sharing(product_configuration.__name__):
+        notes.append(f"No row of {standard.id} is about product configurations, so --product-schemas was not used.")
+    return _report(path, grader, ledger, notes)
+
+
+def audit_by_contract(
+    path: Path, specs: Sequence[Path], role: Role, *, strict: bool = False, products: Products | None = None
+) -> Report:
+    """By OpenAPI files and product schemas alone, whatever the API."""
+    grader = Grader(role, "audit", strict=strict, products=products)
+    contract = contract_at(specs)
+    ledger = grader.open_with(NO_STANDARD, contract, Terms())
+    ledger.judge.router = ContractRouter(contract)
+    for entry in entries_by_time(path):
+        try:
+            _grade(entry.exchange(), entry.number, grader, ledger)
+        except UnusableEntryError as reason:
+            grader.left_out[str(reason)] += 1
+    return _report(path, grader, ledger, [] if grader.used else [nothing_fits(specs, contract)])
+
+
+def _grade(exchange: Exchange, number: int, grader: Grader, ledger: Ledger) -> None:
+    route = route_of(exchange, ledger.judge.router, ledger.judge.standard)
+    try:
+        require_usable(exchange, route, grader.role)
+    except UnusableEntryError:
+        ledger.judge.overhear(exchange, route)
+        raise
+    grader.used += 1
+    grader.secrets.learn(exchange)
+    ledger.add_exchange(exchange, number, route)
+
+
+def _report(path: Path, grader: Grader, ledger: Ledger, notes: list[str]) -> Report:
     ledger.judge.close()
-    grader.ledgers[standard] = ledger
-    notes = (
-        [] if grader.used else [f"No entry is a usable request to {standard.id}. Check the recording, and --standard."]
-    )
+    grader.ledgers[ledger.judge.standard] = ledger
     return grader.report(Subject(name=printable(path.name)), notes)
-
-
-def _require_same_standard(exchange: Exchange, entry: Json, standard: Standard) -> None:
-    if exchange.standard in standard_ids() and exchange.standard != standard.id:
-        # One run may have tested a draft beside the final text, and each has its own exchanges.
-        has_its_own = standard.id in str(value_at(entry, "/_lso/standards")).split()
-        if has_its_own or standard_named(exchange.standard).api != standard.api:
-            raise UnusableEntryError(_UNRELATED)
-
-
-def _route(exchange: Exchange, router: Router) -> Route:
-    route = router.route(exchange, ours=exchange.standard in standard_ids())
-    if route is None or (exchange.request.header("sec-fetch-mode") == "navigate" and _is_page(exchange)):
-        raise UnusableEntryError(_UNRELATED)
-    return route
-
-
-def _is_page(exchange: Exchange) -> bool:
-    return exchange.response is not None and exchange.response.media_type == "text/html"
-
-
-def _require_usable(exchange: Exchange, route: Route, role: Role) -> None:
-    if exchange.intent is Intent.UNJUDGED:
-        raise UnusableEntryError(UNJUDGED_REASON)
-    if role == "buyer" and exchange.request.header(PROBE_HEADER) == Intent.INVALID:
-        raise UnusableEntryError(PROBE_REASON)
-    wrote_the_request = (route.operation.requester if route.operation else "buyer") == role
-    if wrote_the_request or exchange.intent is not Intent.RECORDED:
-        return
-    if route.operation is None:
-        raise UnusableEntryError("not an operation of this API")
-    if exchange.response is None:
-        raise UnusableEntryError("aborted, with no response")
-    if exchange.response.status in BUSY_STATUSES or 300 <= exchange.response.status < 400:
-        raise UnusableEntryError("throttled, redirected or answered from a cache")
-    if exchange.response.body is None and exchange.response.status not in (201, 202):
-        raise UnusableEntryError("recorded without the response's body")
 
 
 def _recorded_terms(entry: Json) -> Terms | None:

@@ -2,12 +2,14 @@
 
 import time
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Literal
 
 from conformance.catalogue import Role, Standard
+from conformance.contract.model import Contract
+from conformance.contract.products import Products
 from conformance.report.evidence import Presenter
 from conformance.report.ledger import Ledger
 from conformance.report.model import Report, Subject, Traffic
@@ -31,7 +33,13 @@ class Agreement:
 
 class Grader:
     def __init__(
-        self, role: Role, mode: Literal["audit", "serve"], *, strict: bool = False, spec: Path | None = None
+        self,
+        role: Role,
+        mode: Literal["audit", "serve"],
+        *,
+        strict: bool = False,
+        spec: Path | None = None,
+        products: Products | None = None,
     ) -> None:
         self.role = role
         self.secrets = Secrets()
@@ -41,12 +49,17 @@ class Grader:
         self._mode = mode
         self._strict = strict
         self._spec = spec
+        self._products = products
         self._started = time.time()
         self._other_version = ""
 
     def open(self, standard: Standard, agreement: Agreement) -> Ledger:
         contract = agreed_contract(standard, agreement.terms, agreement.file, self._spec)
-        return Ledger(Judge(standard, contract, agreement.terms, self.role), Presenter(self.secrets), self._mode)
+        return self.open_with(standard, contract, agreement.terms)
+
+    def open_with(self, standard: Standard, contract: Contract, terms: Terms) -> Ledger:
+        contract = replace(contract, products=self._products) if self._products else contract
+        return Ledger(Judge(standard, contract, terms, self.role), Presenter(self.secrets), self._mode)
 
     def look_for_another_version(self, exchange: Exchange, standard: Standard) -> None:
         """A recording of another version is left out whole, so no answer is there to tell which it is."""
@@ -58,6 +71,8 @@ class Grader:
         if self._mode == "audit":
             notes = [*notes, *(note for ledger in ledgers for note in ledger.notes())]
             notes += [self._other_version] if self._other_version and not self.used else []
+        else:
+            notes = [*notes, *(note for each in ledgers for note in each.unjudged.notes(each.judge.standard.id))]
         report = Report(
             schema_version=1,
             verdict="incomplete",

@@ -19,8 +19,8 @@ from conformance.target.model import Target
 from conformance.target.urls import origin_of, url_problem
 from conformance.text import counted
 from conformance.traffic.exchange import PROBE_HEADER, Exchange, Intent
-from conformance.traffic.har_reader import UnusableEntryError, exchange_from
-from conformance.traffic.har_stream import har_entries
+from conformance.traffic.har_order import entries_by_time
+from conformance.traffic.har_reader import UnusableEntryError
 from conformance.traffic.redaction import MASK, Secrets, is_secret_name
 
 UNKNOWN_HOST = "https://seller.example"
@@ -67,10 +67,10 @@ class _Recording:
         self._places: dict[tuple[str, ...], _Place] = {}
         self._credentials: set[str] = set()
         self._entries = 0
-        for entry in har_entries(path):
+        for entry in entries_by_time(path):
             self._entries += 1
             try:
-                self._add(exchange_from(entry))
+                self._add(entry.exchange())
             except UnusableEntryError:
                 continue
 

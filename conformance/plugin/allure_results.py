@@ -12,7 +12,7 @@ MAX_ATTACHMENTS = 20
 _SEVERITIES = {"must": "critical", "should": "normal", "may": "minor"}
 
 
-def describe(subject: Subject, record: Record, secrets: Secrets) -> None:
+def describe(subject: Subject, record: Record, secrets: Secrets, basis: str = "") -> None:
     import allure
 
     dynamic: Any = allure.dynamic
@@ -21,6 +21,8 @@ def describe(subject: Subject, record: Record, secrets: Secrets) -> None:
     # A failure belongs under the row that it breaks, whichever scenario it arose in.
     rows = [standard.rows[row] for row in dict.fromkeys([each.row for each in broken] or subject.rows)]
     names = [f"{row.id}: {row.summary}" for row in rows] or ["Judged by the rules"]
+    if basis:
+        dynamic.parameter("contract", basis, excluded=True)
     dynamic.epic(standard.id)
     dynamic.feature(*names)
     dynamic.parent_suite(standard.id)

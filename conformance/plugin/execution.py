@@ -15,6 +15,7 @@ from conformance.clients.session import Session
 from conformance.fuzz.from_contract import ContractCases
 from conformance.plugin import allure_results
 from conformance.plugin.selection import Subject, subject_of
+from conformance.report.basis import basis_of
 from conformance.report.details import detail_lines
 from conformance.report.error_text import error_text, status_in_words
 from conformance.report.evidence import Cause as Cause
@@ -136,7 +137,8 @@ class Execution:
             crash = f"The scenario {item.name}, which is tagged with no row, failed: {outcome}"
         record.crash = crash
         if self._uses_allure:
-            allure_results.describe(subject, record, self._session.secrets)
+            basis = basis_of(self._session.judge_of(subject.standard))
+            allure_results.describe(subject, record, self._session.secrets, basis)
         failures = [each for each in (*record.failures, *record.rule_failures) if each.row != ADVISORY]
         # Raised anew and without a traceback, which could show a secret or a Seller's escape codes.
         if failures or crash:

@@ -50,6 +50,8 @@ class Comparison:
         say(out, "* differs")
         for label, report in self.columns:
             say(out, f"{label}: {report.verdict}. {headline(report)}", STYLES[report.verdict])
+            for basis in filter(None, (each.basis for each in report.standards)):
+                say(out, f"  {basis}")
 
 
 def _cell(value: str | None) -> Text:

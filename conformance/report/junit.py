@@ -6,6 +6,7 @@ from conformance import TOOL
 from conformance.report.details import detail_lines
 from conformance.report.mending import differences_in
 from conformance.report.model import Report, Requirement
+from conformance.report.summary import notices
 from conformance.text import printable
 
 
@@ -32,6 +33,8 @@ def render_junit(report: Report) -> str:
         properties = SubElement(suite, "properties")
         for name, value in (("verdict", standard.verdict), ("role", standard.role)):
             SubElement(properties, "property", name=name, value=value)
+        if standard.basis:
+            SubElement(properties, "property", name="basis", value=printable(standard.basis))
         for row in standard.requirements:
             case = SubElement(suite, "testcase", classname=standard.id, name=row.id)
             if row.status == "fail":
@@ -39,5 +42,7 @@ def render_junit(report: Report) -> str:
             elif row.status != "pass":
                 SubElement(case, "skipped", message=printable(f"{row.status}: {row.reason}"))
             SubElement(case, "system-out").text = printable(f"{row.level}: {row.summary}")
+        if lines := notices(report):
+            SubElement(suite, "system-out").text = "\n".join(map(printable, lines))
     indent(root)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, encoding="unicode")}\n'

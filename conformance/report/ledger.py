@@ -6,13 +6,16 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from conformance.catalogue import Row
+from conformance.report.basis import basis_of
 from conformance.report.error_text import error_text, status_in_words
 from conformance.report.evidence import MAX_CAUSES, Cause, Causes, Presenter
 from conformance.report.model import Advisory, ContractUsed, Evidence, Requirement, StandardResult, Status
+from conformance.report.unjudged import UnjudgedParts
 from conformance.report.versions import VersionFit
 from conformance.rules.call import Route
 from conformance.rules.finding import Finding
 from conformance.rules.judge import ADVISORY, Judge, Judgement
+from conformance.rules.products import CONTRACT_ONLY
 from conformance.rules.wording import is_crash
 from conformance.text import counted
 from conformance.traffic.exchange import Exchange, Intent, Response
@@ -51,6 +54,7 @@ class Ledger:
         self._succeeded: set[str] = set()
         self._first_crashes: dict[str, Response] = {}
         self._presenter = presenter
+        self.unjudged = UnjudgedParts(presenter)
         self._mode = mode
         self._tallies: defaultdict[str, _Tally] = defaultdict(_Tally)
 
@@ -68,6 +72,8 @@ class Ledger:
             self.add_gap(row, "not-applicable", reason)
         for row, reason in judgement.crashes.items():
             self.add_gap(row, "blocked", reason)
+        for row, reason in judgement.unjudged:
+            self.unjudged.add(row, reason)
         for row, finding in judgement.findings:
             self.add_finding(row, finding, exchange, entry)
         return judgement
@@ -93,7 +99,8 @@ class Ledger:
             for operation, answer in self._first_crashes.items()
             if self._mode == "audit" and operation not in self._succeeded
         ]
-        return [*self._versions.notes(), *crashes]
+        basis = filter(None, [basis_of(self.judge)])
+        return [*basis, *self.unjudged.notes(self.judge.standard.id), *self._versions.notes(), *crashes]
 
     def add_finding(self, row: str, finding: Finding, exchange: Exchange | None, entry: int) -> None:
         self._tallies[row].causes.add(finding, exchange, entry)
@@ -121,6 +128,8 @@ class Ledger:
             contracts=[ContractUsed(source=each.source, sha256=each.sha256) for each in self.judge.contract.documents],
             agreed=self.judge.terms.given(),
             requirements=[self._requirement(row) for row in standard.rows.values()],
+            basis=basis_of(self.judge),
+            contract_only=standard.id == CONTRACT_ONLY,
         )
 
     def _evidence(self, cause: Cause) -> Evidence:
@@ -171,6 +180,8 @@ class Ledger:
             return "untested", gaps["blocked"]
         if examined:
             return "pass", f"{counted(examined, 'exchange')} examined."
+        if reason := self.unjudged.reason(row.id):
+            return "untested", reason
         if row.term and row.term not in self.judge.terms.given():
             return "manual", f"It depends on what the parties agreed. `agreed.{row.term}` puts it to the test."
         if gaps.get("not-applicable"):

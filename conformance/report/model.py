@@ -168,6 +168,10 @@ class StandardResult(Record):
     agreed: JsonObject = {}
     requirements: list[Requirement]
     depth: Depth | None = None
+    basis: str = Field(
+        default="", description="Set when our contract stood in for one that `--spec` lacks, or no standard was named."
+    )
+    contract_only: bool = Field(default=False, description="No numbered requirement was judged.")
 
     @property
     def counts(self) -> dict[Status, int]:

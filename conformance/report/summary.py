@@ -28,6 +28,7 @@ def headline(report: Report) -> str:
     parts += [f"{count} for people to confirm" for count in [rows("manual", "must")] if count]
     extras = [f"{counted(count, 'should row')} failed" for count in [rows("fail", "should")] if count]
     extras += [counted(len(report.advisories), "advisory", "advisories")] if report.advisories else []
+    extras += ["no numbered requirement was judged"] if any(each.contract_only for each in report.standards) else []
     return "; ".join([", ".join(parts), *extras]) + "."
 
 

@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Self, TypeVar
 from conformance.catalogue import Role, Standard
 from conformance.contract.model import Operation
 from conformance.contract.parameters import parameter_problems
+from conformance.contract.products import Products
 from conformance.contract.validate import read_only_attributes, undeclared, validator
 from conformance.jsondata import ABSENT, Json
 from conformance.rules.memory import Memory
@@ -51,6 +52,7 @@ class Call:
     terms: Terms
     memory: Memory
     _views: dict[type[View], Any] = field(default_factory=dict)
+    products: Products | None = None
 
     def view(self, kind: type[V]) -> V | None:
         """Made once for each call, so a view may write to the memory."""

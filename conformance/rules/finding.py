@@ -44,4 +44,11 @@ class Exempt:
     reason: str
 
 
+@dataclass(frozen=True)
+class Unjudged:
+    """Parts of a message that could not be put to the test. The report gives the reasons."""
+
+    reasons: tuple[str, ...]
+
+
 Findings = Iterator[Finding | Exempt]

@@ -7,9 +7,10 @@ from conformance.catalogue import Role, Standard
 from conformance.contract.model import Contract
 from conformance.jsondata import abridged
 from conformance.rules.call import Call, Route
-from conformance.rules.finding import Exempt, Finding
+from conformance.rules.finding import Exempt, Finding, Unjudged
 from conformance.rules.hints import hint_for
 from conformance.rules.memory import Memory
+from conformance.rules.products import Asked
 from conformance.rules.registry import Rule, rules_for
 from conformance.rules.routing import Router
 from conformance.rules.wording import reworded
@@ -29,6 +30,7 @@ class Judgement:
     exempt: dict[str, str] = field(default_factory=dict)
     crashes: dict[str, str] = field(default_factory=dict)
     findings: list[tuple[str, Finding]] = field(default_factory=list)
+    unjudged: list[tuple[str, str]] = field(default_factory=list)
 
     @property
     def breaches(self) -> list[tuple[str, Finding]]:
@@ -56,12 +58,22 @@ class Judge:
     def proved_by_rules(self) -> set[str]:
         return {row for rule, rows in self._rules if rule.proves for row in rows}
 
+    def overhear(self, exchange: Exchange, route: Route) -> None:
+        """An exchange that cannot be judged may still have a request whose mistakes the Seller repeats later."""
+        call = self._call(exchange, route)
+        call.view(Asked)
+        call.drop_views()
+
+    def _call(self, exchange: Exchange, route: Route) -> Call:
+        products = self.contract.products
+        return Call(exchange, route, self.standard, self.role, self.terms, self._memory, products=products)
+
     def judge(self, exchange: Exchange, route: Route | None = None) -> Judgement:
         judgement = Judgement()
         route = route or self.router.route(exchange, ours=True)
         if route is None or exchange.intent is Intent.UNJUDGED:
             return judgement
-        call = Call(exchange, route, self.standard, self.role, self.terms, self._memory)
+        call = self._call(exchange, route)
         for rule, rows in self._rules:
             try:
                 _apply(rule, rows, call, judgement)
@@ -83,6 +95,8 @@ def _apply(rule: Rule, rows: list[str], call: Call, judgement: Judgement) -> Non
         if isinstance(said, Exempt):
             examined = False
             judgement.exempt |= dict.fromkeys(rows, said.reason)
+        elif isinstance(said, Unjudged):
+            judgement.unjudged += [(row, reason) for row in rows for reason in said.reasons]
         else:
             finding = completed(said, rule.name, call.exchange, call.standard)
             judgement.findings += [(row, finding) for row in rows]

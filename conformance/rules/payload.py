@@ -67,7 +67,13 @@ class Payload(View):
 
     @cached_property
     def body(self) -> Json:
-        return self.message.json if self.content.shape else ABSENT
+        return self.message.json if self.is_due_as_json else ABSENT
+
+    @cached_property
+    def is_due_as_json(self) -> bool:
+        """A contract may also describe a document, such as a bill in PDF."""
+        listed = self.content.media_types
+        return self.content.shape is not None and (not listed or any("json" in each or "*" in each for each in listed))
 
     @property
     def shape(self) -> Shape:
@@ -115,10 +121,11 @@ class Payload(View):
         if message.encoding_error:
             text = "The body does not decode as its Content-Encoding says."
             yield self.finding("Content-Encoding", "the body's true encoding", message.encoding_error, text, "header")
-        if self.content.shape is None or message.body is None:
+        if not self.is_due_as_json or message.body is None:
             return
         headers_unrecorded = not message.headers and self.call.exchange.intent is Intent.RECORDED
-        if message.media_type != "application/json" and not headers_unrecorded:
+        is_listed = message.media_type.endswith("+json") and message.media_type in self.content.media_types
+        if message.media_type != "application/json" and not is_listed and not headers_unrecorded:
             actual = message.header("content-type") or ABSENT
             yield self.finding("Content-Type", "application/json", actual, "The media type is not JSON.", "header")
         if message.json_error and not message.encoding_error:

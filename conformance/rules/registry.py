@@ -8,14 +8,14 @@ from typing import Any, TypeVar, get_type_hints
 
 from conformance.catalogue import Row, Standard, shared_parts, standard
 from conformance.rules.call import View
-from conformance.rules.finding import Exempt, Finding
+from conformance.rules.finding import Exempt, Finding, Unjudged
 
-Check = Callable[[Any], Iterable[Finding | Exempt]]
+Check = Callable[[Any], Iterable[Finding | Exempt | Unjudged]]
 Proves = bool | Callable[[Any], object]
 C = TypeVar("C", bound=Check)
 P = TypeVar("P", bound=Callable[[Any], bool])
 
-_OWN_MODULES = ("payload", "shared", "advisories")
+_OWN_MODULES = ("payload", "products", "shared", "advisories")
 
 
 @dataclass(frozen=True)

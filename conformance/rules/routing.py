@@ -10,6 +10,8 @@ from conformance.rules.call import Route
 from conformance.traffic.exchange import Exchange, Intent, Request
 
 _SOME_API = re.compile(r"/(\w+(Management|Notifications?)|mefApi/\w+/\w+)/v\d+$")
+_PUBLISHED_API = re.compile(r"/(tmf-api|mefApi)(?:/\w+)?(/\w+/v\d+)(?=/|$)")
+_PUBLISHERS = {"tmf-api": "TM Forum", "mefApi": "MEF"}
 _ACTIONS = ("GET", "POST", "PUT", "PATCH", "DELETE")
 _MAX_PREFIXES = 100
 
@@ -26,8 +28,18 @@ def standard_at(path: str) -> Standard | None:
     return next((each for base, each in _base_paths(tuple(distinct_apis())) if f"{base}/" in f"{path}/"), None)
 
 
+def other_publisher(path: str, standard: Standard) -> str:
+    """Who else publishes the API that `path` names. Two publishers may use one name for different APIs."""
+    named = _PUBLISHED_API.search(path)
+    own = (base for bases in standard.base_paths.values() for base in bases)
+    if named is None or any(f"/{named[1]}/" in base or base.endswith(named[2]) for base in own):
+        return ""
+    return _PUBLISHERS[named[1]]
+
+
 class Router:
     def __init__(self, standard: Standard, contract: Contract) -> None:
+        self._standard = standard
         self._api = standard.api
         self._keyword = standard.keyword or standard.case_operation.split("/")[1]
         self._operations = list(contract.operations.values())
@@ -57,6 +69,8 @@ class Router:
             return True
         if owner := standard_at(prefix):
             return owner.api == self._api
+        if other_publisher(prefix, self._standard):
+            return False
         if (named := _SOME_API.search(prefix)) and self._keyword.lower() not in named[0].lower():
             return False
         # Many APIs have some of the same paths, so under an unknown prefix it takes a fitting body to make one ours.

@@ -4,14 +4,23 @@ import zlib
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import brotli
+import zstandard
+
 from conformance.files import MEGABYTE
 
 MAX_BODY = 5 * MEGABYTE
 _GZIP, _ZLIB, _BARE = zlib.MAX_WBITS | 16, zlib.MAX_WBITS, -zlib.MAX_WBITS
 # Every client reads `deflate` without its zlib wrapper too.
 _FORMATS = {"gzip": (_GZIP,), "x-gzip": (_GZIP,), "deflate": (_ZLIB, _BARE)}
-_MAX_CODINGS = 4
+RECORDED_CODINGS = frozenset((*_FORMATS, "br", "zstd"))
+"""Someone else's request may have offered more than ours do."""
+MAX_CODINGS = 4
 _CHUNK = 4096
+# zstandard has no limit on output, and 4 bytes give at most 128 KB.
+_ZSTD_CHUNK = 128
+_CUT_SHORT = "the compressed data is cut short"
+_CORRUPT = "the body is not in that format, or is corrupt"
 
 
 class Decoded(NamedTuple):
@@ -22,20 +31,56 @@ class Decoded(NamedTuple):
 
 def decode(body: bytes, codings: Sequence[str]) -> Decoded:
     names = [name for each in codings if (name := each.strip().lower()) not in ("", "identity")]
-    if body and len(names) > _MAX_CODINGS:
-        return Decoded(body, f"more than {_MAX_CODINGS} encodings")
+    if body and len(names) > MAX_CODINGS:
+        return Decoded(body, f"more than {MAX_CODINGS} encodings")
     for name in reversed(names):
         if not body or len(body) > MAX_BODY:
             break
         if name not in _FORMATS:
             return Decoded(body, f"{name[:40]}, which the request's Accept-Encoding did not offer")
-        first = _unpack(body, _FORMATS[name][0])
-        readings = (_unpack(body, window) for window in _FORMATS[name][1:])
-        sound = next((each for each in readings if not each.problem), None) if first.problem else first
-        if sound is None:
-            return Decoded(first.body or inflate(body), f"labelled {name}, but {first.problem}")
-        body = sound.body
+        undone = undo(body, name)
+        if undone.problem:
+            return Decoded(undone.body or inflate(body), f"labelled {name}, but {undone.problem}")
+        body = undone.body
     return Decoded(body)
+
+
+def undo(packed: bytes, coding: str) -> Decoded:
+    """`coding` is one of `RECORDED_CODINGS`."""
+    if coding not in _FORMATS:
+        return _unpack_brotli(packed) if coding == "br" else _unpack_zstd(packed)
+    first = _unpack(packed, _FORMATS[coding][0])
+    readings = (_unpack(packed, window) for window in _FORMATS[coding][1:])
+    return next((each for each in readings if not each.problem), first) if first.problem else first
+
+
+def _unpack_brotli(packed: bytes) -> Decoded:
+    stream = brotli.Decompressor()
+    try:
+        body = stream.process(packed, output_buffer_limit=MAX_BODY + 1)
+    except brotli.error:
+        return Decoded(b"", _CORRUPT)
+    return Decoded(body[: MAX_BODY + 1], "" if len(body) > MAX_BODY or stream.is_finished() else _CUT_SHORT)
+
+
+def _unpack_zstd(packed: bytes) -> Decoded:
+    body = bytearray()
+    position = 0
+    decompressor = zstandard.ZstdDecompressor()
+    while position < len(packed):
+        frame = decompressor.decompressobj()
+        while not frame.eof:
+            chunk = packed[position : position + _ZSTD_CHUNK]
+            if not chunk:
+                return Decoded(bytes(body), _CUT_SHORT)
+            try:
+                body += frame.decompress(chunk)
+            except zstandard.ZstdError:
+                return Decoded(bytes(body), _CORRUPT)
+            if len(body) > MAX_BODY:
+                return Decoded(bytes(body[: MAX_BODY + 1]))
+            position += len(chunk) - len(frame.unused_data)
+    return Decoded(bytes(body))
 
 
 def inflate(packed: bytes) -> bytes:
@@ -60,11 +105,11 @@ def _unpack(packed: bytes, window: int) -> Decoded:
             # In pieces, or each of many small members would copy all that follows it.
             chunk = packed[position : position + _CHUNK]
             if not chunk:
-                return Decoded(bytes(body), "the compressed data is cut short")
+                return Decoded(bytes(body), _CUT_SHORT)
             try:
                 body += member.decompress(chunk, MAX_BODY + 1 - len(body))
             except zlib.error:
-                return Decoded(bytes(body), "the body is not in that format, or is corrupt")
+                return Decoded(bytes(body), _CORRUPT)
             if len(body) > MAX_BODY:
                 return Decoded(bytes(body))
             position += len(chunk) - len(member.unused_data)

@@ -54,6 +54,8 @@ class Message:
     """None when a recording left it out."""
     encoding_error: str = ""
     """Why the body did not decode as its Content-Encoding says."""
+    why_lost: str = ""
+    """What the recorder did to a body that is None."""
 
     def header(self, name: str) -> str | None:
         return self._headers.get(name.lower())

@@ -7,12 +7,14 @@ import io
 import json
 import re
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import TextIO
+from typing import TextIO, cast
 
 from conformance.errors import InputError
 from conformance.files import MEGABYTE, encoding_of
 from conformance.jsondata import Json
+from conformance.traffic.har_files import HarFiles, har_files
 
 MAX_ENTRY = 32 * MEGABYTE
 MAX_VALUES_IN_ENTRY = 1_000_000
@@ -25,11 +27,20 @@ _CUT_OFF = "ends too early: the recording is truncated. Export it again"
 
 
 def har_entries(path: Path) -> Iterator[Json]:
-    try:
-        with path.open("rb") as raw:
-            yield from _Scanner(io.TextIOWrapper(raw, _encoding(raw.peek(4)[:4], path), "replace", ""), path).entries()
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
+    with har_files(path) as files:
+        yield from entries_in(files)
+
+
+def entries_in(files: HarFiles) -> Iterator[Json]:
+    with text_of(files) as file:
+        yield from _Scanner(file, files.path).entries()
+
+
+@contextmanager
+def text_of(files: HarFiles) -> Iterator[TextIO]:
+    with files.open() as opened:
+        raw = cast(io.BufferedReader, opened)  # A member of a zip can peek too.
+        yield io.TextIOWrapper(raw, _encoding(raw.peek(4)[:4], files.path), "replace", "")
 
 
 def _encoding(start: bytes, path: Path) -> str:
