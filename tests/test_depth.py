@@ -33,6 +33,13 @@ def test_an_array_minds_nesting_what_has_met_and_its_bound():
     assert (covering(factors, rows), len(covering(factors, rows[1:])), len(covering(factors, most=3))) == ([], 1, 3)
 
 
+@pytest.mark.parametrize("outer", [["unset", "no entry", "one entry"], ["unset"]])
+def test_an_array_ends_whatever_hides_its_pairs(outer):
+    factors = {"/x": outer, "/x/y": ["unset", "set"], "/x/y/z": ["a", "b"], "page": ["a", "b"]}
+    met = {pair for row in covering(factors) for pair in pairs_in(row)}
+    assert (met == set(all_pairs(factors))) == ("one entry" in outer)
+
+
 def test_an_altered_id_keeps_its_format():
     assert altered_ids("ADDR-000123")[:2] == ["ADDR-999997", "ADDR-000128"]
     for each in altered_ids("3f2504e0-4f89-41d3-9a0c-0305e82c33fe")[:2]:

@@ -24,6 +24,8 @@ class Ask:
     fresh: bool = False
     """Send it even if this run has an answer to the same request."""
     media_type: str = "application/json;charset=utf-8"
+    bends_a_rule: bool = False
+    """It fits the contract, and breaks a rule on the Buyer on purpose. It is marked, so that no sandbox grades it."""
 
 
 @dataclass(frozen=True)

@@ -93,7 +93,11 @@ class Session:
         distinct = dict(zip(keys, zip(requests, asks, strict=True), strict=True))
         outgoing = {
             key: Outgoing(
-                self._marked(standard, request, intent), intent, ask.creates, self.base_url(standard), ask.operation
+                self._marked(standard, request, Intent.INVALID if ask.bends_a_rule else intent),
+                intent,
+                ask.creates,
+                self.base_url(standard),
+                ask.operation,
             )
             for key, (request, ask) in distinct.items()
             if ask.fresh or ask.creates or key not in self._fetched

@@ -8,7 +8,7 @@ from conformance.contract.comparison.graph import Root, resolve
 from conformance.contract.comparison.tree import ProductSchema
 from conformance.contract.comparison.values import keyword_changes, members
 from conformance.contract.model import Content, Document, Operation, Parameter
-from conformance.contract.sources import _OURS
+from conformance.contract.sources import OURS
 
 __all__ = ["Change", "changes", "product_changes"]
 
@@ -43,7 +43,7 @@ def _base_paths(old: Document, new: Document) -> Iterator[Change]:
         if not was & now:
             yield Change("base path", "", f"changed from {min(was)} to {min(now)}", BOTH)
         # Our own contracts list every base path that some official file gives.
-        elif not (old.source.startswith(_OURS) or new.source.startswith(_OURS)):
+        elif not (old.source.startswith(OURS) or new.source.startswith(OURS)):
             yield from (Change("base path", "", f"{path} removed", ("buyer",)) for path in sorted(was - now))
             yield from (Change("base path", "", f"{path} added") for path in sorted(now - was))
 

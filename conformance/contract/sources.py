@@ -15,7 +15,7 @@ from conformance.contract.validate import validator
 from conformance.errors import InputError
 from conformance.files import read_text
 
-_OURS = "built-in "
+OURS = "built-in "
 
 _IS_OPENAPI = re.compile(r"""(^|["'])(openapi|swagger)["']?\s*:""", re.MULTILINE)
 
@@ -32,7 +32,7 @@ def our_documents(standard: Standard, extra_types: ExtraTypes = None) -> list[Do
 
 
 def _load_ours(path: Path, extra_types: ExtraTypes = None) -> Document:
-    return load_document(path, f"{_OURS}{path.name}", extra_types)
+    return load_document(path, f"{OURS}{path.name}", extra_types)
 
 
 _plain = cache(_load_ours)
@@ -120,5 +120,5 @@ def _fits(document: Document, standard: Standard) -> bool:
 
 
 def check_fits(spec: Path, contracts: list[Contract], names: str) -> None:
-    if all(document.source.startswith(_OURS) for contract in contracts for document in contract.documents):
+    if all(document.source.startswith(OURS) for contract in contracts for document in contract.documents):
         raise InputError(f"--spec: {spec} is not a contract for {names}.")

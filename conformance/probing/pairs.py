@@ -48,6 +48,8 @@ def covering(
     rows: list[tuple[Row, int]] = []
     while any(lacking) and len(rows) < most:
         row = array.best_row(lacking)
+        if not array.gain(lacking, array.mask(row)):
+            break  # What is left lies within a factor that has no value to hold it.
         mask = array.mask(realised(row))
         if array.gain(lacking, mask):
             rows.append((row, mask))
@@ -112,7 +114,7 @@ class _Array:
         first = self._chance.choice([index for index, others in enumerate(lacking) if others] or [0])
         second = max(lacking[first].bit_length() - 1, first * (not lacking[first]))
         row = {
-            name: values[0] if self._within[name] else self._chance.choice(values)
+            name: min(values, key=(UNSET, EMPTY).__contains__) if self._within[name] else self._chance.choice(values)
             for name, values in self._factors.items()
         }
         return row | dict([self._choices[first], self._choices[second]])

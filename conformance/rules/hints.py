@@ -68,7 +68,7 @@ def _error_body_hint(message: Message) -> str:
         message.status == 422
     )
     if whose and not body.keys() & {"code", "reason"}:
-        return f"This looks like a framework's default error body ({whose}). {mend}{as_list}"
+        return f"This looks like a default error body ({whose}). {mend}{as_list}"
     return as_list.strip()
 
 

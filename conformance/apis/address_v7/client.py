@@ -1,12 +1,15 @@
 """The client for Address v7."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import ClassVar
 
 from conformance.apis.address_v7.options import Options
 from conformance.apis.places.client import AddressApiClient, PlaceAnswer
-from conformance.clients.answer import Answer
+from conformance.clients.answer import Answer, Ask
 from conformance.clients.outcomes import NotApplicable, Unexamined
 from conformance.jsondata import JsonObject, value_at
+from conformance.traffic.exchange import Intent
 
 _SOMEWHERE = {"city": "Nowhere", "postcode": "00000", "country": "Ireland"}
 _SET_BY_AGREEMENT = ("spatialRef", "externalReferenceType")
@@ -31,6 +34,20 @@ class AddressClient(AddressApiClient):
         if not cases:
             raise NotApplicable(f"No `match` case is a {' or a '.join(types)}, so neither type is agreed.")
         return self.send_all([self.ask_for(case) for case in cases])
+
+    def try_all(self, asks: Sequence[Ask], intent: Intent) -> list[PlaceAnswer | None]:
+        if intent is Intent.GENERATED:
+            asks = [replace(ask, bends_a_rule=self._lacks_what_buyers_owe(ask)) for ask in asks]
+        return super().try_all(asks, intent)
+
+    def _lacks_what_buyers_owe(self, ask: Ask) -> bool:
+        """R13 and R14. The contract allows it, and Sellers meet such addresses all the same."""
+        address = value_at(ask.body, self.standard.case_location)
+        return isinstance(address, dict) and any(
+            name in seed and seed["@type"] == address.get("@type") and not str(address.get(name, "")).strip()
+            for seed in self.seeds()
+            for name in ("postcode", "streetNr")
+        )
 
     def recorded_outcome(self, answer: Answer) -> str:
         """A run asks for alternates, and may then get some."""
