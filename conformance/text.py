@@ -1,6 +1,7 @@
 """Showing and comparing text that someone else wrote."""
 
 import difflib
+import re
 import unicodedata
 from collections.abc import Iterable
 
@@ -61,3 +62,10 @@ def counted(number: int, noun: str, plural: str = "") -> str:
 def whole_number(text: str | None) -> int | None:
     text = (text or "").strip()
     return int(text) if text.isascii() and text.isdigit() and len(text) < 19 else None
+
+
+def inert_markdown(text: str) -> str:
+    """Inert in Markdown and in the HTML that it becomes: no tags, links, mentions or cell breaks."""
+    text = re.sub(r"([\\`*_\[\]|!#~$])", r"\\\1", printable(text))
+    text = text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+    return re.sub(r"(@|://|www\.)", lambda match: f"{match[0][0]}&#8203;{match[0][1:]}", text)

@@ -10,7 +10,7 @@ from conformance.contract.diff import Change
 from conformance.contract.model import Document
 from conformance.contract.sides import Difference
 from conformance.jsondata import JsonObject
-from conformance.text import clip, counted, printable
+from conformance.text import clip, counted, inert_markdown, printable
 
 _COLUMNS = ("API or product schema", "Status", "Changes", "Breaking")
 _OTHER_PLACES_SHOWN = 3
@@ -88,14 +88,19 @@ def _as_text(found: list[Difference]) -> str:
 
 
 def _as_markdown(found: list[Difference]) -> str:
-    from conformance.report.markdown import _text as inert
-
     lines = [f"| {' | '.join(_COLUMNS)} |", "|---|---|--:|--:|"]
-    lines += [f"| {' | '.join(map(inert, row))} |" for row in _table(found)]
+    lines += [f"| {' | '.join(map(inert_markdown, row))} |" for row in _table(found)]
     lines += ["", f"**{_summary(found)}**"]
     for each in found:
-        if details := [f"{'  ' * level}- {inert(line)}" for level, line in _details(each)]:
-            lines += ["", f"### {inert(_name(each))}", "", f"Files: {inert(_files(each))}", "", *details]
+        if details := [f"{'  ' * level}- {inert_markdown(line)}" for level, line in _details(each)]:
+            lines += [
+                "",
+                f"### {inert_markdown(_name(each))}",
+                "",
+                f"Files: {inert_markdown(_files(each))}",
+                "",
+                *details,
+            ]
     return "\n".join(lines)
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from conformance.consistency.baseline import Verdict
 from conformance.consistency.model import FORMAT, Defect, Place
 from conformance.jsondata import JsonObject
-from conformance.text import counted, printable
+from conformance.text import counted, inert_markdown, printable
 
 _PLACES_SHOWN = 3
 
@@ -85,16 +85,13 @@ def as_text(verdict: Verdict, verbose: bool) -> str:
 
 
 def as_markdown(verdict: Verdict, verbose: bool) -> str:
-    # Imported here because it brings the report's models, which the other formats can do without.
-    from conformance.report.markdown import _text as inert
-
     examined, found = _summary(verdict)
     lines = [f"# spec check: {found}", "", examined]
     for title, folds in _sections(verdict, verbose):
         lines += ["", f"## {title}", ""]
         for fold in folds:
-            lines.append(f"- {inert(fold.title)}")
-            lines += [f"  - {inert(each.strip())}" for each in fold.lines(verbose)]
+            lines.append(f"- {inert_markdown(fold.title)}")
+            lines += [f"  - {inert_markdown(each.strip())}" for each in fold.lines(verbose)]
     return "\n".join(lines)
 
 

@@ -85,7 +85,7 @@ def merge_constraints(shape: Shape, part: JsonObject) -> None:
         known[name] = bounded(part[name])
     for names, tighter in ((_LOWER_BOUNDS, max), (_UPPER_BOUNDS, min)):
         for name in (name for name in names if part.get(name) is not None):
-            known[name] = tighter(bounded(part[name]), known.get(name, part[name]))
+            known[name] = tighter(bounded(part[name]), bounded(known.get(name, part[name])))
     for exclusive, bound in (("exclusiveMinimum", "minimum"), ("exclusiveMaximum", "maximum")):
         if part.get(exclusive, False) is not False:
             known[exclusive] = bounded(part[bound] if part[exclusive] is True else part[exclusive])

@@ -116,10 +116,10 @@ def _common_pairs(old: Tree, new: Tree) -> _Pairs:
     # An unreadable file may be the one that was wanted, or the original of a copy that was found in its place.
     names = {Path(side.source).name for pair in pairs for side in pair if side}
     is_short = len(pairs) < min(len(old), len(new))
-    for before, after in every:
-        lone = None if before and after else before or after
+    for pair in every:
+        lone = None if all(pair) else pair[0] or pair[1]
         if isinstance(lone, Unreadable) and (is_short or Path(lone.source).name in names):
-            pairs.append((before, after))
+            pairs.append(pair)
     return pairs
 
 

@@ -120,7 +120,9 @@ def _literal_secrets(sections: JsonObject) -> Iterator[tuple[JsonObject, str, st
         (auth, "", ("token", "clientSecret")),
         (sections.get("tls"), "", ("keyPassword",)),
     ):
-        for name, value in list(holder.items()) if isinstance(holder, dict) else ():
+        if not isinstance(holder, dict):
+            continue
+        for name, value in list(holder.items()):
             if (names is None or name in names) and isinstance(value, str) and _holds_a_secret(name, value):
                 yield holder, name, prefix + re.sub(r"\W|(?<=[a-z])(?=[A-Z])", "_", name).upper()
 

@@ -1,27 +1,21 @@
 """report.md, for a pull request or a job summary."""
 
-import re
-
 from conformance.report import summary
 from conformance.report.details import detail_lines, short_curl
 from conformance.report.mending import Mend, mends
 from conformance.report.model import Report
-from conformance.text import printable
-
-
-def _text(text: str) -> str:
-    """Inert in Markdown and in the HTML that it becomes: no tags, links, mentions or cell breaks."""
-    text = re.sub(r"([\\`*_\[\]|!#~$])", r"\\\1", printable(text))
-    text = text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
-    return re.sub(r"(@|://|www\.)", lambda match: f"{match[0][0]}&#8203;{match[0][1:]}", text)
+from conformance.text import inert_markdown, printable
 
 
 def _mend(mend: Mend) -> list[str]:
     example = mend.example
     rows = ", ".join(row.id for row in mend.rows)
-    lines = [f"### {mend.standard.id} {_text(rows)} ({mend.level}): {_text(mend.title)} ({mend.count}x)", ""]
-    lines += [f"- Fails {_text(row.id)} ({row.level}): {_text(row.summary)}" for row in mend.rows]
-    lines += [f"- Blocks {_text(', '.join(row.id for row in mend.blocks))}"] if mend.blocks else []
+    lines = [
+        f"### {mend.standard.id} {inert_markdown(rows)} ({mend.level}): {inert_markdown(mend.title)} ({mend.count}x)",
+        "",
+    ]
+    lines += [f"- Fails {inert_markdown(row.id)} ({row.level}): {inert_markdown(row.summary)}" for row in mend.rows]
+    lines += [f"- Blocks {inert_markdown(', '.join(row.id for row in mend.blocks))}"] if mend.blocks else []
     # In a fenced block the closing fence must start a line, and each of these starts with our own words.
     details = [*detail_lines(example, *mend.differences), *filter(None, [short_curl(example)])]
     # Not every renderer honours fences, so no tag survives inside one either. The escape is the same character in JSON.
@@ -30,19 +24,19 @@ def _mend(mend: Mend) -> list[str]:
 
 
 def _said(text: str) -> str:
-    return f' The Seller said "{_text(text)}".' if text else ""
+    return f' The Seller said "{inert_markdown(text)}".' if text else ""
 
 
 def render_markdown(report: Report) -> str:
-    lines = [f"# {_text(report.target.name)}: {report.verdict}", "", summary.headline(report), ""]
-    lines += [line for notice in summary.notices(report) for line in (f"> {_text(notice)}", "")]
+    lines = [f"# {inert_markdown(report.target.name)}: {report.verdict}", "", summary.headline(report), ""]
+    lines += [line for notice in summary.notices(report) for line in (f"> {inert_markdown(notice)}", "")]
     if causes := mends(report):
         lines += ["## Mend first", "", *(line for mend in causes for line in _mend(mend))]
     if unlocks := summary.unlocks(report):
         lines += [
             "## Untested",
             "",
-            *(f"- {each.standard} {', '.join(each.rows)}: {_text(each.reason)}" for each in unlocks),
+            *(f"- {each.standard} {', '.join(each.rows)}: {inert_markdown(each.reason)}" for each in unlocks),
             "",
         ]
     if report.advisories:
@@ -50,7 +44,7 @@ def render_markdown(report: Report) -> str:
             "## Advisories",
             "",
             *(
-                f"- {each.standard}: {_text(each.message)} ({each.count}x){_said(each.seller_said)}"
+                f"- {each.standard}: {inert_markdown(each.message)} ({each.count}x){_said(each.seller_said)}"
                 for each in report.advisories
             ),
             "",
@@ -58,11 +52,11 @@ def render_markdown(report: Report) -> str:
     for standard in report.standards:
         lines += [f"## {standard.title} ({standard.id}), as {standard.role.title()}: {standard.verdict}", ""]
         if standard.depth:
-            rest = [f"- {_text(each)}" for each in standard.depth.to_reach_the_rest]
+            rest = [f"- {inert_markdown(each)}" for each in standard.depth.to_reach_the_rest]
             lines += [summary.depth_line(standard.depth) + " To reach the rest:" * bool(rest), "", *rest, ""]
         lines += ["| Row | Level | Status | Requirement |", "|---|---|---|---|"]
         for row in standard.requirements:
             status = f"**{row.status}**" if row.status == "fail" else row.status
-            lines.append(f"| {_text(row.id)} | {row.level} | {status} | {_text(row.summary)} |")
+            lines.append(f"| {inert_markdown(row.id)} | {row.level} | {status} | {inert_markdown(row.summary)} |")
         lines.append("")
-    return "\n".join([*lines, f"{_text(summary.traffic_line(report))} {report.disclaimer}", ""])
+    return "\n".join([*lines, f"{inert_markdown(summary.traffic_line(report))} {report.disclaimer}", ""])
