@@ -23,12 +23,7 @@ from conformance.cli import common
     multiple=True,
     help="Judge by this OpenAPI file, fetched folder or SDK checkout. Repeatable without --standard.",
 )
-@click.option(
-    "--product-schemas",
-    type=common.PATH,
-    multiple=True,
-    help="A file or folder of schemas for product configurations. Repeatable.",
-)
+@common.product_schemas_option
 @common.strict_option
 @common.extend_option
 @common.verbose_option

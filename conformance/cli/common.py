@@ -22,6 +22,9 @@ spec_option = click.option("--spec", type=PATH, help="Judge by this OpenAPI file
 agreed_option = click.option(
     "--agreed", type=PATH, metavar="FILE", help="A file with the parties' terms under `agreed:`."
 )
+product_schemas_option = click.option(
+    "--product-schemas", type=PATH, multiple=True, help="A file or folder of schemas for products. Repeatable."
+)
 extend_option = click.option(
     "--extend", "extensions", type=PATH, multiple=True, metavar="DIR", help="Add a folder of rows, rules and scenarios."
 )

@@ -16,6 +16,7 @@ from conformance.cli import common
 @click.option("--standard", "standards", multiple=True, metavar="ID", help="Grade by this edition, such as a draft.")
 @common.agreed_option
 @click.option("--remote-callbacks", is_flag=True, help="Send notifications to hosts other than loopback too.")
+@common.product_schemas_option
 @common.strict_option
 @common.extend_option
 @common.verbose_option

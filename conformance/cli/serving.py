@@ -43,10 +43,11 @@ def serve_until_stopped(
     strict: bool,
     extensions: tuple[Path, ...],
     verbose: bool = False,
+    product_schemas: tuple[Path, ...] = (),
 ) -> int:
     for folder in extensions:
         load_extension(folder.resolve())
-    seller = Seller(quirks_named(*faults), data, calls_anywhere=remote_callbacks)
+    seller = Seller(quirks_named(*faults), data, calls_anywhere=remote_callbacks, product_schemas=product_schemas)
     editions = {each.api: each for each in (*distinct_apis(), *map(standard, standards))}
     graded = list(filter(seller.serves, editions.values()))
     agreement = Agreement(

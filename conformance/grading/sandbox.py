@@ -36,7 +36,7 @@ class Sandbox:
         self._agreement = agreement
         self._har = har
         self._on_graded = on_graded
-        self._grader = Grader("buyer", "serve", strict=strict)
+        self._grader = Grader("buyer", "serve", strict=strict, products=seller.products)
         self._entries = 0
 
     def report(self) -> Report:

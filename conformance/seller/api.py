@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 from conformance.aliases import keep
+from conformance.contract.products import Products
 from conformance.jsondata import ABSENT, Json, JsonObject
 
 
@@ -47,6 +48,10 @@ class Api(ABC):
 
     own_terms: ClassVar[JsonObject] = {}
     """What the sandbox itself settles with a Buyer."""
+    own_schemas: ClassVar[tuple[Path, ...]] = ()
+    """Those of the products that it sells by itself."""
+    products = Products()
+    """Every API's own, and those that the sandbox was given."""
     calls_anywhere = False
     """Whether events may leave loopback. Off by default, or whoever reaches the sandbox could aim it at any host."""
 

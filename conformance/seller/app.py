@@ -8,6 +8,7 @@ from urllib.parse import unquote
 
 from conformance.catalogue import Standard, distinct_apis, standard, standards
 from conformance.contract.model import Operation
+from conformance.contract.products import load_products
 from conformance.contract.sources import contract_for
 from conformance.contract.validate import from_text, problems
 from conformance.jsondata import ABSENT, JsonObject
@@ -17,7 +18,14 @@ from conformance.traffic.exchange import Request, Response
 
 
 class Seller:
-    def __init__(self, quirks: Iterable[Quirk] = (), book: object = None, *, calls_anywhere: bool = False) -> None:
+    def __init__(
+        self,
+        quirks: Iterable[Quirk] = (),
+        book: object = None,
+        *,
+        calls_anywhere: bool = False,
+        product_schemas: Iterable[Path] = (),
+    ) -> None:
         """`book` is the path of a data file, or data that is loaded already."""
         self._quirks = list(quirks)
         kinds: list[type[Api]] = [part.SellerApi for each in distinct_apis() if (part := each.part("seller"))]
@@ -33,8 +41,12 @@ class Seller:
         self._bases = {
             paths[0]: api for name, api in self._apis.items() for paths in standard(name).base_paths.values()
         }
+        self._schemas = [each.absolute() for each in product_schemas]
+        load_products(*self._schemas)  # A folder without any is a mistake, even beside our own.
+        self._schemas += dict.fromkeys(path for kind in kinds for path in kind.own_schemas)
+        self.products = load_products(*self._schemas)
         for api in self._apis.values():
-            api.calls_anywhere = calls_anywhere
+            api.calls_anywhere, api.products = calls_anywhere, self.products
 
     def serves(self, wanted: Standard) -> bool:
         return (wanted.follows or wanted.id) in self._apis
@@ -52,7 +64,10 @@ class Seller:
             entries[each.id] = type(api)(api.book, set()).cases()
             for quirk in self._quirks:
                 entries[each.id] |= quirk.target if quirk.standard == api.standard else {}
-        return {"name": "Built-in Seller", "url": url, "interface": interface, "standards": entries}
+        target: JsonObject = {"name": "Built-in Seller", "url": url, "interface": interface, "standards": entries}
+        if any(self._apis[standard(name).follows or name].own_schemas for name in entries):
+            target["productSchemas"] = list(map(str, self._schemas))
+        return target
 
     async def handle(self, request: Request) -> Response:
         base_path = next((base for base in self._bases if request.parts.path.startswith(f"{base}/")), "")

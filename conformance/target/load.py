@@ -1,7 +1,7 @@
 """A target file to a checked `Target`. Every mistake is reported with its line, before anything is sent."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeVar
 from urllib.parse import urlsplit
@@ -11,6 +11,7 @@ from pydantic import ValidationError
 from conformance.catalogue import Standard, standard, standard_ids
 from conformance.contract.load import load_shape
 from conformance.contract.model import Contract, Shape
+from conformance.contract.products import load_products
 from conformance.contract.sources import contract_for
 from conformance.contract.validate import json_schema
 from conformance.errors import InputError
@@ -31,7 +32,9 @@ class TargetFile:
     target: Target
 
     def contract(self, wanted: Standard, spec: Path | None = None) -> Contract:
-        return agreed_contract(wanted, self.target.terms_for(wanted), self.path, spec, self.target.interface)
+        contract = agreed_contract(wanted, self.target.terms_for(wanted), self.path, spec, self.target.interface)
+        schemas = self.target.product_schemas
+        return replace(contract, products=load_products(*schemas)) if schemas else contract
 
     def portable_terms(self, wanted: Standard) -> JsonObject:
         """The terms with every schema written out, so that they mean the same away from this file."""
@@ -67,6 +70,7 @@ def load_target(path: Path, url: str | None = None) -> TargetFile:
     _settle_url(source, data, url)
     _settle_terms(source, data, ())
     settle_files(source, data)
+    _settle_product_schemas(source, data)
     _settle_entries(source, data)
     loaded = TargetFile(path, _validated(source, Target, data))
     check_access(source, data)
@@ -125,6 +129,18 @@ def _settle_entries(source: Source, data: JsonObject) -> None:
         entries[name] = _validated(source, entry_model(standard(name)), entry, ("standards", name))
         for location, problem in entries[name].mistakes():
             raise source.error(("standards", name, *location), problem)
+
+
+def _settle_product_schemas(source: Source, data: JsonObject) -> None:
+    given = data.get("productSchemas", [])
+    names = [given] if isinstance(given, str) else given
+    if not isinstance(names, list) or not all(isinstance(name, str) and name and "\0" not in name for name in names):
+        raise source.error(("productSchemas",), "must be a list of files or folders.")
+    data["productSchemas"] = [(source.path.parent / name).absolute() for name in names]
+    try:
+        load_products(*data["productSchemas"])
+    except (InputError, OSError) as error:
+        raise source.error(("productSchemas",), f"{error} Paths are relative to the target file.") from None
 
 
 def _settle_url(source: Source, data: JsonObject, override: str | None) -> None:

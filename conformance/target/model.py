@@ -46,6 +46,7 @@ class Limits(Section):
     concurrency: int = Field(default=4, ge=1, le=64, description="Requests in flight.")
     rate: float | None = Field(default=None, gt=0, description="Requests a second.")
     retry_wait: float = Field(default=60, ge=0, description="The longest Retry-After to wait for, in seconds.")
+    creates: int = Field(default=60, ge=1, description="The most things of one API that a run may leave behind.")
     deferrals: int = Field(default=15, ge=1, description="The most validations that one run lets the Seller defer.")
 
 
@@ -70,6 +71,7 @@ class Target(Section):
     tls: Tls = Field(default_factory=Tls)
     limits: Limits = Field(default_factory=Limits)
     agreed: Terms = Field(default_factory=Terms)
+    product_schemas: list[Path] = Field(default=[], description="Files or folders, relative to the target file.")
     waivers: list[Waiver] = []
     standards: dict[str, SerializeAsAny[StandardData]] = {}
 

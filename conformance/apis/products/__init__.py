@@ -1,0 +1,1 @@
+"""What Qualification, Quote and Inventory share: items, contacts, product schemas."""
