@@ -6,8 +6,8 @@ from functools import partial
 from pathlib import Path
 
 from bench.peers import openapi_core_objects, schemathesis_run
-from bench.rig import our_output, our_run, print_table, running_seller
-from conformance.catalogue import distinct_apis
+from bench.rig import MEASURED, our_output, our_run, print_table, running_seller
+from conformance.catalogue import standard
 from conformance.seller.quirks import ADVISORY, UNTESTED, all_quirks, quirks_named
 
 SEEDS = range(1, 21)
@@ -33,7 +33,7 @@ def beside_the_peers(official, folder):
     quirks = [quirk for quirk in all_quirks() if not {ADVISORY, UNTESTED} & set(quirk.rows)]
     rows, is_perfect = [], True
     with ProcessPoolExecutor() as pool:
-        for known in distinct_apis():
+        for known in map(standard, MEASURED):
             own = [quirk for quirk in quirks if quirk.standard == known.id]
             cases = [(known.id, [], seed) for seed in (1, 2, 3)] + [(known.id, [quirk.full_name], 1) for quirk in own]
             results = list(pool.map(partial(trial, official, folder), cases))

@@ -6,8 +6,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 from bench.generated.sampling import sample
 from bench.generated.trials import DEFAULT, WITHOUT_FUZZ, Harness
-from bench.rig import print_table
-from conformance.catalogue import distinct_apis
+from bench.rig import MEASURED, print_table
 from conformance.seller.quirks import all_quirks
 
 DEFAULT_COUNT, LEAST_COUNT, GOAL_PERCENT = 520, 500, 99
@@ -21,7 +20,7 @@ def generated_faults(official, folder):
 def score(folder, executable=None, seed=1, count=DEFAULT_COUNT, standard_ids=None):
     started = time.perf_counter()
     harness = Harness(executable and executable.absolute(), folder)
-    ids = [each.id for each in distinct_apis() if not standard_ids or each.id in standard_ids]
+    ids = [each for each in MEASURED if not standard_ids or each in standard_ids]
     shares = [len(range(index, count, len(ids))) for index in range(len(ids))]
     with ProcessPoolExecutor() as pool:
         samples = pool.map(sample, ids, [seed] * len(ids), shares)
