@@ -73,6 +73,8 @@ class Standard:
     """`query`, or the pointer to a case within the request body."""
     rows: dict[str, Row]
     closed: bool = False
+    case_creates: bool = False
+    """A case that is sent stays at the Seller. So none is a probe, and no scenario sends them by the dozen."""
     options: dict[str, str] = field(default_factory=dict)
     """The switches that a target can set, each with a line for the file that `init` writes."""
     follows: str = ""

@@ -17,6 +17,7 @@ from conformance.report.model import Report
 from conformance.report.terminal import fit, say
 from conformance.report.verdict import worst_exit_code
 from conformance.text import clip, counted
+from conformance.traffic.exchange import Intent
 
 
 def options_for(targets: tuple[Path, ...], given: dict[str, Any]) -> list[Options]:
@@ -94,4 +95,15 @@ def _list_requests(collector: Collector, out: Console) -> None:
         body = clip((request.body or b"").decode("utf-8", "replace"), 200)
         say(out, f"{request.method} {request.url} {body}".rstrip() + f"  [{exchange.standard}, {exchange.intent}]")
     say(out, f"{counted(len(exchanges), 'request')} would be sent; none was.")
+    limit = collector.plan.target_file.target.limits.creates
+    for standard in (each for each in collector.plan.standards if each.case_creates):
+        method, path = standard.case_operation.split()
+        intents = [
+            each.intent
+            for each in exchanges
+            if (each.standard, each.request.method) == (standard.id, method) and each.request.parts.path.endswith(path)
+        ]
+        valid = sum(each in (Intent.SCRIPTED, Intent.GENERATED) for each in intents)
+        refusable = f" and {len(intents) - valid} that a Seller should refuse" * (valid < len(intents))
+        fit(out, f"{standard.id}: {counted(valid, 'create')}{refusable}. At most {limit} stay (`limits.creates`).")
     fit(out, "More follow from the answers: retrievals, filters, pages, polls, shrinking, further creates, clean-up.")

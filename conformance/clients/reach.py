@@ -47,14 +47,15 @@ def _probe(client: ApiClient) -> Reach:
     def fetch(asks: list[Ask], intent: Intent) -> list[Exchange]:
         return [each for each in session.fetch(standard, asks, intent) if each]
 
-    probes = fetch([client.ask_for(client.seeds()[0]), client.ask_by_id(client.unknown_ids[0])], Intent.SCRIPTED)
+    query = client.probe() if standard.case_creates else client.ask_for(client.seeds()[0])
+    probes = fetch([query, client.ask_by_id(client.unknown_ids[0])], Intent.SCRIPTED)
     main = _said(probes[0]) if probes else None
     extras: list[Exchange] = []
     found = main is not None and _is_from_the_api(main)
     if main is not None and not found:
         # A Seller may give this one query a wrong 403 or 404. Then a malformed request, or a path that
         # it does not serve, is answered differently; at a wrong URL they are all answered alike.
-        method = standard.case_operation.partition(" ")[0]
+        method = query.operation.partition(" ")[0]
         extras = fetch([Ask("GET /no-such-operation")], Intent.UNJUDGED)
         extras += fetch([Ask(standard.case_operation, body={})], Intent.INVALID) if method == "POST" else []
         answers = [said for each in (*probes, *extras) if (said := _said(each))]

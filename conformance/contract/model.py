@@ -133,7 +133,11 @@ class Document:
         """Which API this is a version of."""
         paths = " ".join(operation.path for operation in self.operations.values())
         resources = {each.subject: (each.retrieval or each.case_operation).split("/")[1] for each in standards()}
-        subject = next((subject for subject, resource in resources.items() if resource in paths), "unknown")
+        # A listener's paths may not name the resource, and one resource's name may be the start of another's.
+        named = [subject for subject, resource in resources.items() if resource in paths] or [
+            subject for subject, resource in resources.items() if resource in " ".join(self.base_paths)
+        ]
+        subject = max(named, key=lambda each: len(resources[each]), default="unknown")
         return f"{subject} notification" if paths.startswith("/listener/") else subject
 
 

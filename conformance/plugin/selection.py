@@ -96,6 +96,8 @@ class Selection:
                 [(each, onward) for api in onward.after for each in chosen if each.api == api] for onward in chosen
             ]
             return [Subject(first, [], onward) for found in paths for first, onward in found[:1]]
+        if any(mark.name == "lavish" for mark in marks):
+            chosen = [each for each in chosen if not each.case_creates]
         return [Subject(each, rows) for each in chosen if (rows := tagged_rows(marks, each)) is not None]
 
     @pytest.hookimpl(tryfirst=True)

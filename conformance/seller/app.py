@@ -14,6 +14,7 @@ from conformance.contract.validate import from_text, problems
 from conformance.jsondata import ABSENT, JsonObject
 from conformance.seller.api import Api, RefusalError, Visit
 from conformance.seller.quirks import Quirk
+from conformance.target.model import PARTIES
 from conformance.traffic.exchange import Request, Response
 
 
@@ -57,14 +58,16 @@ class Seller:
 
     def target(self, url: str, chosen: Iterable[Standard] = (), interface: str = "sonata") -> JsonObject:
         """A target file for this Seller, with test data that gives each outcome."""
-        entries = {}
+        entries, parties = {}, {}
         for each in filter(self.serves, list(chosen) or standards()):
             api = self._apis[each.follows or each.id]
             # From a Seller with no quirks, or a fault would choose cases that hide it.
             entries[each.id] = type(api)(api.book, set()).cases()
             for quirk in self._quirks:
                 entries[each.id] |= quirk.target if quirk.standard == api.standard else {}
+            parties |= {name: entries[each.id].pop(name) for name in PARTIES if name in entries[each.id]}
         target: JsonObject = {"name": "Built-in Seller", "url": url, "interface": interface, "standards": entries}
+        target |= parties
         if any(self._apis[standard(name).follows or name].own_schemas for name in entries):
             target["productSchemas"] = list(map(str, self._schemas))
         return target

@@ -62,7 +62,7 @@ def _typed(source: Source, value: Json, location: Location, shape: Shape | None)
         }
     if isinstance(value, list):
         return [_typed(source, each, (*location, index), shape.items) for index, each in enumerate(value)]
-    return from_text(shape, value) if location in source.unquoted else value
+    return from_text(shape, value) if isinstance(value, str) and location in source.unquoted else value
 
 
 def with_wire_types(source: Source, value: Json, location: Location, shape: Shape | None) -> Json:

@@ -47,7 +47,7 @@ class Limits(Section):
     rate: float | None = Field(default=None, gt=0, description="Requests a second.")
     retry_wait: float = Field(default=60, ge=0, description="The longest Retry-After to wait for, in seconds.")
     creates: int = Field(default=60, ge=1, description="The most things of one API that a run may leave behind.")
-    deferrals: int = Field(default=15, ge=1, description="The most validations that one run lets the Seller defer.")
+    deferrals: int = Field(default=15, ge=1, description="The most requests of one API that a run lets a Seller defer.")
 
 
 class Waiver(Section):

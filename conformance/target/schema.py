@@ -18,7 +18,7 @@ def target_schema() -> JsonObject:
         for kind, description in standard.cases.items():
             properties[kind] = {
                 "type": ["array", "null"],
-                "items": {"type": "object"},
+                "items": {"type": ["object", "string"] if entry_model(standard).takes_case_files else "object"},
                 "description": f"Each is {description}.",
             }
         return {"type": ["object", "null"], "properties": properties, "additionalProperties": False}

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import cache
-from typing import TYPE_CHECKING, Annotated, Any, Self, TypeVar, cast
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self, TypeVar, cast
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, create_model, model_validator
 from pydantic.alias_generators import to_camel, to_snake
@@ -82,6 +82,9 @@ def schema_terms() -> list[str]:
 
 class StandardData(Section):
     """A standard's entry. An API declares its cases and options in a subclass."""
+
+    takes_case_files: ClassVar[bool] = False
+    """Whether a path may stand in the place of a case."""
 
     base_path: str | None = None
     agreed: Terms = Field(default_factory=Terms)

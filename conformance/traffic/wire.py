@@ -2,7 +2,8 @@
 
 import asyncio
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from urllib.parse import urljoin, urlsplit
 
@@ -41,6 +42,7 @@ class Wire:
         self._failures_in_a_row = 0
         self._costly_failures = 0
         self._kept_bytes = 0
+        self._must_keep_quiet = False
 
     @property
     def is_sparing(self) -> bool:
@@ -50,6 +52,16 @@ class Wire:
     def close(self) -> None:
         self._runner.run(self._transport.close())
         self._runner.close()
+
+    @contextmanager
+    def last_words(self) -> Iterator[None]:
+        """Clean-up is tried even after the run has stopped, unless the Seller asked for a pause."""
+        reason = self.stopped
+        self.stopped = reason if self._must_keep_quiet else ""
+        try:
+            yield
+        finally:
+            self.stopped = reason or self.stopped
 
     def send_all(self, batch: Sequence[Outgoing]) -> list[Exchange | None]:
         """In the order given. None stands for a request that was not sent because the run had stopped."""
@@ -166,6 +178,7 @@ class Wire:
             await asyncio.sleep(backoff(retries))
         elif seconds > self._limits.retry_wait:
             self._stop(f"the Seller asked for a pause of {seconds:.0f} s, more than `limits.retryWait`")
+            self._must_keep_quiet = True
             return False
         else:
             self._pacer.hold_back(max(seconds, backoff(retries)))

@@ -9,7 +9,7 @@ from conformance.apis.lso.rules.hub import SUBSCRIBE, UNSUBSCRIBE
 from conformance.catalogue import Standard
 from conformance.clients.answer import Ask
 from conformance.clients.base import A, ApiClient
-from conformance.clients.outcomes import Blocked
+from conformance.clients.outcomes import Blocked, Refused
 from conformance.clients.session import Session
 from conformance.errors import InputError
 from conformance.target.urls import is_loopback
@@ -45,7 +45,12 @@ class Subscribing(ApiClient[A]):
             yield listener
 
     def subscribe(self, callback: str, **more: str) -> A:
-        answer = self.send(Ask(SUBSCRIBE, body={"callback": callback, **more}, creates=True))
+        try:
+            answer = self.send(Ask(SUBSCRIBE, body={"callback": callback, **more}, creates=True))
+        except (Blocked, KeyboardInterrupt) as error:
+            if not isinstance(error, Refused):
+                self.note("A request to subscribe got no clear answer. A subscription may remain.")
+            raise
         if answer.succeeded and isinstance(answer.at("/id"), str):
             self._subscriptions.append(answer.at("/id"))
         elif answer.succeeded:
@@ -61,8 +66,8 @@ class Subscribing(ApiClient[A]):
     def tidy_up(self) -> None:
         left, self._subscriptions = self._subscriptions, []
         asks = [Ask(UNSUBSCRIBE, each, fresh=True) for each in left]
-        for each, answer in zip(
-            left, self.session.send_all(self.standard, asks, Intent.UNJUDGED) if left else (), strict=True
-        ):
+        with self.session.wire.last_words():
+            answers = self.session.send_all(self.standard, asks, Intent.UNJUDGED) if left else []
+        for each, answer in zip(left, answers, strict=True):
             if not (answer and answer.succeeded):
                 self.note(f"The subscription {each} could not be removed and remains on the server.")

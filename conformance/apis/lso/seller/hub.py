@@ -1,6 +1,7 @@
 """Subscriptions, and posting events to them."""
 
 import contextlib
+import re
 import ssl
 import uuid
 from datetime import UTC, datetime
@@ -15,9 +16,14 @@ from conformance.target.urls import is_loopback, url_problem
 MAX_SUBSCRIPTIONS = 100
 
 
+def _selected(query: str) -> list[str]:
+    parts = (each.removeprefix("eventType=") for each in query.replace(" ", "").split("&"))
+    return [name for part in parts for name in part.split(",") if name]
+
+
 class Hub:
-    def __init__(self, quirks: set[str], event_type: str = "", api: Api | None = None) -> None:
-        self._event_type = event_type
+    def __init__(self, quirks: set[str], event_type: str | tuple[str, ...] = "", api: Api | None = None) -> None:
+        self._event_types = (event_type,) if isinstance(event_type, str) else event_type
         self._api = api
         self._quirks = quirks
         self._subscriptions: dict[str, JsonObject] = {}
@@ -31,10 +37,8 @@ class Hub:
             raise RefusalError(
                 422, "invalidValue", "This sandbox calls back only to loopback, unless started with --remote-callbacks."
             )
-        if query.removeprefix("eventType=") not in ("", self._event_type) or (
-            query and "query-refused" in self._quirks
-        ):
-            raise RefusalError(422, "invalidValue", f"The only query is eventType={self._event_type}.")
+        if not set(_selected(query)) <= set(self._event_types) or (query and "query-refused" in self._quirks):
+            raise RefusalError(422, "invalidValue", f"The only query is eventType={','.join(self._event_types)}.")
         if len(self._subscriptions) >= MAX_SUBSCRIPTIONS:
             raise RefusalError(422, "otherIssue", f"There are {MAX_SUBSCRIPTIONS} subscriptions already. Remove some.")
         subscription = {"id": str(uuid.uuid4()), "callback": callback} | ({"query": query} if query else {})
@@ -53,30 +57,45 @@ class Hub:
         visit.status = 204
         return ABSENT
 
-    async def notify(self, base_path: str, payload: JsonObject) -> None:
-        subscriptions = [*self._subscriptions.values(), *self._removed]
+    async def notify(self, base_path: str, payload: JsonObject, event_type: str = "") -> None:
+        for url, event in self.deliveries(base_path, payload, event_type):
+            await self.post(url, event)
+
+    def deliveries(self, base_path: str, payload: JsonObject, event_type: str = "") -> list[tuple[str, JsonObject]]:
+        """The event for each subscription that wants it now, with its URL."""
+        event_type = event_type or self._event_types[0]
+        subscriptions = [each for each in (*self._subscriptions.values(), *self._removed) if self.wants(each, event_type)]
         if "notifies-one-subscriber" in self._quirks:
             subscriptions = subscriptions[:1]
         if "event-without-state" in self._quirks:
             payload = {"id": payload["id"]}
-        path = (
-            "/events"
-            if "other-listener-path" in self._quirks
-            else f"{base_path.replace('Management', 'Notification')}/listener/{self._event_type}"
-        )
-        for subscription in subscriptions * (2 if "events-delivered-twice" in self._quirks else 1):
-            event = {
-                "eventId": str(uuid.uuid4()),
-                "eventTime": datetime.now(UTC).isoformat(),
-                "eventType": self._event_type,
-                "event": payload,
-            }
-            with contextlib.suppress(httpx.HTTPError, httpx.InvalidURL):
-                async with (
-                    httpx.AsyncClient(verify=self._tls, trust_env=False, timeout=3) as client,
-                    client.stream("POST", self._callback(subscription) + path, json=event),
-                ):
-                    pass
+        base = re.sub(r"(Management)?(/v\d+)$", r"Notification\2", base_path)
+        path = "/events" if "other-listener-path" in self._quirks else f"{base}/listener/{event_type}"
+        return [
+            (self._callback(each) + path, self.event(each, event_type, payload))
+            for each in subscriptions * (2 if "events-delivered-twice" in self._quirks else 1)
+        ]
+
+    def wants(self, subscription: JsonObject, event_type: str) -> bool:
+        return event_type in (_selected(subscription.get("query", "")) or self._event_types)
+
+    def event(self, subscription: JsonObject, event_type: str, payload: JsonObject) -> JsonObject:
+        return {
+            "eventId": str(uuid.uuid4()),
+            "eventTime": datetime.now(UTC).isoformat(),
+            "eventType": event_type,
+            "event": payload,
+        }
+
+    async def post(self, url: str, event: JsonObject) -> None:
+        # Loading the authorities takes longer than a hundred events do.
+        verify = self._tls if url.lower().startswith("https:") else self._no_tls
+        with contextlib.suppress(httpx.HTTPError, httpx.InvalidURL):
+            async with (
+                httpx.AsyncClient(verify=verify, trust_env=False, timeout=3) as client,
+                client.stream("POST", url, json=event),
+            ):
+                pass
 
     def _callback(self, subscription: JsonObject) -> str:
         steps = subscription["callback"].rstrip("/").split("/")
@@ -85,3 +104,8 @@ class Hub:
     @cached_property
     def _tls(self) -> ssl.SSLContext:
         return httpx.create_ssl_context()
+
+    @cached_property
+    def _no_tls(self) -> ssl.SSLContext:
+        """It trusts nobody."""
+        return ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
