@@ -21,13 +21,13 @@ from conformance.probing.pairs import SET, UNSET, Factors, Row, all_pairs, cover
 from conformance.text import counted
 from conformance.traffic.exchange import Intent
 
-_PAGING: dict[str, dict[str, str]] = {
+PAGING: dict[str, dict[str, str]] = {
     "whole": {},
     "limit": {"limit": "1"},
     "offset": {"offset": "1"},
     "both": {"limit": "2", "offset": "1"},
 }
-_PAGE = "paging"
+PAGE = "paging"
 _NONSENSE = "zq0xv9jk7"
 
 
@@ -116,8 +116,8 @@ class Listing:
     def _pairs(
         self, known: list[JsonObject], own: JsonObject, values: dict[str, list[Json]], alone: dict[str, Whole]
     ) -> Iterator[Breach]:
-        paging = {_PAGE: list(_PAGING)} if self.promises_paging else {}
-        rows = covering(paging | {name: [SET, UNSET] for name in own}, [dict.fromkeys(own, UNSET) | {_PAGE: "whole"}])
+        paging = {PAGE: list(PAGING)} if self.promises_paging else {}
+        rows = covering(paging | {name: [SET, UNSET] for name in own}, [dict.fromkeys(own, UNSET) | {PAGE: "whole"}])
         chosen = [{name: own[name] for name in own if row[name] == SET} for row in rows]
         # With values of two different entries, a filter that the others override shows.
         crossed = [own | {name: others[1]} for name, others in values.items() if len(others) > 1 and len(own) > 1]
@@ -126,14 +126,14 @@ class Listing:
             yield from self._against(known, filters, listed)
             yield from self._only_narrows(known, filters, listed, alone)
         paged = [
-            (filters, _PAGING[row[_PAGE]], listed)
+            (filters, PAGING[row[PAGE]], listed)
             for row, filters, listed in zip(rows, chosen, lists, strict=False)
-            if row.get(_PAGE, "whole") != "whole" and listed.first.succeeded
+            if row.get(PAGE, "whole") != "whole" and listed.first.succeeded
         ]
         pages = self.client.send_all([self._ask(filters, query) for filters, query, _ in paged])
         for (_, query, listed), page in zip(paged, pages, strict=True):
             yield from against_the_whole(page, int(query.get("offset", 0)), listed)
-        self._account(paging, rows, own)
+        count_pairs(self.client, self.scope, [each.name for each in self.filters], paging, rows, own)
 
     def _walks(self, lists: list[tuple[JsonObject, Whole]], in_depth: bool) -> Iterator[Breach]:
         for filters, whole in lists:
@@ -195,14 +195,6 @@ class Listing:
                     not answer.entries, "", [], "A filter seems to be ignored: nonsense in it still finds entries."
                 )
 
-    def _account(self, paging: Factors, rows: list[Row], own: JsonObject) -> None:
-        possible = all_pairs(paging | {each.name: [SET, UNSET] for each in self.filters})
-        unset = {each.name: UNSET for each in self.filters}
-        scope, depth = f"list {self.scope}", self.client.depth
-        depth.count(scope, possible, {pair for row in rows for pair in pairs_in(unset | row)})
-        for name in unset.keys() - own.keys():
-            depth.lacking[scope, ((name, SET), (name, SET))] = ("A listed entry with a value for the filter", name)
-
     def _ask(self, filters: JsonObject, paging: dict[str, str]) -> Ask:
         return replace(self.ask(filters, paging), fresh=self.is_live)
 
@@ -237,6 +229,17 @@ class Listing:
             whole.is_complete = not (is_throttled(first) and not self.promises_paging)
         whole.breaches += false_headers(first, size, whole)
         return whole
+
+
+def count_pairs(
+    client: ApiClient, scope: str, filters: list[str], paging: Factors, rows: list[Row], usable: Iterable[str]
+) -> None:
+    """For the report's depth. A filter is `usable` when some entry has a value for it."""
+    possible = all_pairs(paging | {name: [SET, UNSET] for name in filters})
+    unset, scope = dict.fromkeys(filters, UNSET), f"list {scope}"
+    client.depth.count(scope, possible, {pair for row in rows for pair in pairs_in(unset | row)})
+    for name in unset.keys() - usable:
+        client.depth.lacking[scope, ((name, SET), (name, SET))] = ("A listed entry with a value for the filter", name)
 
 
 def _distinct(values: list[Json]) -> list[Json]:

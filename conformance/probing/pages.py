@@ -71,11 +71,16 @@ def walk_pages(get: Callable[[int, int], Answer], limit: int, known: int, most: 
 
 def false_headers(page: Answer, reached: int, whole: Whole) -> Iterator[Breach]:
     """`reached` counts the entries up to the end of this page."""
-    claimed, total = total_of(page), len(whole.entries)
-    if claimed is not None and (claimed != total if whole.is_complete else claimed < total):
+    return false_counts(page, reached, len(whole.entries), is_complete=whole.is_complete)
+
+
+def false_counts(page: Answer, reached: int, total: int, *, is_complete: bool) -> Iterator[Breach]:
+    """The list has `total` entries, or, unless it is complete, at least as many."""
+    claimed = total_of(page)
+    if claimed is not None and (claimed != total if is_complete else claimed < total):
         message = "The total is not the number of entries that the pages hold."
         yield page.fail("X-Total-Count", total, claimed, message, "header")
-    if is_throttled(page) and whole.is_complete and reached >= total:
+    if is_throttled(page) and is_complete and reached >= total:
         message = "The header promises entries that do not come."
         yield page.fail("X-Pagination-Throttled", "absent, or false", "true", message, "header")
 

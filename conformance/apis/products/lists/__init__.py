@@ -1,0 +1,1 @@
+"""Lists with exact filters, which may be long, paged unasked, refused as too long, and changing while we look."""
