@@ -5,6 +5,7 @@ from urllib.parse import quote
 
 from harness import CORK
 
+from conformance.apis.products.seller import offer
 from conformance.catalogue import standard
 
 HARBOUR = "ie/cork#harbour 5:0"
@@ -65,7 +66,29 @@ def sites(place=REFERENCE, query="", **filters):
     return "POST", f"/geographicSite{query}", {"place": place} | filters
 
 
+CONTACT = {"role": "buyerContactInformation", "name": "Pat", "emailAddress": "pat@buyer.example", "number": "1"}
+LINK = {"productOffering": {"id": offer.OFFERING}, "productConfiguration": offer.configuration()}
+PLACED = LINK | {"place": [CORK | {"role": "INSTALL_LOCATION"}]}
+
+
+def poq(*items, query="", **more):
+    """Each item is an action and a product."""
+    listed = [{"id": str(number), "action": action, "product": each} for number, (action, each) in enumerate(items)]
+    body = {"instantSyncQualification": True, "relatedContactInformation": [CONTACT]}
+    return "POST", f"/productOfferingQualification{query}", body | {"productOfferingQualificationItem": listed} | more
+
+
 GOOD = [
+    Buyer(
+        "mef87",
+        "good",
+        "",
+        [
+            poq(("add", PLACED), ("modify", LINK | {"id": "p-1"}), ("delete", {"id": "p-2", "@type": "Product"})),
+            ("GET", "/productOfferingQualification/{last id}"),
+        ],
+        ONE,
+    ),
     Buyer(
         "mef121",
         "formatted-only",
@@ -117,6 +140,23 @@ GOOD = [
 ]
 
 FAULTY = [
+    Buyer("mef87", "parties-unnamed", "R2 R4", [poq(("add", LINK))], MANY),
+    Buyer("mef87", "parties-named", "R3 R5", [poq(("add", LINK), query="?buyerId=b&sellerId=s")], ONE),
+    Buyer("mef87", "no-item", "R14 R17", [poq()]),
+    Buyer("mef87", "flag-in-words", "R14 R18", [poq(("add", LINK), instantSyncQualification="yes")]),
+    Buyer("mef87", "no-date", "R19", [poq(("add", LINK), instantSyncQualification=False)]),
+    Buyer("mef87", "other-role", "R20 R21", [poq(("add", LINK), relatedContactInformation=[CONTACT | {"role": "b"}])]),
+    Buyer("mef87", "bare-item", "R7 R14 R32", [poq(productOfferingQualificationItem=[{"id": "1", "action": "add"}])]),
+    Buyer("mef87", "flattened", "R11 R34", [poq(("add", without(LINK, "productConfiguration") | {"speed": 1}))]),
+    Buyer("mef87", "untyped", "R7 R12 R14", [poq(("add", LINK | {"productConfiguration": {"speed": 1}}))]),
+    Buyer("mef87", "no-bandwidth", "R13", [poq(("add", LINK | {"productConfiguration": {"@type": offer.URN}}))]),
+    Buyer(
+        "mef87", "second-names-both", "R33", [poq(("add", LINK), ("add", LINK | {"productSpecification": {"id": "s"}}))]
+    ),
+    Buyer("mef87", "adds-with-an-id", "R36", [poq(("add", LINK | {"id": "p-1"}))]),
+    Buyer("mef87", "modifies-nothing", "R37 R40", [poq(("modify", LINK))]),
+    Buyer("mef87", "describes-a-deletion", "R39 R41", [poq(("delete", LINK | {"id": "p-1"}))]),
+    Buyer("mef87", "id-in-an-address", "R43", [poq(("add", LINK | {"place": [CORK | {"role": "r", "id": "a-1"}]}))]),
     Buyer("mef121", "wrong-method", "R1", [("GET", "/geographicAddressValidation")]),
     Buyer("mef121", "parties-unnamed", "R2 R4", [v7()], MANY),
     Buyer("mef121", "parties-named", "R3 R5", [v7(query="?buyerId=b&sellerId=s")], ONE),
@@ -195,6 +235,7 @@ FAULTY = [
 
 # An ability can be shown and never disproved, so a Buyer that lacks it only keeps the row from passing.
 UNABLE = [
+    Buyer("mef87", "no-street-address", "R42", [poq(("add", LINK))]),
     Buyer(
         "mef121",
         "labels-only",

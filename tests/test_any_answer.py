@@ -81,7 +81,8 @@ def test_no_scenario_crashes(bench, seed):
         return damaged(response, chance.choice) if chance.random() < 0.7 else response
 
     target = bench.seller(*(each.id for each in distinct_apis()), wrap=chaotic)
-    target["standards"]["mplify121.1"] |= {"notificationTimeout": 0.5, "deferredTimeout": 0.5}
+    for entry in (each for each in target["standards"].values() if "deferred" in each):
+        entry |= {"notificationTimeout": 0.5, "deferredTimeout": 0.5}
     outcome = bench.run(target)
     assert (outcome.code, outcome.report["cutShort"]) == (1, None)
     assert "crashed" not in json.dumps(outcome.report)

@@ -22,17 +22,22 @@ def added_to(spec, name):
     return spec["components"]["schemas"][name]["allOf"][1]
 
 
+def official_file(shared, pin):
+    """As `spec fetch` names it, or in one of the SDK checkouts."""
+    places = [shared / "official" / pin.file, *sorted(shared.glob(f"sdk/*/{pin.path}"))]
+    return next(path for path in places if path.is_file() and pin.fits(path.read_bytes()))
+
+
 @pytest.mark.parametrize("pin", pins(), ids=lambda pin: pin.file)
 def test_our_contract_equals_the_pinned_file_on_the_wire(bench, shared, pin):
-    official = shared / "official" / pin.file
-    assert pin.fits(official.read_bytes())
+    official = official_file(shared, pin)
     for sides in ((pin.standard, official), (official, pin.standard)):
         outcome = bench.cli("spec", "diff", *sides)
         assert (outcome.code, outcome.text.splitlines()[-1]) == (0, "No change on the wire.")
 
 
 def test_every_official_file_is_pinned(shared):
-    assert {pin.file for pin in pins()} == {
+    assert {pin.file for pin in pins()} >= {
         path.name for path in (shared / "official").iterdir() if path.suffix in (".yaml", ".json")
     }
 
@@ -144,7 +149,9 @@ def test_a_run_judges_by_the_checkouts_file(bench):
 
 
 def test_a_run_on_the_official_files_agrees(bench, shared):
-    outcome = bench.run(bench.seller(quirks=["mef121:match-without-city"]), "--spec", shared / "official", fuzz=2)
+    for pin in pins():
+        bench.write(official_file(shared, pin).read_bytes(), f"official/{pin.file}")
+    outcome = bench.run(bench.seller(quirks=["mef121:match-without-city"]), "--spec", "official", fuzz=2)
     assert {
         each["id"]: outcome.with_status("fail", each["id"])
         for each in outcome.report["standards"]
@@ -205,9 +212,7 @@ def test_a_malformed_spec_is_explained(bench, text):
 
 
 def test_fetch_verifies_each_file(bench, shared):
-    served = {
-        f"/{pin.repository}/{pin.revision}/{pin.path}": (shared / "official" / pin.file).read_bytes() for pin in pins()
-    }
+    served = {f"/{pin.repository}/{pin.revision}/{pin.path}": official_file(shared, pin).read_bytes() for pin in pins()}
     url = bench.raw_server(lambda handler: handler.answer(200, served[handler.path]))
     assert bench.cli("spec", "fetch", "--out", "fetched", "--base-url", url).code == 0
     assert all(pin.fits((bench.folder / "fetched" / pin.file).read_bytes()) for pin in pins())

@@ -59,6 +59,9 @@ NOT_FOR_A_SELLER_TO_BREAK = {
     ("mplify122.1", "R7"),
     ("mplify122.1", "R8"),
     ("mplify121.1", "O3"),
+    ("mef87", "R16"),
+    ("mef87", "R42"),
+    ("mef87", "O1"),
 }
 
 

@@ -49,7 +49,9 @@ def test_a_faulty_buyer_fails_exactly_its_rows(bench, buyer):
 
 @pytest.mark.parametrize("buyer", UNABLE, ids=name_of)
 def test_an_ability_that_was_not_shown_does_not_pass(bench, buyer):
-    assert set(buyer.breaks.split()) <= grade(bench, buyer)("manual" if buyer.standard == "mef122" else "untested")
+    assert set(buyer.breaks.split()) <= grade(bench, buyer)(
+        "manual" if buyer.standard in ("mef122", "mef87") else "untested"
+    )
 
 
 def test_every_observable_buyer_row_has_a_planted_buyer():

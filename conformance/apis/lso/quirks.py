@@ -20,9 +20,10 @@ def _throttle_some() -> Edit:
 
 
 def add_common(table: Table, *, payload: str, too_many: str, unknown_id: str, retrieval: str) -> None:
+    """For an API with a threshold, that serves the book's ids."""
+    add_messages(table, payload=payload, unknown_id=unknown_id, retrieval=retrieval)
     by_id = re.escape(standard(table.standard).retrieval)
-    fault, variation = table.fault, table.variation
-    fault("wrong-media-type", payload, "JSON is labelled text/plain.", header("Content-Type", "text/plain"), "200")
+    fault = table.fault
     fault(
         "422-is-an-object",
         payload,
@@ -30,6 +31,24 @@ def add_common(table: Table, *, payload: str, too_many: str, unknown_id: str, re
         reply(422, lambda visit: visit.body[0]),
         "422",
     )
+    fault(
+        "own-format-id-500",
+        unknown_id,
+        "An unknown id gets 500 when it starts like a real one.",
+        when(lambda visit: visit.id.startswith(("cork-", "ie/", "site")), error(500, "internalError")),
+        f"{by_id} 404",
+    )
+    fault("too-many-as-400", too_many, "Too many matches get 400.", error(400, "invalidQuery"), "422")
+    fault(
+        "too-many-wrong-code", too_many, "Too many matches get the wrong code.", put("/*/code", "invalidValue"), "422"
+    )
+    fault("server-error", f"{unknown_id} {too_many}", "Every request gets 500.", error(500, "internalError"))
+
+
+def add_messages(table: Table, *, payload: str, unknown_id: str, retrieval: str) -> None:
+    by_id = re.escape(standard(table.standard).retrieval)
+    fault, variation = table.fault, table.variation
+    fault("wrong-media-type", payload, "JSON is labelled text/plain.", header("Content-Type", "text/plain"), "200")
     fault(
         "framework-404",
         payload,
@@ -44,24 +63,12 @@ def add_common(table: Table, *, payload: str, too_many: str, unknown_id: str, re
         reply(400, {"timestamp": "2026-01-01T00:00:00Z", "status": 400, "error": "Bad Request"}),
         "400",
     )
-    fault(
-        "own-format-id-500",
-        unknown_id,
-        "An unknown id gets 500 when it starts like a real one.",
-        when(lambda visit: visit.id.startswith(("cork-", "ie/", "site")), error(500, "internalError")),
-        f"{by_id} 404",
-    )
     fault("long-reason", payload, "An error's reason has 300 characters.", put("/reason", "x" * 300), "404")
-    fault("too-many-as-400", too_many, "Too many matches get 400.", error(400, "invalidQuery"), "422")
-    fault(
-        "too-many-wrong-code", too_many, "Too many matches get the wrong code.", put("/*/code", "invalidValue"), "422"
-    )
     fault("unknown-id-400", unknown_id, "An unknown id gets 400.", error(400, "invalidQuery"), f"{by_id} 404")
     fault("retrieval-404", retrieval, "Every retrieval gets 404.", error(404, "notFound"), by_id)
     fault(
         "retrieval-of-another", retrieval, "A retrieval answers with another id.", put("/id", "another"), f"{by_id} 200"
     )
-    fault("server-error", f"{unknown_id} {too_many}", "Every request gets 500.", error(500, "internalError"))
     variation(
         "bare-media-type", "The media type is in capitals, with no charset.", header("Content-Type", "Application/JSON")
     )

@@ -64,7 +64,9 @@ class Hub:
     def deliveries(self, base_path: str, payload: JsonObject, event_type: str = "") -> list[tuple[str, JsonObject]]:
         """The event for each subscription that wants it now, with its URL."""
         event_type = event_type or self._event_types[0]
-        subscriptions = [each for each in (*self._subscriptions.values(), *self._removed) if self.wants(each, event_type)]
+        subscriptions = [
+            each for each in (*self._subscriptions.values(), *self._removed) if self.wants(each, event_type)
+        ]
         if "notifies-one-subscriber" in self._quirks:
             subscriptions = subscriptions[:1]
         if "event-without-state" in self._quirks:

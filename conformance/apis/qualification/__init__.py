@@ -1,0 +1,1 @@
+"""Product Offering Qualification: MEF 87."""
