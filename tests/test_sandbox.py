@@ -7,6 +7,7 @@ import pytest
 from buyers import FAULTY, GOOD, UNABLE, v7
 from harness import ADDRESS_V7, CORK
 
+from conformance.apis.products.seller import offer
 from conformance.catalogue import distinct_apis
 from conformance.grading.grader import Agreement
 from conformance.grading.sandbox import Sandbox
@@ -29,7 +30,7 @@ def grade(bench, buyer, interface="sonata"):
             buyer.call(client, interface)
     (result,) = sandbox.report().standards
     statuses = {row.id: row.status for row in result.requirements}
-    terms = ["--agreed", bench.write({"agreed": buyer.agreed}, "terms.json")]
+    terms = ["--agreed", bench.write({"agreed": buyer.agreed}, "terms.json"), "--product-schemas", offer.SCHEMA]
     audited = bench.cli("audit", "buyer.har", "--standard", buyer.standard, "--role", "buyer", *terms)
     assert {name: row["status"] for name, row in audited.rows().items()} == statuses
     return lambda status: {name for name in statuses if statuses[name] == status}

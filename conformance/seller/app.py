@@ -58,7 +58,8 @@ class Seller:
 
     def target(self, url: str, chosen: Iterable[Standard] = (), interface: str = "sonata") -> JsonObject:
         """A target file for this Seller, with test data that gives each outcome."""
-        entries, parties = {}, {}
+        entries = {}
+        parties: JsonObject = {}
         for each in filter(self.serves, list(chosen) or standards()):
             api = self._apis[each.follows or each.id]
             # From a Seller with no quirks, or a fault would choose cases that hide it.

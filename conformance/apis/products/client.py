@@ -118,19 +118,25 @@ class ItemsClient(Gate, Polling[Answer], Subscribing[Answer]):
     def _follow(self, works: list[Work]) -> None:
         if not self.data.deferred and any(work.was_deferred and not self.is_instant(work.sent) for work in works):
             self.note(f"{self.standard.id}: the Seller defers, although the target does not say `deferred: true`.")
-        self.poll_to_the_end(*works)
+        ended = [work for work in works if self._is_final(work.first)]
+        self.poll_to_the_end(*(work for work in works if work not in ended))
+        self._retrieve(ended)
         # Once more, for the rule that a final state is final.
-        ended = [work for work in works if work.first.exchange.intent is Intent.SCRIPTED and work.last.succeeded]
-        asks = [Ask(self.poll, work.id, fresh=True) for work in ended]
-        for work, answer in zip(ended, self.send_all(asks), strict=True):
+        self._retrieve(
+            [work for work in works if work.first.exchange.intent is Intent.SCRIPTED and work.last.succeeded]
+        )
+
+    def _retrieve(self, works: list[Work]) -> None:
+        for work, answer in zip(works, self.send_all([self.ask_by_id(work.id) for work in works]), strict=True):
             work.answers.append(answer)
+
+    def _is_final(self, answer: Answer) -> bool:
+        return answer.succeeded and answer.at("/state") in list(self.states.later) and not self.is_pending(answer)
 
     def result_of(self, work: Work) -> Answer:
         """The first answer that shows how it ended."""
-        final = [state for state in self.states.later if state not in self.states.unfinished]
-        for answer in work.answers:
-            if answer.succeeded and answer.at("/state") in final:
-                return answer
+        if ended := next(filter(self._is_final, work.answers), None):
+            return ended
         if self.is_pending(work.last):
             self.finished(work)
         raise Blocked(f"A {self.noun} could not be followed to a final state.")

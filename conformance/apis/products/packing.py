@@ -93,6 +93,7 @@ class Packer:
         plain = [self.row_of(kind, mode) for kind in self._mixes if "," not in kind for mode in (INSTANT, PATIENT)]
         flipped = [
             self.fullest(row[ITEMS], row[MODE])
+            | ({NOTATION: AS_GIVEN} if row[ITEMS] == "match" else {})
             | {name: str(value == "False") for name, value in row.items() if value in ("True", "False")}
             for row in plain
             if row[ITEMS] in ("match", "noMatch")

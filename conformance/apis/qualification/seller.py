@@ -99,7 +99,7 @@ class Qualifications(Desk):
             return {"state": TERMINATED, "terminationError": [_NO_PLACE]}
         if not all(map(self.address_at, places)):
             return {"state": READY, COLOUR: "red", f"{COLOUR}Reason": "The place is not on our network."}
-        speed = configuration["bandwidth"] if is_ours else {"amount": 0, "units": ""}
+        speed: JsonObject = configuration["bandwidth"] if is_ours else {"amount": 0, "units": ""}
         if speed["amount"] * (1000 if speed["units"] == "GBPS" else 1) > MAX_MEGABITS:
             slower = {"productOffering": {"id": offer.OFFERING}, CONFIGURATION: offer.configuration(MAX_MEGABITS)}
             proposals = [{"id": "slower", INTERVAL: _days(20), "alternateProduct": slower}] * may_propose

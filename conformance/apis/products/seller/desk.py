@@ -96,7 +96,7 @@ class Desk(Api):
         is_patient = not visit.sent.get(self.names.instant) or "defers-instant-requests" in self.quirks
         first, *later = self.steps(visit.sent, deferred=is_patient and "never-defers" not in self.quirks)
         whole = self.keep(visit.sent, first, str(uuid.uuid4()))
-        events = [(self.names.creation_event, {})] * bool(self.names.creation_event)
+        events: list[tuple[str, JsonObject]] = [(self.names.creation_event, {})] * bool(self.names.creation_event)
         events += [(self.names.state_event, {})] * (not later and "notifies-of-immediate-answers" in self.quirks)
         self._notify(visit.base_path, whole, events)
         self._in_background(self._work(self.kept[whole["id"]], later, visit.base_path))
