@@ -83,6 +83,7 @@ def test_a_runs_own_traffic_gives_its_rule_findings(bench):
         "crashes-on-other-scripts",
         "unagreed-spatial-ref",
         "listed-without-href",
+        "first-item-only",
     ]
     run = bench.run(bench.seller(quirks=quirks))
 

@@ -63,7 +63,10 @@ def test_init_finds_what_answers_and_writes_a_file_that_runs(bench):
     assert not [each for each in bench.requests if each.method != "GET" and f"{url}{TMF}" in each.url]
     file = bench.folder / "target.yaml"
     found = written(bench)
-    assert (found["interface"], list(found["standards"])) == ("cantata", ["mef121", "mplify121.1", "mplify122.1"])
+    assert (found["interface"], list(found["standards"])) == (
+        "cantata",
+        ["mef121", "mef87", "mplify121.1", "mplify122.1"],
+    )
     assert "basePath" not in file.read_text()
     assert bench.run(bench.write(found | {"limits": {}, "standards": ["mef121"]})).code == 3
     assert bench.cli("init", url).code == 2
@@ -166,7 +169,7 @@ def test_init_writes_a_file_to_fill_in_when_nothing_answers(bench):
     assert outcome.code == 3 and "no connection" in outcome.text
     top, entries = (bench.folder / "target.yaml").read_text().split("\nstandards:")
     bench.write(top + "\nstandards:" + entries.replace("\n#", "\n"), "all.yaml")
-    assert bases(bench, "all.yaml") == HOMES
+    assert bases(bench, "all.yaml") == HOMES | {"mef87": standard("mef87").base_paths["sonata"][0]}
 
 
 def locked(bench, name, value):

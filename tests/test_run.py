@@ -26,8 +26,11 @@ def test_the_demo_is_conformant_in_every_standard_and_both_v8_modes(bench, inter
     )
     immediate = replace(outcome, folder=outcome.folder / "immediate")
     deferred_rows = {"R23", "R30", "R35", "R41", "R47", "R50", "R51", "R52", "R53", "R54", "UC2", "UC6", "UC7"}
-    assert deferred_rows <= outcome.with_status("pass", "mplify121.1") & immediate.with_status("not-applicable")
-    assert "R48" in immediate.with_status("pass") and not immediate.with_status("untested")
+    assert deferred_rows <= outcome.with_status("pass", "mplify121.1") & immediate.with_status(
+        "not-applicable", "mplify121.1"
+    )
+    assert "R48" in immediate.with_status("pass", "mplify121.1") and "R16" in immediate.with_status("pass", "mef87")
+    assert not any(immediate.with_status("untested", each["id"]) for each in immediate.report["standards"])
 
 
 def test_without_test_data_it_says_which_case_unlocks_which_row(bench):
@@ -53,7 +56,7 @@ def test_with_only_a_url_it_tests_the_apis_that_answer(bench):
 
     outcome = bench.run({"url": bench.seller(wrap=no_v8)["url"]})
     assert outcome.code == 3
-    assert [each["id"] for each in outcome.report["standards"]] == ["mef121", "mef122", "tmf674b"]
+    assert [each["id"] for each in outcome.report["standards"]] == ["mef121", "mef122", "mef87", "tmf674b"]
     assert "E1" in outcome.with_status("pass", "tmf674b")
 
 
