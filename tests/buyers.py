@@ -123,6 +123,7 @@ GOOD = [
         [("GET", "/geographicSite?streetName=Harbour&city=Cork&siteType=public"), ("GET", SITE)],
         ONE,
     ),
+    Buyer("mef116", "good", "", [("GET", "/product?status=active&limit=2"), ("GET", "/product/cork-port-2")], ONE),
     Buyer("mplify122.1", "good", "", [sites(query="?limit=2", networkType="onNet", name="Meet-me room")], ONE),
     Buyer("mplify121.1", "immediate", "", [v8(fielded=FIELDED), ("GET", ADDRESS)]),
     Buyer(
@@ -175,6 +176,9 @@ FAULTY = [
     Buyer("mef121", "no-postcode-in-germany", "R13", [v7(without(CORK, "postcode") | {"country": "Germany"})]),
     Buyer("mef121", "no-street-number", "R14", [v7(without(CORK, "streetNr"))]),
     Buyer("mef121", "validates-again", "D2", [v7(), v7()]),
+    Buyer("mef116", "parties-unnamed", "R2 R4", [("GET", "/product")], MANY),
+    Buyer("mef116", "parties-named", "R3 R5", [("GET", "/product?buyerId=b&sellerId=s")], ONE),
+    Buyer("mef116", "unknown-status", "R9", [("GET", "/product?status=ACTIVE")]),
     Buyer("mef122", "wrong-method", "R1", [("POST", "/geographicSite", {})]),
     Buyer("mef122", "parties-unnamed", "R2 R4", [("GET", SITE)], MANY),
     Buyer("mef122", "parties-named", "R3 R5", [("GET", f"{SITE}?buyerId=b&sellerId=s")], ONE),

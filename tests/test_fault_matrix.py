@@ -55,6 +55,8 @@ def test_a_legal_variation_fails_nothing(bench, variation):
 
 # An agreement on what a Buyer may send shows only in requests, and answering at once cannot be done wrongly.
 NOT_FOR_A_SELLER_TO_BREAK = {
+    ("mef116", "O1"),
+    ("mef116", "O2"),
     ("mplify121.1", "R24"),
     ("mplify122.1", "R7"),
     ("mplify122.1", "R8"),

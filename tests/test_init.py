@@ -65,7 +65,7 @@ def test_init_finds_what_answers_and_writes_a_file_that_runs(bench):
     found = written(bench)
     assert (found["interface"], list(found["standards"])) == (
         "cantata",
-        ["mef121", "mef87", "mplify121.1", "mplify122.1"],
+        ["mef121", "mplify121.1", "mplify122.1", "mef87", "mef116"],
     )
     assert "basePath" not in file.read_text()
     assert bench.run(bench.write(found | {"limits": {}, "standards": ["mef121"]})).code == 3

@@ -56,7 +56,7 @@ def test_with_only_a_url_it_tests_the_apis_that_answer(bench):
 
     outcome = bench.run({"url": bench.seller(wrap=no_v8)["url"]})
     assert outcome.code == 3
-    assert [each["id"] for each in outcome.report["standards"]] == ["mef121", "mef122", "mef87", "tmf674b"]
+    assert [each["id"] for each in outcome.report["standards"]] == ["mef121", "mef122", "tmf674b", "mef87", "mef116"]
     assert "E1" in outcome.with_status("pass", "tmf674b")
 
 

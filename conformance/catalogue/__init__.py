@@ -80,6 +80,8 @@ class Standard:
     follows: str = ""
     retrieval: str = ""
     """The operation that fetches one resource by its id."""
+    selector: str = ""
+    """The parameter with which a Buyer asks for some attributes only. Nothing is then missing from the answer."""
     echo: str = ""
     """The pointer at which an answer repeats the Buyer's own words."""
     keyword: str = ""

@@ -77,6 +77,11 @@ class Call:
     def generated(self) -> bool:
         return self.exchange.intent is Intent.GENERATED
 
+    @property
+    def is_selective(self) -> bool:
+        """Whether the Buyer asked for some attributes only."""
+        return bool(self.standard.selector and self.request.query.get(self.standard.selector))
+
     @cached_property
     def request_is_valid(self) -> bool:
         operation = self.route.operation

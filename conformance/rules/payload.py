@@ -81,7 +81,11 @@ class Payload(View):
 
     @cached_property
     def problems(self) -> list[Problem]:
-        return [] if self.body is ABSENT else validate.problems(self.shape, self.body, first_only=self.message.is_large)
+        if self.body is ABSENT:
+            return []
+        found = validate.problems(self.shape, self.body, first_only=self.message.is_large)
+        is_partial = self.call.is_selective and isinstance(self.message, Response) and self.message.status < 300
+        return [each for each in found if not (is_partial and each.kind == "required")]
 
     @cached_property
     def undeclared(self) -> list[Undeclared]:

@@ -42,6 +42,7 @@ class _Catalogue(_Strict):
     options: dict[str, str] = {}
     closed: bool = False
     retrieval: str = ""
+    selector: str = ""
     echo: str = ""
     keyword: str = ""
     after: list[str] = []

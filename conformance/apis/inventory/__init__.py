@@ -1,0 +1,1 @@
+"""Product Inventory: MEF 116."""

@@ -1,0 +1,65 @@
+"""MEF 116, use case 1."""
+
+from conformance.apis.inventory.client import InventoryClient
+from conformance.apis.inventory.rules.lists import FILTERS
+from conformance.apis.products.lists.checks import check_filters, check_pages
+from conformance.apis.products.lists.filters import Exact
+from conformance.clients.outcomes import Unexamined, together
+from conformance.jsondata import JsonObject
+from conformance.plugin import requirement
+from conformance.traffic.exchange import Intent
+
+
+@requirement("mef116", "UC1")
+def test_a_match_case_lists_a_product(seller: InventoryClient, match: JsonObject) -> None:
+    page = seller.sample().found_by(match)
+    if page.is_too_long:
+        raise Unexamined("A `match` case is too long to list, even in pages or by date. Give a narrower one.")
+    if page.is_refused:
+        page.answer.expect_status(200, "A `match` case was refused.")
+    if not page.is_list:
+        raise Unexamined("The answer to a `match` case is not a list.")
+    page.answer.expect(page.entries, "", "a list with at least one product", "A `match` case found no product.")
+
+
+@requirement("mef116", "UC1")
+def test_filters_find_what_fits_and_nothing_else(seller: InventoryClient) -> None:
+    sample = seller.sample()
+    answers = seller.try_all(list(map(seller.ask_by_id, seller.ids_to_retrieve(sample))), Intent.SCRIPTED)
+    check_filters(sample, [each.json for each in answers if each and str(each.at("/id")) in sample.entries])
+
+
+@requirement("mef116", "UC1", "R15")
+def test_pages_fit_together_and_say_when_more_follows(seller: InventoryClient) -> None:
+    check_pages(seller.sample())
+
+
+@requirement("mef116", "R11", "O1", "O2")
+def test_a_list_needs_no_filter_but_may_be_bounded(seller: InventoryClient) -> None:
+    seller.send(seller.ask_for({}))
+    seller.leave_to_the_rules()
+
+
+@requirement("mef116", "R12")
+def test_no_match_gets_an_empty_list(seller: InventoryClient) -> None:
+    nothing = {"externalId": seller.unknown_ids[0]}
+    asks = [seller.ask_for(nothing), seller.ask_for(nothing, status="active"), seller.ask_for(nothing, limit="5")]
+    plain, *others = seller.send_all(asks)
+    with together():
+        plain.expect_empty_list("An invented externalId did not get 200 and an empty list.")
+        # Entries here show that one parameter overrides another, which is for UC1.
+        for answer in [each for each in others if not each.entries]:
+            answer.expect_empty_list("An invented externalId did not get 200 and an empty list.")
+
+
+@requirement("mef116", "R12", "UC1")
+def test_an_invented_reference_finds_nothing_or_is_refused(seller: InventoryClient) -> None:
+    names = [each.name for each in FILTERS if isinstance(each, Exact) and not each.choices]
+    asks = [seller.ask_for({name: seller.unknown_ids[0]}, limit="5") for name in names]
+    for name, answer in zip(names, seller.send_all(asks), strict=True):
+        with seller.holding("UC1"):
+            answer.expect(not answer.entries, "", [], f"An invented value of the filter `{name}` finds products.")
+        if answer.status >= 500:
+            with seller.holding("R12"):
+                answer.expect_status(200, "A list that should find nothing was refused.")
+    seller.leave_to_the_rules()

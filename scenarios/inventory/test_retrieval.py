@@ -1,0 +1,42 @@
+"""MEF 116, use case 2."""
+
+from conformance.apis.inventory.client import InventoryClient
+from conformance.clients.outcomes import Unexamined, together
+from conformance.plugin import requirement
+
+from ..expectations import expect_unknown_ids_get_404
+
+
+@requirement("mef116", "UC2")
+def test_a_listed_product_can_be_retrieved(seller: InventoryClient) -> None:
+    answers = seller.retrieve_a_spread(seller.sample()).values()
+    with together():
+        for answer in [each for each in answers if not each.succeeded]:
+            answer.expect_status(200, "An id that the Seller gave out cannot be retrieved.")
+    if not any(answer.at("/id") for answer in answers):
+        raise Unexamined("No retrieval gave a product with its id.")
+
+
+@requirement("mef116", "UC2")
+def test_an_unknown_id_gets_404(seller: InventoryClient) -> None:
+    with seller.holding("UC2"):
+        expect_unknown_ids_get_404(seller, seller.ids_to_retrieve(seller.sample()))
+    # This half alone does not show the use case.
+    seller.leave_to_the_rules()
+
+
+@requirement("mef116", "R6", "R7", "R8", "R9", "R13", "R14")
+def test_products_of_every_status_and_type_are_whole(seller: InventoryClient) -> None:
+    seller.retrieve_a_spread(seller.sample())
+    seller.leave_to_the_rules()
+
+
+@requirement("mef116", "UC2", "R9")
+def test_asking_for_some_fields_does_no_harm(seller: InventoryClient) -> None:
+    """A Seller may ignore `fields`. Only the file has it, so a refusal is an advisory."""
+    for name in seller.ids_to_retrieve(seller.sample())[:1]:
+        whole, part = seller.send_all([seller.ask_by_id(name), seller.ask_by_id(name, fields="id,status")])
+        if whole.succeeded and not part.succeeded:
+            with seller.holding("UC2") if part.status >= 500 and part.status != 501 else seller.advising():
+                part.expect_status(200, "A retrieval with `fields` was refused.")
+    seller.leave_to_the_rules()
