@@ -103,6 +103,11 @@ class Paging:
             return first, Extent(first.size, False), faults[:1]
         extent, probes = self._reader.measure(pages)
         pages += probes
+        # Entries that do not belong in the list say nothing of its length, and a rule has reported them.
+        rows = {row.id for row in self._client.standard.sharing("well_formed_page")}
+        found = (each for page in pages for each in page.answer.judgement.breaches)
+        if any(row in rows and finding.part == "body" and finding.pointer for row, finding in found):
+            return first, Extent(first.size, False), []
         return first, extent, list(_disjointed(pages, extent))[:1] or list(_miscounted(pages, extent))
 
 
