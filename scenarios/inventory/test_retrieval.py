@@ -1,7 +1,7 @@
 """MEF 116, use case 2."""
 
 from conformance.apis.inventory.client import InventoryClient
-from conformance.clients.outcomes import Unexamined, together
+from conformance.clients.outcomes import Blocked, Unexamined, together
 from conformance.plugin import requirement
 
 from ..expectations import expect_unknown_ids_get_404
@@ -27,7 +27,11 @@ def test_an_unknown_id_gets_404(seller: InventoryClient) -> None:
 
 @requirement("mef116", "R6", "R7", "R8", "R9", "R13", "R14")
 def test_products_of_every_status_and_type_are_whole(seller: InventoryClient) -> None:
-    seller.retrieve_a_spread(seller.sample())
+    sample = seller.sample()
+    if not (sample.entries and any(each.succeeded for each in seller.retrieve_a_spread(sample).values())):
+        # Otherwise it would seem that no product has a configuration.
+        with seller.checking("R8"):
+            raise Blocked("No product could be listed and retrieved.")
     seller.leave_to_the_rules()
 
 
