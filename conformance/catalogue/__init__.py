@@ -2,6 +2,7 @@
 
 import importlib
 import importlib.util
+import re
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
@@ -88,6 +89,8 @@ class Standard:
     """A word in its paths that tells it from other APIs under an unknown base path."""
     after: list[str] = field(default_factory=list)
     """The APIs whose answers lead a Buyer to this one, the best fit first."""
+    stage: int = 0
+    """How far along a Buyer's path it comes. Standards are listed by this, and then by id."""
     package: str = ""
     """The import name of its folder."""
     contract_folder: Path = field(default_factory=lambda: shipped("specs"))
@@ -129,7 +132,11 @@ def shared_parts(name: str) -> list[ModuleType]:
 
 @cache
 def _files() -> dict[str, Path]:
-    return {path.stem: path for path in sorted(_APIS.glob("*/catalogue/*.yaml"), key=lambda path: path.stem)}
+    def order(path: Path) -> tuple[list[str], str]:
+        # Not parsed: a run needs few of the catalogues.
+        return re.findall(r"(?m)^stage: (\d)$", path.read_text(encoding="utf-8")), path.stem
+
+    return {path.stem: path for path in sorted(_APIS.glob("*/catalogue/*.yaml"), key=order)}
 
 
 _known: dict[str, Standard] = {}

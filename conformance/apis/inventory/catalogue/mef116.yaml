@@ -1,5 +1,6 @@
 title: Product Inventory, MEF 116
 subject: inventory
+stage: 3
 contracts: [inventory.yaml]
 base_paths:
   sonata: [/mefApi/sonata/productInventory/v7]

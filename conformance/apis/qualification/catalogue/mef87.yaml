@@ -1,5 +1,6 @@
 title: Product Offering Qualification, MEF 87
 subject: qualification
+stage: 1
 contracts: [qualification.yaml, qualification-notification.yaml]
 base_paths:
   sonata: [/mefApi/sonata/productOfferingQualification/v7]
