@@ -10,7 +10,7 @@ from harness import Bench
 def bench(tmp_path, monkeypatch):
     """A folder to work in, and the loopback servers that a test starts there."""
     monkeypatch.chdir(tmp_path)
-    for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
+    for name in [name for name in os.environ if name.lower().endswith("_proxy") or name == "COLUMNS"]:
         monkeypatch.delenv(name)
     with ExitStack() as stack:
         yield Bench(tmp_path, stack)

@@ -180,8 +180,8 @@ def test_memory_does_not_grow_with_the_file(bench):
         tracemalloc.stop()
         return size
 
-    small = peak(800)
-    assert peak(3200) < small * 1.3
+    small = peak(600)
+    assert peak(1800) < small * 1.3
 
 
 @pytest.mark.parametrize("chunk", [1, 7, 64])

@@ -151,7 +151,7 @@ def test_a_run_judges_by_the_checkouts_file(bench):
 def test_a_run_on_the_official_files_agrees(bench, shared):
     for pin in pins():
         bench.write(official_file(shared, pin).read_bytes(), f"official/{pin.file}")
-    outcome = bench.run(bench.seller(quirks=["mef121:match-without-city"]), "--spec", "official", fuzz=2)
+    outcome = bench.run(bench.seller(quirks=["mef121:match-without-city"]), "--spec", "official")
     assert {
         each["id"]: outcome.with_status("fail", each["id"])
         for each in outcome.report["standards"]

@@ -183,7 +183,7 @@ def test_t4_needs_the_list_too_and_t3_minds_only_the_optional_attribute(bench):
 def test_what_a_refused_create_left_is_reported_and_removed(bench):
     target = bench.seller("tmf674b", quirks=["refused-site-stored"])
     outcome = bench.run(target, "--only", "E2")
-    assert outcome.with_status("fail") == {"E2"} and "refused left the site" in outcome.text
+    assert outcome.with_status("fail") == {"E2"} and "refused left the site" in str(outcome.report["notes"])
     assert sum(each.method == "DELETE" for each in bench.requests) == sum(
         each.method == "POST" for each in bench.requests
     )

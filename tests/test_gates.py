@@ -1,5 +1,7 @@
 """Baselines, waivers, many partners, and comparing them."""
 
+import re
+
 import pytest
 from harness import ROOT
 
@@ -73,7 +75,12 @@ def test_many_partners_one_of_them_dead(bench, faulty):
     assert ["*", "R14", "must", "untested", "fail", "pass", "fail"] in [
         line.split() for line in compared.text.splitlines()
     ]
-    assert 'class="differs"' in (compared.folder / "compare.html").read_text()
+    summary = " ".join(compared.text.partition("as Seller")[0].split())
+    assert re.search(
+        r"dead mef122 incomplete \w.* faulty mef122 nonconformant R\d.* a/good mef122 conformant b/", summary
+    )
+    page = (compared.folder / "compare.html").read_text()
+    assert page.index("Mend first") < page.index("R14") < page.index('class="differs"')
     assert bench.cli("run", *files[1:], "--fuzz", 0, "--baseline", "reports", "--out", "again").code == 0
 
 

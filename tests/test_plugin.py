@@ -46,7 +46,7 @@ def test_workers_give_the_rows_and_verdict_of_one_process(bench):
         return [[(row["id"], row["status"]) for row in each["requirements"]] for each in outcome.report["standards"]]
 
     assert rows(spread) == rows(serial) and spread.code == serial.code == 1
-    assert spread.with_status("fail", "mef121") == {"R15", "R21"}
+    assert spread.with_status("fail", "mef121") == {"R15", "R21", "UC2"}
 
 
 def test_ids_are_compared_across_workers(bench):

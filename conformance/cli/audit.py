@@ -67,7 +67,7 @@ def audit(
         named = standard(standard_id)
         report = audit_recording(file, named, role, agreement, strict=strict, spec=spec, products=products)
     write_report(report, out)
-    console = terminal.console(terminal.REPORT_WIDTH)
+    console = terminal.console(terminal.UNWRAPPED)
     terminal.show(report, console, verbose=verbose)
     terminal.say(console, f"Report: {out / 'report.html'}")
     raise SystemExit(report.exit_code)

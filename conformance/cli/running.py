@@ -49,7 +49,7 @@ def run_all(all_options: list[Options], *, verbose: bool = False) -> int:
     # Every file is checked first, so that a slip in the last does not surface an hour in.
     plans = [make_plan(options) for options in all_options]
     treat_sigterm_as_ctrl_c()
-    out = terminal.console(terminal.REPORT_WIDTH)
+    out = terminal.console(terminal.UNWRAPPED)
     codes: list[int] = []
     reports: list[Report] = []
     for plan in plans:

@@ -72,7 +72,7 @@ def serve_until_stopped(
     report = sandbox.report()
     write_report(report, out)
     log.close()
-    terminal.show(report, terminal.console(terminal.REPORT_WIDTH), verbose=verbose)
+    terminal.show(report, terminal.console(terminal.UNWRAPPED), verbose=verbose)
     click.echo(printable(f"Report: {out / 'report.html'}"))
     return report.exit_code
 

@@ -41,7 +41,9 @@ def _job(client: ApiClient, mode: str) -> str | None:
         return None
     types = {value for pointer, value in walk(client.seeds()) if pointer.endswith("/@type") and isinstance(value, str)}
     settings = client.session.settings
-    return json.dumps({"schema": _schema(shape, types), "mode": mode, "count": settings.fuzz, "seed": settings.seed})
+    # The scripted invalid requests have already left out each mandatory attribute.
+    count = settings.fuzz if mode == _VALID else 1 + settings.fuzz // 4
+    return json.dumps({"schema": _schema(shape, types), "mode": mode, "count": count, "seed": settings.seed})
 
 
 class ContractCases:

@@ -24,12 +24,14 @@ STYLES = {
     "not-applicable": "dim",
     "manual": "cyan",
 }
-REPORT_WIDTH = 120
+UNWRAPPED = 100_000
+"""For a report in a log, where a sentence is searched for and a command copied."""
+_TABLE_WIDTH = 160
 _NARROWEST = 20
 _FROM_OTHER_EXCHANGES = 5
 
 
-def console(piped_width: int = 160) -> Console:
+def console(piped_width: int = _TABLE_WIDTH) -> Console:
     """A pipe has no width of its own, unless COLUMNS gives it one."""
     probe = Console()
     width = probe.width if probe.is_terminal else whole_number(os.environ.get("COLUMNS")) or piped_width
@@ -108,7 +110,7 @@ def _depth(depth: Depth, room: int) -> str:
 
 
 def _every_row(standard: StandardResult, out: Console) -> None:
-    out.print(_rows(standard))
+    out.print(_rows(standard), width=min(out.width, _TABLE_WIDTH))
     if standard.depth:
         rest = standard.depth.to_reach_the_rest
         fit(out, summary.depth_line(standard.depth) + " To reach the rest:" * bool(rest))
