@@ -24,10 +24,11 @@ from conformance.cli import common
 @click.option("--allure", type=common.PATH, metavar="DIR", help="Write Allure results here.")
 @common.extend_option
 @click.option("--dry-run", is_flag=True, help="List what would be sent, and send nothing.")
+@click.option("--jobs", type=click.IntRange(1), default=8, show_default=True, help="Targets to test side by side.")
 @common.verbose_option
-def run(targets: tuple[Path, ...], verbose: bool, **options: Any) -> None:
+def run(targets: tuple[Path, ...], verbose: bool, jobs: int, **options: Any) -> None:
     """Test one or more Sellers, each described by a target file."""
     common.collect_garbage_rarely()
     from conformance.cli.running import options_for, run_all
 
-    raise SystemExit(run_all(options_for(targets, options), verbose=verbose))
+    raise SystemExit(run_all(options_for(targets, options), verbose=verbose, jobs=jobs))

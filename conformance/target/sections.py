@@ -101,6 +101,10 @@ class StandardData(Section):
         """The entry with whatever needs the file or the contract resolved. It raises `source.error`."""
         return self
 
+    def claims(self) -> set[object]:
+        """What a run holds on this machine, such as a port. Targets that claim the same take turns."""
+        return set()
+
     def mistakes(self) -> Iterator[tuple[Location, str]]:
         """What is wrong beyond the types, and where within the entry."""
         return iter(())

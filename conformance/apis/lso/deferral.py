@@ -11,6 +11,8 @@ from conformance.clients.answer import Ask
 from conformance.clients.base import A, ApiClient
 from conformance.clients.outcomes import Blocked, NotApplicable
 from conformance.clients.session import Session
+from conformance.clients.waiting import Wait
+from conformance.text import counted
 
 MAX_PAUSE = 5
 
@@ -52,7 +54,7 @@ class Polling(ApiClient[A]):
     def poll_to_the_end(self, *works: Followed[A]) -> None:
         """All together: each may take a person minutes."""
         deadline = time.monotonic() + self._patience
-        pause = 0.1
+        pause, wait = 0.1, Wait("deferredTimeout", self._patience)
         waiting = [work for work in works if work.id]
         while waiting:
             for work, answer in zip(
@@ -63,6 +65,8 @@ class Polling(ApiClient[A]):
             if waiting and time.monotonic() >= deadline:
                 self._patience = 0  # The wait is for the run, not for each scenario anew.
                 return
+            if waiting:
+                wait.goes_on(counted(len(waiting), f"deferred {self.noun}"))
             time.sleep(min(pause, max(0.0, deadline - time.monotonic())) if waiting else 0)
             pause = min(pause * 2, MAX_PAUSE)
 

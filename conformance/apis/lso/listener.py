@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from conformance.apis.lso.options import Listener as Settings
+from conformance.clients.waiting import FIRST_NOTICE, Wait
 from conformance.traffic.exchange import Exchange, Intent, Request, Response
 from conformance.traffic.server import serving
 
@@ -30,10 +31,15 @@ class Listener:
 
     def wait_until(self, condition: Callable[[], bool], seconds: float) -> None:
         """The time runs from the latest event: a Seller may be working through a queue of them."""
+        wait, first = Wait("notificationTimeout", seconds), min(seconds, FIRST_NOTICE)
         with self._changed:
             for _ in range(MAX_EVENTS):
-                if condition() or not self._changed.wait(seconds):
+                if condition():
                     return
+                if not self._changed.wait(first):
+                    wait.goes_on("events")
+                    if not self._changed.wait(seconds - first):
+                        return
 
     async def handle(self, request: Request) -> Response:
         if f"/{self._key}-" not in request.parts.path or request.method != "POST":

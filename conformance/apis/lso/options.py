@@ -24,6 +24,10 @@ class DeferralOptions(StandardData):
     notification_timeout: float = Field(default=10, gt=0)
     listener: Listener = Field(default_factory=Listener)
 
+    def claims(self) -> set[object]:
+        port = int(self.listener.bind.rpartition(":")[2])
+        return {("listener", port)} if port else set()
+
     def mistakes(self) -> Iterator[tuple[Location, str]]:
         url = self.listener.url
         if url is not None and (problem := url_problem(url)):
