@@ -8,11 +8,12 @@ import tempfile
 from importlib.metadata import version
 from pathlib import Path
 
-from bench import audit_speed, detection, run_speed, sdk_speed
+from bench import audit_speed, detection, run_speed, sdk_speed, waiting
 from bench.generated.score import generated_faults
 
 BENCHMARKS = {
     "verdict": run_speed.time_to_verdict,
+    "waiting": waiting.waiting,
     "gate": run_speed.gate,
     "audit": audit_speed.audit_speed,
     "sdk": sdk_speed.sdk_speed,

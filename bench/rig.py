@@ -41,9 +41,10 @@ def timed(command, *arguments, folder):
 
 
 @contextmanager
-def running_seller(standard_id, quirks=(), latency=0.0):
+def running_seller(standard_ids, quirks=(), latency=0.0):
     """Yields its target, and a list that grows by one with each request."""
     seller, requests = Seller(quirks), []
+    chosen = [standard_ids] if isinstance(standard_ids, str) else standard_ids
 
     async def handle(request):
         requests.append(request.method)
@@ -51,7 +52,7 @@ def running_seller(standard_id, quirks=(), latency=0.0):
         return await seller.handle(request)
 
     with serving(handle) as url:
-        yield seller.target(url, [standard(standard_id)]), requests
+        yield seller.target(url, map(standard, chosen)), requests
 
 
 def our_run(target, folder, *arguments):
