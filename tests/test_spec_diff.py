@@ -216,7 +216,8 @@ def test_schemas_that_aliases_multiply_are_compared(bench):
 @pytest.mark.parametrize("file", [sending({"$dynamicRef": "#a"}), product(required=["a"])])
 def test_what_is_not_compared_is_named(bench, file):
     outcome = diff(bench, {"a.json": file}, {"a.json": file})
-    assert outcome.code == 3 and "not compared: " in outcome.text and "No change" not in outcome.text
+    assert outcome.code == 0 and "not compared: " in outcome.text and "No change" not in outcome.text
+    assert diff(bench, {"a.json": file}, {"a.json": file | {"x-edited": True}}).code == 3
 
 
 @pytest.mark.parametrize(

@@ -21,7 +21,7 @@ def exit_code(found: list[Difference]) -> int:
         return 1
     if any(each.unreadable for each in found):
         return 2
-    return 3 if any(each.not_compared for each in found) else 0
+    return 3 if any(each.may_hide_a_change for each in found) else 0
 
 
 def _summary(found: list[Difference]) -> str:

@@ -1,5 +1,6 @@
 """The two sides of `spec diff`, each a standard's id, a file or a folder, paired up file by file."""
 
+import filecmp
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -41,6 +42,14 @@ class Difference:
     def not_compared(self) -> list[str]:
         sides = [side for side in (self.old, self.new) if isinstance(side, Document | ProductSchema)]
         return sorted({part for side in sides for part in side.left_out}) if len(sides) == 2 else []
+
+    @property
+    def may_hide_a_change(self) -> bool:
+        """A part that is not compared must not stop every later commit that leaves its file alone."""
+        if not (self.not_compared and self.old and self.new):
+            return False
+        old, new = Path(self.old.source), Path(self.new.source)
+        return bool(self.changes) or not (old.is_file() and new.is_file() and filecmp.cmp(old, new, shallow=False))
 
     @property
     def breaking(self) -> int:
