@@ -87,6 +87,8 @@ class Standard:
     """The pointer at which an answer repeats the Buyer's own words."""
     keyword: str = ""
     """A word in its paths that tells it from other APIs under an unknown base path."""
+    other_paths: dict[str, str] = field(default_factory=dict)
+    """Paths that only the guide has, each with the contract's path for the same operation."""
     after: list[str] = field(default_factory=list)
     """The APIs whose answers lead a Buyer to this one, the best fit first."""
     stage: int = 0
@@ -98,6 +100,11 @@ class Standard:
     def part(self, name: str) -> ModuleType | None:
         """The module `options`, `rules`, `client`, `seller` or `quirks` of its folder, if it has that one."""
         return _module(f"{self.package}.{name}")
+
+    def in_contract(self, path: str) -> str:
+        """A request's path, with its operation named as the contract names it."""
+        other = next(filter(path.endswith, self.other_paths), None)
+        return path.removesuffix(other) + self.other_paths[other] if other else path
 
     def rows_for(self, standard_id: str, row_id: str) -> list[Row]:
         """The rows here that a tag in the numbers of `standard_id` refers to."""

@@ -16,6 +16,7 @@ from conformance.contract.model import Shape
 from conformance.contract.validate import validator
 from conformance.jsondata import Json, JsonObject, steps
 from conformance.report.depth import Probed
+from conformance.report.model import PathStep
 from conformance.rules.call import body_is_valid
 from conformance.rules.judge import ADVISORY
 from conformance.target.cases import case_shape
@@ -116,6 +117,9 @@ class ApiClient(Generic[A]):
     def tidy_up(self) -> None:
         """Remove what the scenario made on the Seller's side. Runs however the scenario ended."""
 
+    def wind_up(self, exchanges: Sequence[Exchange]) -> None:
+        """Close what the scenarios shared. Runs once, however the run ended, with all that it sent to this API."""
+
     # What `init` asks, and what it makes of a recording
 
     def probe(self) -> Ask:
@@ -194,6 +198,11 @@ class ApiClient(Generic[A]):
 
     def note(self, text: str) -> None:
         self.session.record.notes.append(text)
+
+    def step(self, action: str, outcome: str, answer: Answer | None = None, *, adds_up: bool = True) -> None:
+        """One step on a Buyer's path through several APIs, for the report."""
+        step = PathStep(standard=self.standard.id, action=action, outcome=outcome, adds_up=adds_up)
+        self.session.record.steps.append((step, answer.exchange if answer else None))
 
     # What generated requests may hold
 

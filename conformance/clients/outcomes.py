@@ -8,6 +8,7 @@ from typing import ClassVar
 
 from conformance.report.depth import Probed
 from conformance.report.ledger import Gap
+from conformance.report.model import PathStep
 from conformance.rules.finding import Finding
 from conformance.traffic.exchange import Exchange
 
@@ -120,6 +121,7 @@ class Record:
     crash: str = ""
     is_left_to_rules: bool = False
     probed: dict[str, Probed] = field(default_factory=dict)
+    steps: list[tuple[PathStep, Exchange | None]] = field(default_factory=list)
 
     def settle(self, standard: str, rows: list[str], error: BaseException | None) -> None:
         """Enter how a scenario, or a part of one, ended for its rows."""

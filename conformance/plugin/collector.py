@@ -3,10 +3,13 @@
 import pickle
 import time
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 from datetime import UTC, datetime
 
 import pytest
 
+from conformance.clients.base import client_for
 from conformance.clients.outcomes import Record
 from conformance.clients.session import Session
 from conformance.errors import InputError
@@ -66,10 +69,22 @@ class Collector:
         self.records.append(self._session.take_record())
         if self.plan.settings.dry_run or self.error:
             return
+        self._wind_up()
         try:
             self.report = self._write()
         except InputError as error:
             self.error = error
+
+    def _wind_up(self) -> None:
+        """Here, because no worker knows when the others have finished with what they share."""
+        exchanges = self.exchanges
+        with suppress(KeyboardInterrupt):
+            for standard in self.plan.standards:
+                client_for(self._session, standard).wind_up(
+                    [each for each in exchanges if each.standard == standard.id]
+                )
+        # All was examined by now, so trouble here does not cut the run short.
+        self.records.append(replace(self._session.take_record(), stopped=""))
 
     def _write(self) -> Report:
         plan, target, secrets = self.plan, self.plan.target_file.target, self.secrets
@@ -120,6 +135,13 @@ class Collector:
             traffic=Traffic(used=len(exchanges) - unjudged, left_out={UNJUDGED_REASON: unjudged} if unjudged else {}),
             standards=[ledger.result() for ledger in ledgers.values()],
             advisories=[advisory for ledger in ledgers.values() for advisory in ledger.advisories()],
+            buyer_path=[
+                step.model_copy(
+                    update={"outcome": presenter.text(step.outcome), "entry": entry_of(shown) if shown else 0}
+                )
+                for record in self.records
+                for step, shown in record.steps
+            ],
         )
         for result in report.standards:
             probed = Probed()

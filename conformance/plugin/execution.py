@@ -2,8 +2,8 @@
 
 import pickle
 from collections import defaultdict
-from collections.abc import Generator, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Generator, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 
 import pytest
 
@@ -61,13 +61,27 @@ class Execution:
         with self._using(subject.standard) as client:
             yield client
 
+    @pytest.fixture
+    def sellers_of(self, subject: Subject) -> Iterator[Callable[[str], list[ApiClient]]]:
+        """The clients for this run's standards about one subject, such as addresses."""
+        with ExitStack() as stack:
+
+            def clients(name: str) -> list[ApiClient]:
+                found = []
+                for standard in (each for each in subject.beside if each.subject == name):
+                    with suppress(Blocked):
+                        found.append(stack.enter_context(self._using(standard)))
+                return found
+
+            yield clients
+
     def _onward_seller(self, subject: Subject) -> Iterator[ApiClient]:
         """On a Buyer's path, the client for the second API."""
         with self._using(subject.onward or subject.standard) as client:
             yield client
 
     def fixtures(self) -> dict[str, object]:
-        return {name: getattr(self, name) for name in ("seller", "contract_cases", *self._onward_names)}
+        return {name: getattr(self, name) for name in ("seller", "sellers_of", "contract_cases", *self._onward_names)}
 
     @contextmanager
     def _using(self, standard: Standard) -> Iterator[ApiClient]:

@@ -23,6 +23,8 @@ class Subject:
     rows: list[str]
     onward: Standard | None = None
     """On a Buyer's path, the API that `standard` leads to."""
+    beside: tuple[Standard, ...] = ()
+    """Every standard of the run."""
 
     if not TYPE_CHECKING:
 
@@ -96,9 +98,10 @@ class Selection:
                 [(each, onward) for api in onward.after for each in chosen if each.api == api] for onward in chosen
             ]
             return [Subject(first, [], onward) for found in paths for first, onward in found[:1]]
+        beside = tuple(chosen)
         if any(mark.name == "lavish" for mark in marks):
             chosen = [each for each in chosen if not each.case_creates]
-        return [Subject(each, rows) for each in chosen if (rows := tagged_rows(marks, each)) is not None]
+        return [Subject(each, rows, beside=beside) for each in chosen if (rows := tagged_rows(marks, each)) is not None]
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_collection_modifyitems(self, items: list[pytest.Item]) -> None:

@@ -49,6 +49,12 @@ def render_markdown(report: Report) -> str:
             ),
             "",
         ]
+    if report.buyer_path:
+        lines += ["## A Buyer's path", ""]
+        for number, step in enumerate(report.buyer_path, 1):
+            said = inert_markdown(f"{step.standard}: {step.action}: {step.outcome}")
+            lines.append(f"{number}. {said}{' **(advisory)**' * (not step.adds_up)}")
+        lines.append("")
     for standard in report.standards:
         lines += [f"## {standard.title} ({standard.id}), as {standard.role.title()}: {standard.verdict}", ""]
         if standard.depth:

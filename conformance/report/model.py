@@ -207,6 +207,16 @@ class Gate(Record):
     expired_waivers: list[str] = []
 
 
+class PathStep(Record):
+    """One step on a Buyer's path through several APIs."""
+
+    standard: str
+    action: str
+    outcome: str = Field(description="It may hold the Seller's own text, such as an id.")
+    adds_up: bool = Field(default=True, description="False where an advisory says that the APIs disagree.")
+    entry: int = Field(default=0, description="The HAR entry that shows it.")
+
+
 class Report(Record):
     """What one run, recording or sandbox session showed."""
 
@@ -227,6 +237,7 @@ class Report(Record):
     gate: Gate | None = None
     standards: list[StandardResult]
     advisories: list[Advisory] = []
+    buyer_path: list[PathStep] = []
     disclaimer: str = DISCLAIMER
 
     def rows(self) -> Iterator[tuple[StandardResult, Requirement]]:

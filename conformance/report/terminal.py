@@ -64,6 +64,9 @@ def fit(out: Console, text: str, style: str = "", hanging: int = 2) -> None:
 def show(report: Report, out: Console, *, verbose: bool = False) -> None:
     for standard in report.standards:
         (_every_row if verbose else _rows_by_status)(standard, out)
+    if report.buyer_path:
+        steps = "; ".join(f"{each.standard} {each.action}: {each.outcome}" for each in report.buyer_path)
+        fit(out, f"A Buyer's path: {steps}.", "" if all(each.adds_up for each in report.buyer_path) else "yellow")
     if causes := mends(report):
         say(out)
         say(out, "Mend first", "bold")

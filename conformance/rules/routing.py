@@ -53,7 +53,7 @@ class Router:
             return next((Route(each) for each in self._operations if each.requester == "seller"), None)
         if request.method not in _ACTIONS:
             return None
-        path = request.parts.path
+        path = self._standard.in_contract(request.parts.path)
         meant = None
         for operation in self._operations:
             match = operation.pattern.search(path)

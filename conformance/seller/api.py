@@ -24,6 +24,8 @@ class Visit:
     body: Json = ABSENT
     """JSON, or bytes to send as they are."""
     headers: dict[str, str] = field(default_factory=dict)
+    path: str = ""
+    """As it was sent, after the base path."""
 
 
 class RefusalError(Exception):

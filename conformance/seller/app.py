@@ -95,7 +95,8 @@ class Seller:
         return _response(visit)
 
     def _route(self, api: Api, request: Request, visit: Visit) -> Operation:
-        path = request.parts.path.removeprefix(visit.base_path)
+        visit.path = request.parts.path.removeprefix(visit.base_path)
+        path = standard(api.standard).in_contract(visit.path)
         candidates = [
             (each, match) for each in self._operations[api.standard].values() if (match := each.pattern.match(path))
         ]

@@ -13,6 +13,7 @@ from conformance.clients.outcomes import Blocked, Unexamined, together
 from conformance.fuzz.invalid import broken_requests, send_invalid
 from conformance.fuzz.texts import AWKWARD
 from conformance.jsondata import JsonObject
+from conformance.probing.own_data import expect_404_for_unknown_ids
 from conformance.traffic.exchange import Intent
 
 _FUZZ_A_CREATE = 8
@@ -35,6 +36,38 @@ def expect_retrievable(seller: ItemsClient, works: Iterable[Work]) -> None:
     with together():
         for answer in (answer for work in works for answer in work.answers[1:]):
             answer.expect_status(200, f"A {seller.noun} that the Seller made cannot be retrieved by its id.")
+
+
+def expect_the_work_to_be_retrievable(seller: ItemsClient) -> None:
+    works = [work for work in seller.works() if work.id]
+    expect_retrievable(seller, works)
+    for work in works:
+        seller.result_of(work)
+    listed = [] if works else seller.existing()
+    with together():
+        for answer in listed:
+            answer.expect_status(200, f"A listed {seller.noun} cannot be retrieved by its id.")
+    if not (works or listed):
+        raise Unexamined(seller.shortfall())
+
+
+def expect_unknown_ids_to_get_404(seller: ItemsClient, row: str) -> None:
+    ids = [work.id for work in seller.works() if work.id]
+    ids = ids or [each.at("/id") for each in seller.existing() if each.succeeded and isinstance(each.at("/id"), str)]
+    with seller.holding(row):
+        expect_404_for_unknown_ids(seller, seller.ask_by_id, ids, "An unknown id did not get 404.")
+    if not ids:
+        raise Unexamined(seller.shortfall())
+
+
+def expect_empty_lists_for_invented_values(seller: ItemsClient, row: str) -> None:
+    seller.works()
+    names = (RUN_ID, "projectId")
+    answers = seller.send_all([Ask(seller.names.listing, query={name: seller.unknown_ids[0]}) for name in names])
+    for name, answer in zip(names, answers, strict=True):
+        with seller.holding(row):
+            answer.expect_empty_list(f"An invented `{name}` did not get 200 and an empty list.")
+    seller.leave_to_the_rules()
 
 
 def sample_after_the_work(seller: ItemsClient, filters: Sequence[ListFilter]) -> tuple[Sample, list[JsonObject]]:

@@ -108,6 +108,10 @@ class Gate(ApiClient[Answer]):
             exchanges = [sent[key].exchange if key in sent else None for key in keys]
         return [self.adopt(each) if each else None for each in exchanges]
 
+    def vouch_for(self, case: JsonObject) -> None:
+        """Lets through the products of a target's case whose place is named by the id that the Seller gave it."""
+        self._own_products |= self._products_in(case)
+
     def _creates(self) -> Any:
         return self.session.store(f"creates-{self.standard.id}")
 

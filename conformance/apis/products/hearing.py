@@ -20,7 +20,7 @@ def require_events(watch: Watch) -> None:
         raise Unexamined("No event about our own requests arrived.")
 
 
-def expect_subscriptions_to_be_made_and_removed(watch: Watch) -> None:
+def expect_subscriptions_to_be_made_and_removed(watch: Watch, echoed: tuple[str, ...] = ("callback", "query")) -> None:
     ids: list[Json] = []
     with together():
         for each in watch.subscriptions:
@@ -29,7 +29,7 @@ def expect_subscriptions_to_be_made_and_removed(watch: Watch) -> None:
                 made.expect_status(201, "A subscription did not get 201.")
             if not made.succeeded:
                 continue
-            for name, value in each.sent.items():
+            for name, value in (pair for pair in each.sent.items() if pair[0] in echoed):
                 is_kept = (made.at(f"/{name}") or "") == value
                 made.expect(is_kept, f"/{name}", value, f"The subscription has another {name}.")
             is_own = made.at("/id") and made.at("/id") not in ids

@@ -25,6 +25,8 @@ class Names:
     false_by_default: tuple[str, ...] = ()
     open_lists: tuple[str, ...] = (CONTACTS,)
     """Those to which the Seller may add entries."""
+    item_role: str = "locationContact"
+    """A role that any item's contact may have."""
 
     @property
     def create(self) -> str:

@@ -50,7 +50,8 @@ class RequestOptions(DeferralOptions):
         if not isinstance(case, dict):
             raise source.error(location, "a case is a whole request body, or the path of a file that holds one.")
         lasting = {name: value for name, value in case.items() if name not in self.names.stamped}
-        lasting = dict(checked(source, lasting, location, shape, closed=False))
+        whole = checked(source, lasting | {self.names.instant: True}, location, shape, closed=False)
+        lasting = {name: whole[name] for name in lasting}
         self._check_products(source, location, lasting, contract)
         return lasting
 

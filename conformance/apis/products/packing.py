@@ -123,7 +123,7 @@ class Packer:
 
     def ask(self, row: Row, turn: int, words: Words | None = None) -> Ask:
         names, numbers = self.client.names, count(10)
-        case = self._joined(self._mixes[row[ITEMS]])
+        case = self._joined(self._cases(row))
         model = next((each for _, each in objects_in(case.get(CONTACTS))), {})
 
         def text() -> str:
@@ -132,6 +132,8 @@ class Packer:
 
         for name, shape in self._slots.items():
             key, choice = name.removeprefix(_IN_ITEMS), row[name]
+            if key == CONTACTS and not model:
+                continue  # There is nobody whose address could be borrowed.
             for holder in case[names.items] if key != name else [case]:
                 if choice in ("True", "False"):
                     holder[key] = choice == "True"
@@ -146,6 +148,9 @@ class Packer:
                     is_shared = key == name and shape.type == "string" and row[TEXT] == AS_GIVEN and not words
                     holder[key] = self.client.mark if is_shared else self._filled(shape, text)
         return self._framed(case, row, self.client.due_date(turn))
+
+    def _cases(self, row: Row) -> list[JsonObject]:
+        return self._mixes[row[ITEMS]]
 
     def _framed(self, case: JsonObject, row: Row, due: datetime) -> Ask:
         """The unusual notation has an offset and a fraction, leaves defaults out, and dates an instant request."""
@@ -176,7 +181,7 @@ class Packer:
 
     def _two(self, shape: Shape, given: list[Json], text: Callable[[], str], model: JsonObject, in_item: bool) -> Json:
         """The entries that the case has, with every slot filled, and one more of the same role."""
-        source = given[0] if given else model | ({"role": "locationContact"} if model and in_item else {})
+        source = given[0] if given else model | ({"role": self.client.names.item_role} if model and in_item else {})
         kept = {name: source[name] for name in _REACHES_A_PERSON if model and name in source}
         entries = [*given, *[kept] * max(2 - len(given), 1)]
         return [overlaid(self._filled(shape.items or Shape(), text), entry) for entry in entries]

@@ -2,8 +2,9 @@
 
 import time
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from conformance.apis.products.client import ItemsClient, Work
 from conformance.apis.products.gate import NO_WRITES
@@ -139,26 +140,36 @@ class Watch:
         self.works = list(({work.id: work for work in self.works} | new).values())
 
 
-def watched(seller: ItemsClient) -> Watch:
-    """Subscribe, work, unsubscribe. With no subscription accepted, nothing is created."""
+W = TypeVar("W", bound=Watch)
+
+
+@contextmanager
+def watching(seller: ItemsClient, kind: type[W]) -> Iterator[W]:
+    """A listener, and a first subscription with no query, which the Seller may have refused."""
     if not seller.data.allow_writes:
         raise Unexamined(NO_WRITES)
-    names = seller.names
     with seller.listening() as listener:
-        watch = Watch(seller, listener)
-        plain = watch.subscribe(PLAIN, names.events).made
-        if plain.status == 501:
-            raise NotApplicable("The Seller offers no notifications (501).")
+        watch = kind(seller, listener)
+        plain = watch.subscribe(PLAIN, seller.names.events).made
         if not seller.can_be_called_back and (plain.succeeded or plain.status in (400, 422)):
             raise Unexamined(_NO_LISTENER)
-        if plain.succeeded:
+        yield watch
+    for event in watch.ours():
+        watch.recorded(event)
+
+
+def watched(seller: ItemsClient) -> Watch:
+    """Subscribe, work, unsubscribe. With no subscription accepted, nothing is created."""
+    names = seller.names
+    with watching(seller, Watch) as watch:
+        if watch.subscriptions[0].made.status == 501:
+            raise NotApplicable("The Seller offers no notifications (501).")
+        if watch.accepted:
             others = tuple(each for each in names.events if each != names.state_event)
             for name, types in (("one", (names.state_event,)), ("others", others)):
                 watch.subscribe(name, types, query=f"eventType={','.join(types)}")
             _work(watch, watch.subscribe(LEAVER, names.events, query=""))
             watch.leave([each for each in watch.accepted if each.name != LEAVER])
-    for event in watch.ours():
-        watch.recorded(event)
     return watch
 
 

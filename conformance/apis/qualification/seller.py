@@ -39,12 +39,6 @@ def _request(*products: JsonObject, **more: object) -> JsonObject:
     return {CONTACTS: [contact("buyerContactInformation", "Pat Buyer", "buyer")], NAMES.items: items} | more
 
 
-def _link(place: JsonObject, megabits: int = 100, **more: object) -> JsonObject:
-    places = [place | {"role": "INSTALL_LOCATION"}] if place else []
-    configuration = offer.configuration(megabits) | more
-    return filled(productOffering={"id": offer.OFFERING}, productConfiguration=configuration, place=places)
-
-
 class Qualifications(Desk):
     standard = "mef87"
     names = NAMES
@@ -59,18 +53,17 @@ class Qualifications(Desk):
             self.keep(request, self._result(request), f"poq/2025#{number}")
 
     def cases(self) -> JsonObject:
-        home = self.book.addresses[0]
-        street = filled(streetNr=home.street_nr, streetName=home.street_name)
-        fielded = {"@type": "FieldedAddress", "city": home.city, "country": home.country} | street
-        by_id = {"@type": "GeographicAddressRef", "id": home.id}
-        pair = _request(_link(by_id, isProtected=True), _link(by_id, 200) | {"id": "link-1"}, projectId="ring")
+        fielded, by_id = self.home()
+        pair = _request(
+            offer.link(by_id, isProtected=True), offer.link(by_id, 200) | {"id": "link-1"}, projectId="ring"
+        )
         pair[NAMES.items][1][NAMES.item_links] = [{"id": "item-1", "relationshipType": "PROTECTED_BY"}]
         return {
             "allowWrites": True,
             "deferred": True,
-            "match": [_request(_link(fielded), projectId="harbour"), pair],
-            "noMatch": [_request(_link(fielded, 10 * MAX_MEGABITS), projectId="harbour", provideAlternative=True)],
-            "failing": [_request(_link({}))],
+            "match": [_request(offer.link(fielded), projectId="harbour"), pair],
+            "noMatch": [_request(offer.link(fielded, 10 * MAX_MEGABITS), projectId="harbour", provideAlternative=True)],
+            "failing": [_request(offer.link({}))],
         }
 
     def steps(self, request: JsonObject, *, deferred: bool) -> list[Step]:
@@ -99,8 +92,7 @@ class Qualifications(Desk):
             return {"state": TERMINATED, "terminationError": [_NO_PLACE]}
         if not all(map(self.address_at, places)):
             return {"state": READY, COLOUR: "red", f"{COLOUR}Reason": "The place is not on our network."}
-        speed: JsonObject = configuration["bandwidth"] if is_ours else {"amount": 0, "units": ""}
-        if speed["amount"] * (1000 if speed["units"] == "GBPS" else 1) > MAX_MEGABITS:
+        if offer.megabits_of(configuration) > MAX_MEGABITS:
             slower = {"productOffering": {"id": offer.OFFERING}, CONFIGURATION: offer.configuration(MAX_MEGABITS)}
             proposals = [{"id": "slower", INTERVAL: _days(20), "alternateProduct": slower}] * may_propose
             return {"state": READY, COLOUR: "red", f"{COLOUR}Reason": "It is too fast."} | filled(

@@ -14,7 +14,7 @@ from conformance.apis.products.seller import offer
 from conformance.apis.products.seller.events import PartyHub
 from conformance.apis.products.seller.lists import Lister
 from conformance.jsondata import Json, JsonObject, copied
-from conformance.seller.api import Api, RefusalError, Visit, not_found
+from conformance.seller.api import Api, RefusalError, Visit, filled, not_found
 
 STEP_SECONDS = 0.01
 MAX_KEPT = 10_000
@@ -41,6 +41,7 @@ class Desk(Api):
     own_schemas = (offer.SCHEMA,)
     names: ClassVar[Names]
     lister: ClassVar[Lister]
+    items_have_logs: ClassVar[bool] = True
 
     def __init__(self, book: Book, quirks: set[str]) -> None:
         super().__init__(book, quirks)
@@ -81,10 +82,17 @@ class Desk(Api):
             return matching.by_point(book, place["x"], place["y"]).best
         return matching.by_label(book, place["externalReferenceId"]).best
 
+    def home(self) -> tuple[JsonObject, JsonObject]:
+        """The book's first address, by its fields and by its id."""
+        home = self.book.addresses[0]
+        street = filled(streetNr=home.street_nr, streetName=home.street_name)
+        fielded = {"@type": "FieldedAddress", "city": home.city, "country": home.country} | street
+        return fielded, {"@type": "GeographicAddressRef", "id": home.id}
+
     def keep(self, request: JsonObject, step: Step, resource_id: str) -> JsonObject:
         whole = self.kept[resource_id] = copied(request) | {"id": resource_id}
         whole[CONTACTS] = [*whole.get(CONTACTS, []), contact("sellerContactInformation", "Harbour Desk", "seller")]
-        for node in (whole, *whole[self.names.items]):
+        for node in (whole, *whole[self.names.items]) if self.items_have_logs else (whole,):
             node["stateChange"] = []
         self._take(whole, step)
         if len(self.kept) > MAX_KEPT:
@@ -117,7 +125,7 @@ class Desk(Api):
         events = []
         for node, change in ((whole, step[0]), *zip(whole[self.names.items], step[1], strict=True)):
             if change.get("state", node.get("state")) != node.get("state"):
-                node["stateChange"].append({"changeDate": now(), "state": change["state"]})
+                node.get("stateChange", []).append({"changeDate": now(), "state": change["state"]})
                 about_item = (self.names.item_event, {self.names.item_in_event: node["id"]})
                 events.append((self.names.state_event, {}) if node is whole else about_item)
             node |= change

@@ -1,59 +1,38 @@
 """What a Buyer's request must hold."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Self
 
 from conformance.apis.products.names import CONFIGURATION
+from conformance.apis.products.requests import (
+    by_action,
+    ids_outside_references,
+    lack_of_items,
+    mistake,
+    more_than_an_id_to_delete,
+    places_in,
+)
 from conformance.apis.products.views import Requested, contact_lacking
 from conformance.apis.qualification.names import NAMES
-from conformance.jsondata import ABSENT, Json, objects_in, token, value_at
-from conformance.rules import Call, Exempt, Finding, Findings, View, rule, shown
+from conformance.rules import Call, Exempt, Findings, View, rule, shown
 from conformance.rules.shared import Located, missing
 
 _OFFERED = ("productOffering", "productSpecification")
-_REFERENCES = ("GeographicAddressRef", "GeographicSiteRef")
 
 
 class Request(Requested):
     names = NAMES
 
 
-def _finding(pointer: str, expected: Json, actual: Json, message: str) -> Finding:
-    return Finding(pointer, expected, actual, message, in_request=True)
-
-
-def _places(body: Json) -> Located:
-    return [
-        place
-        for pointer, item in NAMES.items_in(body)
-        for place in objects_in(value_at(item, "/product/place"), f"{pointer}/product/place")
-    ]
-
-
-def _by_action(request: Request, *actions: str, needs: Iterable[str] = (), forbids: Iterable[str] = ()) -> Findings:
-    products = request.products(*actions)
-    if not products:
-        yield Exempt(f"No item has the action {' or '.join(actions)}.")
-    yield from missing(products, needs, in_request=True)
-    for pointer, product in products:
-        for name in (name for name in forbids if name in product):
-            message = "The product has an attribute that its item's action forbids."
-            yield _finding(pointer + token(name), "no such attribute", product[name], message)
-
-
 @rule("mef87", "R17")
 def a_request_has_an_item(request: Request) -> Findings:
-    if not request.items:
-        yield _finding(
-            f"/{NAMES.items}", "at least one item", request.body.get(NAMES.items, ABSENT), "The request has no item."
-        )
+    yield from lack_of_items(request)
 
 
 @rule("mef87", "R18")
 def the_instant_flag_is_true_or_false(request: Request) -> Findings:
     if not isinstance(flag := request.body.get(NAMES.instant, False), bool):
-        yield _finding(f"/{NAMES.instant}", "a boolean", flag, "The flag asks for neither kind of answer.")
+        yield mistake(f"/{NAMES.instant}", "a boolean", flag, "The flag asks for neither kind of answer.")
 
 
 @rule("mef87", "R19")
@@ -76,53 +55,46 @@ def an_item_is_whole(request: Request) -> Findings:
 
 @rule("mef87", "R33")
 def a_new_product_names_an_offering_or_a_specification(request: Request) -> Findings:
-    yield from _by_action(request, "add")
+    yield from by_action(request, "add")
     for pointer, product in request.products("add"):
         if len(named := [name for name in _OFFERED if product.get(name) is not None]) != 1:
             message = f"A new product names {'both' if named else 'neither'} of an offering and a specification."
-            yield _finding(pointer, " or ".join(_OFFERED), named, message)
+            yield mistake(pointer, " or ".join(_OFFERED), named, message)
 
 
 @rule("mef87", "R34")
 def a_new_product_is_configured(request: Request) -> Findings:
-    yield from _by_action(request, "add", needs=[CONFIGURATION])
+    yield from by_action(request, "add", needs=[CONFIGURATION])
 
 
 @rule("mef87", "R36")
 def a_new_product_has_no_id(request: Request) -> Findings:
-    yield from _by_action(request, "add", forbids=["id"])
+    yield from by_action(request, "add", forbids=["id"])
 
 
 @rule("mef87", "R37")
 def a_change_names_the_product_and_its_new_configuration(request: Request) -> Findings:
-    yield from _by_action(request, "modify", needs=["id", CONFIGURATION])
+    yield from by_action(request, "modify", needs=["id", CONFIGURATION])
 
 
 @rule("mef87", "R39")
 def a_deletion_describes_no_product(request: Request) -> Findings:
-    yield from _by_action(request, "delete", forbids=[*_OFFERED, CONFIGURATION])
+    yield from by_action(request, "delete", forbids=[*_OFFERED, CONFIGURATION])
 
 
 @rule("mef87", "R40")
 def an_existing_product_is_named_by_id(request: Request) -> Findings:
-    yield from _by_action(request, "modify", "delete", needs=["id"])
+    yield from by_action(request, "modify", "delete", needs=["id"])
 
 
 @rule("mef87", "R41")
 def a_deletion_has_only_the_id(request: Request) -> Findings:
-    others = [name for _, product in request.products("delete") for name in product if name not in ("id", "@type")]
-    yield from _by_action(request, "delete", forbids=dict.fromkeys(others))
+    yield from more_than_an_id_to_delete(request)
 
 
 @rule("mef87", "R43")
 def a_place_by_id_is_a_reference(request: Request) -> Findings:
-    by_id = [(pointer, place) for pointer, place in _places(request.body) if "id" in place]
-    if not by_id:
-        yield Exempt("No place was given by its id.")
-    for pointer, place in by_id:
-        if place.get("@type") not in _REFERENCES:
-            message = "A place that is given by id is not a reference."
-            yield _finding(f"{pointer}/@type", " or ".join(_REFERENCES), place.get("@type", ABSENT), message)
+    yield from ids_outside_references(request)
 
 
 @dataclass
@@ -135,7 +107,7 @@ class PlacesUsed(View):
     @classmethod
     def of(cls, call: Call) -> Self | None:
         counts = call.operation == NAMES.create and (call.role == "buyer" or isinstance(call.result, dict))
-        return cls(call, _places(call.request.json)) if counts else None
+        return cls(call, places_in(NAMES, call.request.json)) if counts else None
 
 
 @shown("mef87", "R42")
