@@ -78,7 +78,20 @@ def poq(*items, query="", **more):
     return "POST", f"/productOfferingQualification{query}", body | {"productOfferingQualificationItem": listed} | more
 
 
+def quote(*items, query="", **more):
+    listed = poq(*items)[2]["productOfferingQualificationItem"]
+    body = {"instantSyncQuote": True, "buyerRequestedQuoteLevel": "firm", "quoteItem": listed}
+    return "POST", f"/quote{query}", body | more
+
+
 GOOD = [
+    Buyer(
+        "mef115",
+        "good",
+        "",
+        [quote(("add", PLACED), ("delete", {"id": "p-2"})), ("POST", "/declineQuote", {"quoteId": "quote/2025#2"})],
+        ONE,
+    ),
     Buyer(
         "mef87",
         "good",
@@ -141,6 +154,20 @@ GOOD = [
 ]
 
 FAULTY = [
+    Buyer("mef115", "parties-unnamed", "R1 R3", [quote(("add", LINK))], MANY),
+    Buyer("mef115", "parties-named", "R2 R4", [quote(("add", LINK), query="?buyerId=b&sellerId=s")], ONE),
+    Buyer("mef115", "empty", "R9 R11 R12 R15 R16 R17", [("POST", "/quote", {"quoteItem": []})]),
+    Buyer("mef115", "waits-unnamed", "R18 R19 R23 R24 R59", [quote(("add", PLACED), instantSyncQuote=False)]),
+    Buyer("mef115", "bare-item", "R9 R11 R20 R21 R22", [quote(quoteItem=[{}])]),
+    Buyer("mef115", "flattened", "R6 R42 R43 R44", [quote(("add", {"id": "p-1", "speed": 1}))]),
+    Buyer("mef115", "untyped", "R7 R9 R11 R45", [quote(("modify", {"productConfiguration": {"speed": 1}}))]),
+    Buyer(
+        "mef115",
+        "describes-a-deletion",
+        "R8 R47 R48 R49",
+        [quote(("delete", {"productConfiguration": {"@type": offer.URN}}))],
+    ),
+    Buyer("mef115", "id-in-an-address", "R63", [quote(("add", LINK | {"place": [CORK | {"role": "r", "id": "a-1"}]}))]),
     Buyer("mef87", "parties-unnamed", "R2 R4", [poq(("add", LINK))], MANY),
     Buyer("mef87", "parties-named", "R3 R5", [poq(("add", LINK), query="?buyerId=b&sellerId=s")], ONE),
     Buyer("mef87", "no-item", "R14 R17", [poq()]),

@@ -65,7 +65,7 @@ def test_init_finds_what_answers_and_writes_a_file_that_runs(bench):
     found = written(bench)
     assert (found["interface"], list(found["standards"])) == (
         "cantata",
-        ["mef121", "mplify121.1", "mplify122.1", "mef87", "mef116"],
+        ["mef121", "mplify121.1", "mplify122.1", "mef87", "mef115", "mef116"],
     )
     assert "basePath" not in file.read_text()
     assert bench.run(bench.write(found | {"limits": {}, "standards": ["mef121"]})).code == 3
@@ -169,7 +169,9 @@ def test_init_writes_a_file_to_fill_in_when_nothing_answers(bench):
     assert outcome.code == 3 and "no connection" in outcome.text
     top, entries = (bench.folder / "target.yaml").read_text().split("\nstandards:")
     bench.write(top + "\nstandards:" + entries.replace("\n#", "\n"), "all.yaml")
-    assert bases(bench, "all.yaml") == HOMES | {"mef87": standard("mef87").base_paths["sonata"][0]}
+    assert bases(bench, "all.yaml") == HOMES | {
+        name: standard(name).base_paths["sonata"][0] for name in ("mef87", "mef115")
+    }
 
 
 def locked(bench, name, value):

@@ -187,4 +187,7 @@ def _settle_cases(source: Source, loaded: TargetFile) -> None:
         for kind in known.cases:
             cases = data.cases(kind)
             for index, case in enumerate(cases):
-                cases[index] = checked(source, case, ("standards", name, kind, index), shape, closed=closed)
+                whole = checked(
+                    source, case | data.set_by_the_run(), ("standards", name, kind, index), shape, closed=closed
+                )
+                cases[index] = {key: whole[key] for key in case}

@@ -93,6 +93,10 @@ class StandardData(Section):
         cases: list[JsonObject] = getattr(self, to_snake(kind))
         return cases
 
+    def set_by_the_run(self) -> dict[str, object]:
+        """What a case need not say, although the contract may require it."""
+        return {}
+
     def why_needless(self, kind: str) -> str:
         """Why this Seller can have no case of that kind. Empty when it can."""
         return ""

@@ -89,7 +89,7 @@ def _at(seller: ItemsClient, case: JsonObject, place: JsonObject, address_id: st
 
 def _to_qualify(qualifier: ItemsClient, case: JsonObject, quoter: ItemsClient) -> JsonObject:
     """The quote's products, with the contacts of a qualification's own case, and its edition of each product's URN."""
-    model = next(iter(qualifier.data.match), {})
+    model: JsonObject = next(iter(qualifier.data.match), {})
     types: list[Json] = [
         value_at(item, f"/product/{CONFIGURATION}/@type")
         for each in qualifier.data.match
@@ -126,6 +126,8 @@ def _follow(seller: ItemsClient, case: JsonObject, action: str, usual: Work | No
     seller.step(action, outcome, last, adds_up=is_open or is_served)
     if not (is_open or is_served):
         message = f"A product that succeeds in its own case does not when the Buyer goes on to {action}."
-        where = ("/state", "a success", last.at("/state")) if last.succeeded else ("", 201, last.status)
-        seller.advise(last.fail(*where, message, "body" if last.succeeded else "status"))
+        if last.succeeded:
+            seller.advise(last.fail("/state", "a success", last.at("/state"), message))
+        else:
+            seller.advise(last.fail("", 201, last.status, message, "status"))
     return work if is_served and work.id else None

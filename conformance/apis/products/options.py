@@ -40,6 +40,9 @@ class RequestOptions(DeferralOptions):
         }
         return self.model_copy(update=cases)
 
+    def set_by_the_run(self) -> JsonObject:
+        return {self.names.instant: True}
+
     def _loaded(self, source: Source, location: Location, given: Json, contract: Contract) -> JsonObject:
         shape = contract.operations[self.names.create].request.shape or Shape()
         if isinstance(given, str):
@@ -50,7 +53,7 @@ class RequestOptions(DeferralOptions):
         if not isinstance(case, dict):
             raise source.error(location, "a case is a whole request body, or the path of a file that holds one.")
         lasting = {name: value for name, value in case.items() if name not in self.names.stamped}
-        whole = checked(source, lasting | {self.names.instant: True}, location, shape, closed=False)
+        whole = checked(source, lasting | self.set_by_the_run(), location, shape, closed=False)
         lasting = {name: whole[name] for name in lasting}
         self._check_products(source, location, lasting, contract)
         return lasting

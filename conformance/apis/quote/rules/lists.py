@@ -2,7 +2,7 @@
 
 from conformance.apis.lso.rules.paging import Listed
 from conformance.apis.products.echo import Comparison
-from conformance.apis.products.lists.filters import Exact, dated, misfits
+from conformance.apis.products.lists.filters import Exact, ListFilter, dated, misfits
 from conformance.apis.products.names import RUN_ID
 from conformance.apis.products.views import History
 from conformance.apis.quote.names import BUDGETARY, COMPLETED, EFFECTIVE, EXPECTED, FIRM, LEVEL, NAMES, SUBJECT_TO_CHECK
@@ -11,7 +11,7 @@ from conformance.jsondata import ABSENT, JsonObject
 from conformance.rules import Finding, Findings, rule
 from conformance.rules.shared import missing
 
-FILTERS = (
+FILTERS: tuple[ListFilter, ...] = (
     Exact("state", choices=tuple(STATES.later)),
     Exact(LEVEL, choices=(BUDGETARY, SUBJECT_TO_CHECK, FIRM)),
     Exact(RUN_ID),

@@ -1,0 +1,94 @@
+"""Quote: what a run may create and close, a Buyer's path, and the published examples."""
+
+import json
+import re
+
+from harness import json_response
+
+from conformance.apis.quote.names import APPROVED, NAMES, QUALIFIED, UNFINISHED
+
+
+def posts(bench, *paths):
+    return [each for each in bench.requests if each.method == "POST" and each.parts.path.endswith(paths)]
+
+
+def target_with(bench, *others, wrap=None, quirks=(), **entry):
+    target = bench.seller(*others, "mef115", wrap=wrap, quirks=[f"mef115:{each}" for each in quirks])
+    target["standards"]["mef115"] |= entry
+    return target
+
+
+def test_a_run_marks_what_it_makes_closes_only_that_and_leaves_nothing_open(bench):
+    target = target_with(bench) | {"limits": {"creates": 16}}
+    outcome = bench.run(target, fuzz=2)
+    assert outcome.code == 0 and not outcome.advisories, outcome.text
+    assert all(b'"externalId": "lso-conformance-' in each.body for each in posts(bench, "/quote"))
+    answers = [each["response"] for each in outcome.entries if "/quote" in each["request"]["url"]]
+    bodies = [(each["status"], json.loads(each["content"].get("text") or "0")) for each in answers]
+    made = {body["id"] for status, body in bodies if status == 201 and "state" in body}
+    states = {body["id"]: body["state"] for _, body in bodies if isinstance(body, dict) and "state" in body}
+    assert 0 < len(made) <= 16 and not {states[each] for each in made} & {*APPROVED, *UNFINISHED}
+    assert {each.json["quoteId"] for each in posts(bench, "/cancelQuote", "/rejectQuote")} <= made
+    assert all(any(each in note for note in outcome.report["notes"]) for each in made)
+    assert bench.cli("init", "--from", "reports/traffic.har", "--out", "made.yaml").code == 0
+    text = (bench.folder / "made.yaml").read_text()
+    assert all(words in text for words in ("deferred: true", "budgetary", "firm"))
+
+
+def test_without_writes_only_gets_are_sent_and_what_is_there_is_judged(bench):
+    outcome = bench.run(target_with(bench, allowWrites=False))
+    assert {each.method for each in bench.requests} == {"GET"}
+    assert {"R33", "R34", "R50", "R51", "UC2", "UC3"} <= outcome.with_status("pass")
+    assert all("allowWrites" in outcome.rows()[row]["reason"] for row in ("R13", "R53", "R54", "CR4", "UC1"))
+
+
+def test_a_dry_run_counts_the_creates(bench):
+    outcome = bench.run(target_with(bench), "--dry-run")
+    assert re.search(r"mef115: \d+ creates", outcome.text) and not bench.requests
+
+
+def test_what_cannot_be_closed_is_listed(bench):
+    outcome = bench.run(target_with(bench, quirks=["decline-has-no-effect"]), "--only", "R54")
+    assert any("still open" in note and "(approved.orderable)" in note for note in outcome.report["notes"])
+
+
+def test_an_unclear_create_is_not_repeated_and_subscriptions_are_removed(bench):
+    async def creates_break(request, inner):
+        return json_response(504, {}) if request.url.endswith("/quote") and request.body else await inner(request)
+
+    outcome = bench.run(target_with(bench, wrap=creates_break, notificationTimeout=0.1))
+    methods = [each.method for each in bench.requests if "/hub" in each.url]
+    assert len(posts(bench, "/quote")) <= 3 and not outcome.with_status("fail")
+    assert methods.count("DELETE") == methods.count("POST") > 0
+
+
+def test_the_path_leads_to_a_price_and_what_does_not_add_up_is_advisory(bench):
+    async def forgets_qualifications(request, inner):
+        refers = request.url.endswith("/quote") and QUALIFIED.encode() in request.body
+        return json_response(422, [{"code": "referenceNotFound", "reason": "No."}]) if refers else await inner(request)
+
+    target = target_with(bench, "mplify121.1", "mef87", wrap=forgets_qualifications) | {"limits": {"creates": 14}}
+    outcome = bench.pytest(target, "--lso-fuzz", 0, "-k", "leads_to_a_qualification")
+    steps = outcome.report["buyerPath"]
+    assert [(each["standard"], each["addsUp"]) for each in steps] == [
+        ("mplify121.1", True),
+        ("mef87", True),
+        ("mef115", False),
+    ]
+    assert len(outcome.advisories) == 1 and not outcome.with_status("fail", "mef115")
+    (item, _) = posts(bench, "/quote")[-1].json[NAMES.items]
+    assert item["product"]["place"][0]["id"] in steps[0]["outcome"]
+    assert item[QUALIFIED]["productOfferingQualificationId"] in steps[1]["outcome"]
+    assert all("refused with 422" in (outcome.folder / name).read_text() for name in ("report.html", "report.md"))
+
+
+def test_the_published_examples_get_their_right_answers(bench, shared):
+    def failures(*more):
+        schemas = ["--product-schemas", shared / "sdk/grace/productSchema"]
+        outcome = bench.cli("audit", shared / "field/mef115-examples.har", "--standard", "mef115", *schemas, *more)
+        rows = outcome.rows().items()
+        return {name: sorted({entry for each in row["evidence"] for entry in each["entries"]}) for name, row in rows}
+
+    assert failures()["R9"] == [6, 10, 11]
+    buyer = failures("--role", "buyer")
+    assert (buyer["R8"], buyer["R24"]) == ([1, 2, 4], [4])
