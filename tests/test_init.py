@@ -170,7 +170,7 @@ def test_init_writes_a_file_to_fill_in_when_nothing_answers(bench):
     top, entries = (bench.folder / "target.yaml").read_text().split("\nstandards:")
     bench.write(top + "\nstandards:" + entries.replace("\n#", "\n"), "all.yaml")
     assert bases(bench, "all.yaml") == HOMES | {
-        name: standard(name).base_paths["sonata"][0] for name in ("mef87", "mef115")
+        name: standard(name).base_paths["sonata"][0] for name in ("mef87", "mef115", "mef116")
     }
 
 
