@@ -53,7 +53,7 @@ def test_a_legal_variation_fails_nothing(bench, variation):
     assert outcome.code == 0
 
 
-# An agreement on what a Buyer may send shows only in requests, and answering at once cannot be done wrongly.
+# An agreement on what a Buyer may send shows only in requests, and an option cannot be taken wrongly.
 NOT_FOR_A_SELLER_TO_BREAK = {
     ("mef116", "O1"),
     ("mef116", "O2"),
@@ -61,6 +61,7 @@ NOT_FOR_A_SELLER_TO_BREAK = {
     ("mplify122.1", "R7"),
     ("mplify122.1", "R8"),
     ("mplify121.1", "O3"),
+    *(("mef115", f"O{number}") for number in range(1, 5)),
     ("mef87", "R16"),
     ("mef87", "R42"),
     ("mef87", "O1"),
