@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from conformance.apis.products.watching import LEAVER, PLAIN, Subscription, Watch, about, type_of
+from conformance.apis.products.watching import PLAIN, Subscription, Watch, about, type_of
 from conformance.clients.outcomes import Breach, NotApplicable, Unexamined, report_breach, together
 from conformance.jsondata import Json
 from conformance.rules.finding import Finding
@@ -75,11 +75,11 @@ def expect_queries_to_select(watch: Watch) -> None:
 
 
 def expect_silence_after_unsubscribing(watch: Watch) -> None:
-    later = [work for each in watch.accepted for work in watch.works if each.ended_before(work)]
-    for event in (event for work in later for event in watch.heard(LEAVER, work)):
+    later = [(each, work) for each in watch.accepted for work in watch.works if each.ended_before(work)]
+    for event in (event for each, work in later for event in watch.heard(each.name, work)):
         raise _wrong(watch, event, "", "no event", event.request.json, "An event came after unsubscribing.")
     require_events(watch)
-    if not any(watch.heard(PLAIN, work) for work in later):
+    if not any(watch.heard(PLAIN, work) for _, work in later):
         reason = watch.seller.shortfall()
         raise Unexamined(reason or "Nothing was notified after a subscription was removed, so silence shows nothing.")
 

@@ -20,6 +20,7 @@ from conformance.probing.pairs import EMPTY, SET, Factors, Row, covering
 ITEMS, MODE, TEXT, NOTATION = "items", "mode", "text", "notation"
 INSTANT, PATIENT, AS_GIVEN = "instant", "patient", "as given"
 MAX_ROWS = 10
+_REFERENCES = "references"
 _IN_ITEMS = "each item's "
 _REACHES_A_PERSON = ("role", "emailAddress", "number")
 """A made-up address or number could be someone's, and a Seller may refuse a role that was not agreed."""
@@ -45,7 +46,7 @@ class Packer:
 
     client: Gate
     references: tuple[str, ...] = ()
-    """Optional attributes that name something of the Seller's, and so cannot be made up."""
+    """Optional attributes of an item that name something of the Seller's. Made up, they would spoil other variations."""
 
     @cached_property
     def _slots(self) -> dict[str, Shape]:
@@ -106,9 +107,15 @@ class Packer:
             return []
         full = self.fullest(next(iter(self._mixes)), INSTANT)
         empty = {name: EMPTY for name, value in full.items() if value == TWO and name != CONTACTS}
-        return [
-            full | {TEXT: text} | (empty if text == "long" else {}) for text in TEXTS if text not in self.factors[TEXT]
-        ]
+        texts = [text for text in TEXTS if text not in self.factors[TEXT]]
+        made_up = [self.row_of(next(iter(self._mixes)), INSTANT) | {_REFERENCES: SET}] * bool(self._worded_references)
+        return [*(full | {TEXT: text} | (empty if text == "long" else {}) for text in texts), *made_up]
+
+    @cached_property
+    def _worded_references(self) -> list[str]:
+        """A Seller may refuse one that it does not know. If it does not, it must give it back."""
+        item = self.client.case_shape.properties[self.client.names.items].items or Shape()
+        return [name for name, shape in item.properties.items() if name in self.references and shape.type == "string"]
 
     def halves(self, row: Row) -> Iterator[Row]:
         """A Seller may refuse one variation, which would hide what it does with the others."""
@@ -147,6 +154,8 @@ class Packer:
                     # One value for the run gives the list a set that nobody else changes.
                     is_shared = key == name and shape.type == "string" and row[TEXT] == AS_GIVEN and not words
                     holder[key] = self.client.mark if is_shared else self._filled(shape, text)
+        for item in case[names.items] if _REFERENCES in row else ():
+            item |= {name: item.get(name, text()) for name in self._worded_references}
         return self._framed(case, row, self.client.due_date(turn))
 
     def _cases(self, row: Row) -> list[JsonObject]:

@@ -32,6 +32,10 @@ class Subscription:
     saw: list[str] | None = None
     """Once it is removed, the ids of the work whose events it waited for."""
 
+    @property
+    def leaves_early(self) -> bool:
+        return self.name.endswith(LEAVER)
+
     def precedes(self, work: Work) -> bool:
         return _ended_before(self.made, work)
 
@@ -94,7 +98,7 @@ class Watch:
             states = [
                 {repr(item.get("id")): item.get("state") for _, item in names.items_in(each)} for each in (first, last)
             ]
-            can_follow = work.was_deferred and subscription.name != LEAVER
+            can_follow = work.was_deferred and not subscription.leaves_early
             changed = {
                 names.creation_event: True,
                 names.state_event: can_follow and value_at(first, "/state") != value_at(last, "/state"),
@@ -118,7 +122,7 @@ class Watch:
             lambda: not any(next(self.unheard(each), None) for each in subscriptions),
             self.seller.data.notification_timeout,
         )
-        if subscriptions[0].name != LEAVER:
+        if not subscriptions[0].leaves_early:
             time.sleep(self._grace())
         for each in subscriptions:
             each.saw = [work.id for work in self.works]
@@ -168,8 +172,9 @@ def watched(seller: ItemsClient) -> Watch:
             others = tuple(each for each in names.events if each != names.state_event)
             for name, types in (("one", (names.state_event,)), ("others", others)):
                 watch.subscribe(name, types, query=f"eventType={','.join(types)}")
+            watch.subscribe(f"selective-{LEAVER}", others, query=f"eventType={','.join(others)}")
             _work(watch, watch.subscribe(LEAVER, names.events, query=""))
-            watch.leave([each for each in watch.accepted if each.name != LEAVER])
+            watch.leave([each for each in watch.accepted if not each.leaves_early])
     return watch
 
 
@@ -186,8 +191,8 @@ def _work(watch: Watch, leaver: Subscription) -> None:
     if any(work.id for work in instant) and not any(map(leaver.precedes, watch.works)):
         for ask in again:
             watch.take(one_more(replace(ask, body=ask.body | {seller.names.instant: True})))
-    if leaver.made.succeeded:
-        watch.leave([leaver])
+    if leavers := [each for each in watch.accepted if each.leaves_early]:
+        watch.leave(leavers)
     since = time.time()
     patient = [work for work in seller.works() if work.id and not seller.is_instant(work.sent)]
     watch.take(seller.works())

@@ -253,6 +253,7 @@ fault(
 
 fault("events-without-parties", "R6", "Events lack the subscription's buyerId.", buyerId="buyer-7")
 fault("notifies-after-unsubscribing", "R44", "A removed subscription still gets events.")
+fault("selective-outlives-removal", "R44", "A removed subscription still gets events if it had a query.")
 fault("query-ignored", "R44 R53", "Every subscription gets every event.")
 fault("query-refused", "R53", "A subscription with a query is refused.")
 fault("query-first-type-only", "R53", "Only the first type of a query counts.", notificationTimeout=_WAIT)

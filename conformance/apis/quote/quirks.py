@@ -85,6 +85,7 @@ _answer(
     when(_DEFERRED, drop(f"{SECOND}/note")),
     RETRIEVED,
 )
+_answer("deal-dropped", "R13 R26", "An item's dealReference is left out.", drop("/quoteItem/0/dealReference"))
 fault(
     "instant-firm-refused",
     "R14",
@@ -181,6 +182,7 @@ fault(
 fault("second-item-not-notified", "CR4", "Only the first item's changes are notified.", notificationTimeout=_WAIT)
 fault("cancel-not-notified", "CR4", "A cancel is notified for the items alone.", notificationTimeout=_WAIT)
 fault("notifies-after-unsubscribing", "CR5", "A removed subscription still gets events.")
+fault("selective-outlives-removal", "CR5", "A removed subscription still gets events if it had a query.")
 fault("unsubscribe-200", "UC6", "Unsubscribing gets 200 and a body.", reply(200, {}), "DELETE .* 204")
 fault("other-listener-path", "UC7", "Events go to another path under the callback.")
 

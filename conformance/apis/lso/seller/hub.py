@@ -54,6 +54,7 @@ class Hub:
     def unsubscribe(self, visit: Visit) -> Json:
         removed = self._subscriptions.pop(self.read(visit)["id"])
         self._removed += [removed] * ("notifies-after-unsubscribing" in self._quirks)
+        self._removed += [removed] * ("selective-outlives-removal" in self._quirks and bool(removed.get("query")))
         visit.status = 204
         return ABSENT
 
