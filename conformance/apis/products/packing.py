@@ -46,7 +46,7 @@ class Packer:
 
     client: Gate
     references: tuple[str, ...] = ()
-    """Optional attributes of an item that name something of the Seller's. Made up, they would spoil other variations."""
+    """Optional attributes of an item that name something of the Seller's. Made up, one may spoil a request."""
 
     @cached_property
     def _slots(self) -> dict[str, Shape]:
