@@ -161,7 +161,7 @@ def test_a_gateway_is_not_an_api(bench, response, words):
     url = mounted(bench, {}, response)
     outcome = bench.cli("init", f"{url}/stage")
     assert outcome.code == 3 and words in outcome.text and f"/stage{ADDRESS_V7}" in outcome.text
-    assert bases(bench) == {} and written(bench)["url"] == f"{url}/stage" and len(bench.requests) < 100
+    assert bases(bench) == {} and written(bench)["url"] == f"{url}/stage" and len(bench.requests) <= 150
 
 
 def test_init_writes_a_file_to_fill_in_when_nothing_answers(bench):

@@ -26,6 +26,10 @@ def _shifted(text: str, step: int) -> str:
     return "".join(cycle[(cycle.index(char) + step) % len(cycle)] for char, cycle in zip(text, cycles, strict=True))
 
 
+_FAR_OFF = "9871"
+"""A number near a real one may be real too."""
+
+
 def altered_ids(real: str) -> list[str]:
     """In the same format, which a Seller may look up by another path than a plainly foreign id."""
     runs = list(re.finditer("[0-9]+", real)) or list(re.finditer("[A-Za-z]+", real))
@@ -95,6 +99,7 @@ def neighbours(client: ApiClient) -> list[tuple[JsonObject, Answer | None]]:
             text = text_at(seed, slot)
             if client.identifies(slot.path[-1]):
                 others = altered_ids(text)[:1] if any(map(str.isdigit, text)) else [NONSENSE]
+                others += [_FAR_OFF] * (text.isdigit() and len(text) < len(_FAR_OFF))
                 others += altered_ids(text)[2:] if slot.path[-1].lower().endswith("id") else []
                 cases += [client.within_terms(filled(client.case_shape, seed, {slot: each})) for each in others]
     found = [case for answer in filter(None, client.first_answers(seeds)) for case in client.cases_from(answer)]
