@@ -10,6 +10,8 @@ import pytest
 from harness import edited, json_response
 
 from conformance.report import terminal
+from conformance.report.html import render_html
+from conformance.report.markdown import render_markdown
 from conformance.report.model import load_report
 from conformance.traffic.exchange import Response
 
@@ -205,6 +207,8 @@ def test_what_is_left_on_the_server_is_one_line(bench, capsys):
     assert "Left on the server: 9 sites, 1 subscription, marked m-1. See --verbose.\n" in capsys.readouterr().out
     terminal.show(report, terminal.console(), verbose=True)
     assert capsys.readouterr().out.count("remains on the server") == 10
+    for page in (render_html(report), render_markdown(report)):
+        assert page.index("9 sites, 1 subscription") < page.index("R10") < page.index("The site s0")
 
 
 def test_the_offending_value_is_marked_and_in_view_in_a_long_body(bench):

@@ -7,7 +7,7 @@ import pytest
 from conformance.mishaps import BAD_INPUT, INCOMPLETE, explain, guarded_output
 from conformance.plugin import TAG
 from conformance.plugin.collector import Collector
-from conformance.report import summary
+from conformance.report import left_over, summary
 from conformance.report.verdict import saw_too_little
 from conformance.text import printable
 
@@ -76,6 +76,7 @@ class PytestVerdict:
             f"FAIL {standard.id} {row.id} ({row.level}): {row.reason}" for standard, row in summary.failures(report)
         ]
         lines += [f"UNTESTED {each.standard} {', '.join(each.rows)}: {each.reason}" for each in summary.unlocks(report)]
-        lines += [*summary.notices(report), f"{report.target.name}: {report.verdict}. {summary.headline(report)}"]
+        lines += left_over.folded(summary.notices(report), "report.html")
+        lines += [f"{report.target.name}: {report.verdict}. {summary.headline(report)}"]
         for line in (*lines, f"Reports are in {self._collector.plan.options.out}"):
             terminalreporter.line(printable(line))

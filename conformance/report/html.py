@@ -8,7 +8,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from conformance.jsondata import NotJsonError, parse
-from conformance.report import summary
+from conformance.report import left_over, summary
 from conformance.report.mending import differences_in, mends
 from conformance.report.model import Report
 from conformance.text import printable
@@ -56,5 +56,11 @@ def render_page(template: str, **values: object) -> str:
 
 def render_html(report: Report, *, live: bool = False) -> str:
     return render_page(
-        "report.html", report=report, summary=summary, mends=mends(report), differences_in=differences_in, live=live
+        "report.html",
+        report=report,
+        summary=summary,
+        left_over=left_over,
+        mends=mends(report),
+        differences_in=differences_in,
+        live=live,
     )

@@ -10,12 +10,17 @@ _NOUN = re.compile(r"(?:^The|left the|^An?(?= \w+ came)|\. An?) (\w+) ")
 _MARK = re.compile(r"\bmarked ([\w-]+)")
 
 
-def folded(notices: list[str]) -> list[str]:
+def listed(notices: list[str]) -> list[str]:
+    """Those that `folded` replaces."""
     left = [each for each in notices if _LEFT_OVER.search(each)]
-    if len(left) < 2:
+    return left if len(left) > 1 else []
+
+
+def folded(notices: list[str], where: str = "--verbose") -> list[str]:
+    if not (left := listed(notices)):
         return notices
     nouns = Counter(found[1] if (found := _NOUN.search(each)) else "other" for each in left)
     marks = dict.fromkeys(mark for each in left for mark in _MARK.findall(each))
     things = ", ".join(counted(count, noun) for noun, count in nouns.items())
     marked = f", marked {' or '.join(marks)}" if marks else ""
-    return [*(each for each in notices if each not in left), f"Left on the server: {things}{marked}. See --verbose."]
+    return [*(each for each in notices if each not in left), f"Left on the server: {things}{marked}. See {where}."]

@@ -1,6 +1,6 @@
 """report.md, for a pull request or a job summary."""
 
-from conformance.report import summary
+from conformance.report import left_over, summary
 from conformance.report.details import detail_lines, short_curl
 from conformance.report.mending import Mend, mends
 from conformance.report.model import Report
@@ -29,7 +29,8 @@ def _said(text: str) -> str:
 
 def render_markdown(report: Report) -> str:
     lines = [f"# {inert_markdown(report.target.name)}: {report.verdict}", "", summary.headline(report), ""]
-    lines += [line for notice in summary.notices(report) for line in (f"> {inert_markdown(notice)}", "")]
+    notices = left_over.folded(summary.notices(report), "the list at the end")
+    lines += [line for notice in notices for line in (f"> {inert_markdown(notice)}", "")]
     if causes := mends(report):
         lines += ["## Mend first", "", *(line for mend in causes for line in _mend(mend))]
     if unlocks := summary.unlocks(report):
@@ -65,4 +66,6 @@ def render_markdown(report: Report) -> str:
             status = f"**{row.status}**" if row.status == "fail" else row.status
             lines.append(f"| {inert_markdown(row.id)} | {row.level} | {status} | {inert_markdown(row.summary)} |")
         lines.append("")
+    if left := left_over.listed(report.notes):
+        lines += ["## Left on the server", "", *(f"- {inert_markdown(note)}" for note in left), ""]
     return "\n".join([*lines, f"{inert_markdown(summary.traffic_line(report))} {report.disclaimer}", ""])
