@@ -1,8 +1,12 @@
 """Quote: what a run may create and close, a Buyer's path, and the published examples."""
 
+import asyncio
 import json
 import re
+import signal
+import threading
 
+import pytest
 from harness import json_response
 
 from conformance.apis.quote.names import APPROVED, NAMES, QUALIFIED, UNFINISHED
@@ -92,3 +96,29 @@ def test_the_published_examples_get_their_right_answers(bench, shared):
     assert failures()["R9"] == [6, 10, 11]
     buyer = failures("--role", "buyer")
     assert (buyer["R8"], buyer["R24"]) == ([1, 2, 4], [4])
+
+
+@pytest.mark.parametrize("ids", [("mef121", "mef115"), ("mplify121.1", "mef87")])
+def test_the_path_goes_through_the_apis_that_the_target_has(bench, ids):
+    outcome = bench.run(bench.seller(*ids))
+    assert (outcome.code, outcome.advisories) == (0, [])
+    assert tuple(step["standard"] for step in outcome.report["buyerPath"]) == ids
+
+
+def test_an_interrupted_run_still_unsubscribes_and_closes_its_quotes(bench):
+    under_way = threading.Event()
+
+    def sent(ending):
+        return sum(each.method == "POST" and each.url.endswith(ending) for each in bench.requests)
+
+    async def stalling_once(request, inner):
+        if sent("/quote") >= 7 and request.method == "GET" and not under_way.is_set():
+            under_way.set()
+            await asyncio.sleep(5)
+        return await inner(request)
+
+    process = bench.start("run", bench.write(bench.seller("mef115", wrap=stalling_once)), "--fuzz", 0)
+    assert under_way.wait(60)
+    outcome = bench.stop(process, signal.SIGTERM)
+    assert outcome.code == 3 and any("cancelled or declined" in note for note in outcome.report["notes"])
+    assert len({each.url for each in bench.requests if each.method == "DELETE"}) == sent("/hub") > 0
