@@ -1,4 +1,4 @@
-"""Product schemas: a configuration is bound to the schema whose `$id` is its `@type`. Nothing here can fetch."""
+"""Product schemas: a configuration's `@type` selects one by `$id`. Nothing here can fetch."""
 
 import re
 from collections.abc import Iterable, Iterator

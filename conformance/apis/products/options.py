@@ -51,7 +51,7 @@ class RequestOptions(DeferralOptions):
         else:
             case = with_wire_types(source, given, location, shape)
         if not isinstance(case, dict):
-            raise source.error(location, "a case is a whole request body, or the path of a file that holds one.")
+            raise source.error(location, "a case is a whole request body, written here or in a file that you name.")
         lasting = {name: value for name, value in case.items() if name not in self.names.stamped}
         whole = checked(source, lasting | self.set_by_the_run(), location, shape, closed=False)
         lasting = {name: whole[name] for name in lasting}

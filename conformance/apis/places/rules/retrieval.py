@@ -1,4 +1,4 @@
-"""A retrieval may add to what a list or a validation showed under that id. It may not lose what identifies it."""
+"""What an id retrieves, against earlier answers with that id: more detail is fine, and less identity is not."""
 
 import re
 from collections.abc import Callable, Iterator
