@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import cached_property
 from typing import ClassVar, Generic, cast
 
+from propcache.api import cached_property
 from typing_extensions import TypeVar
 
 from conformance.catalogue import Standard
@@ -59,7 +59,9 @@ class ApiClient(Generic[A]):
 
     def send_all(self, asks: Sequence[Ask], intent: Intent = Intent.SCRIPTED) -> list[A]:
         """Concurrently. If one gets no answer, the scenario's rows are left untested."""
-        answers = self._attempt_all(asks, intent)
+        return self.answered(self._attempt_all(asks, intent))
+
+    def answered(self, answers: Sequence[A | None]) -> list[A]:
         for answer in answers:
             if answer and answer.exchange.is_refused:
                 raise Refused(f"A request got {answer.exchange.failure}.")

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -35,12 +36,20 @@ class Settings:
     use_proxies: bool = True
 
 
+class _Scenario(threading.local):
+    """Each lane has one under way."""
+
+    def __init__(self) -> None:
+        self.record = Record()
+        self.refusal = ""
+        """Why one of its scripted requests was refused."""
+
+
 class Session:
     def __init__(self, target_file: TargetFile, settings: Settings, share: Share | None = None) -> None:
         self.target = target_file.target
         self.settings = settings
         self.secrets = secrets_of(self.target)
-        self.record = Record()
         self.base_urls: dict[str, str] = {}
         self.causes_seen: set[tuple[str, object]] = set()
         self.wire = Wire(self.target, self.secrets, share or Share(), use_proxies=settings.use_proxies)
@@ -48,11 +57,18 @@ class Session:
         self._judges: dict[str, Judge] = {}
         self._fetched: dict[tuple[str, Intent, _Key], Exchange] = {}
         self._judged: dict[Exchange, Judgement] = {}
-        self._refusal = ""
-        """Why a scripted request of the current scenario was refused."""
+        self._scenario = _Scenario()
         self._submitted: set[str] = set()
         self._lock_folder = share.lock_folder if share else None
         self._stores: dict[str, dict[Any, Any]] = {}
+
+    @property
+    def record(self) -> Record:
+        return self._scenario.record
+
+    @record.setter
+    def record(self, record: Record) -> None:
+        self._scenario.record = record
 
     def close(self) -> None:
         self.wire.close()
@@ -71,7 +87,7 @@ class Session:
     def take_record(self) -> Record:
         record, self.record = self.record, Record()
         record.secrets, record.stopped = list(self.secrets.values), self.wire.stopped
-        refusal, self._refusal = self._refusal, ""
+        refusal, self._scenario.refusal = self._scenario.refusal, ""
         # Better test data would not have helped these rows.
         record.gaps = [
             (standard, row, gap, refusal if refusal and gap == "unexamined" else reason)
@@ -143,7 +159,7 @@ class Session:
         if self.wire.stopped or exchange.response is None:
             return
         if exchange.intent is Intent.SCRIPTED:
-            self._refusal = f"A request got {exchange.failure}."
+            self._scenario.refusal = f"A request got {exchange.failure}."
             self.record.notes.append(f"{standard.id}: a request got {exchange.failure}.")
         elif exchange.intent in (Intent.GENERATED, Intent.INVALID):
             self.record.notes.append(

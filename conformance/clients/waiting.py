@@ -15,8 +15,12 @@ class Wait:
         self._started = time.monotonic()
         self._due = FIRST_NOTICE
 
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._started
+
     def goes_on(self, what: str) -> None:
-        if (waited := time.monotonic() - self._started) >= self._due:
+        if (waited := self.seconds) >= self._due:
             self._due = waited + NEXT_NOTICE
             _LOG.info("Waiting for %s: %.0f s %s.", what, waited, self._bound)
 

@@ -1,5 +1,6 @@
 """Running one scenario: its fixtures, and turning what happened into a record and a pytest outcome."""
 
+import inspect
 import pickle
 from collections import defaultdict
 from collections.abc import Callable, Generator, Iterator
@@ -7,6 +8,7 @@ from contextlib import ExitStack, contextmanager, suppress
 
 import pytest
 
+from conformance import lanes
 from conformance.catalogue import Standard, standards
 from conformance.clients.base import ApiClient, client_for
 from conformance.clients.outcomes import Blocked, Failure, NotApplicable, Unexamined
@@ -83,21 +85,46 @@ class Execution:
     def fixtures(self) -> dict[str, object]:
         return {name: getattr(self, name) for name in ("seller", "sellers_of", "contract_cases", *self._onward_names)}
 
-    @contextmanager
-    def _using(self, standard: Standard) -> Iterator[ApiClient]:
+    def meet(self, standard: Standard) -> ApiClient:
+        """The standard's client. The first time, it probes whether the API is there."""
         session = self._session
         if standard not in self._clients:
-            self._clients[standard] = client_for(session, standard)
-            self._unreachable[standard] = "" if session.settings.dry_run else reach(self._clients[standard]).problem
+            client = client_for(session, standard)
+            self._unreachable[standard] = "" if session.settings.dry_run else reach(client).problem
+            self._clients[standard] = client
             session.record.base_urls[standard.id] = session.base_url(standard)
+        return self._clients[standard]
+
+    @contextmanager
+    def _using(self, standard: Standard) -> Iterator[ApiClient]:
+        client = self.meet(standard)
         if problem := self._unreachable[standard]:
-            session.record.unreachable[standard.id] = problem
+            self._session.record.unreachable[standard.id] = problem
             raise Blocked(problem)
-        session.stop_if_cut_short()
+        self._session.stop_if_cut_short()
         try:
-            yield self._clients[standard]
+            yield client
         finally:
-            self._clients[standard].tidy_up()
+            with lanes.cleaning_up():
+                client.tidy_up()
+
+    def perform(self, item: pytest.Function, subject: Subject) -> str:
+        """Run a scenario that `fits_a_lane`, without pytest's fixtures, which serve one test at a time."""
+        self._session.record.scenario = item.name
+        try:
+            with ExitStack() as stack, self._settling(item, is_call=True):
+                seller = stack.enter_context(self._using(subject.standard))
+                given = item.callspec.params | {"seller": seller, "contract_cases": self._contract_cases}
+                self._check_ready(item, given)
+                item.function(**{name: given[name] for name in inspect.signature(item.function).parameters})
+        except pytest.fail.Exception:
+            return "failed"
+        except pytest.skip.Exception:
+            return "skipped"
+        except Exception as error:
+            self._session.record.crash = f"Cleaning up after {item.name} failed: {type(error).__name__}: {error}"
+            return "failed"
+        return "passed"
 
     @pytest.hookimpl(wrapper=True, trylast=True)
     def pytest_runtest_setup(self, item: pytest.Item) -> Generator[None, None, None]:
@@ -112,13 +139,16 @@ class Execution:
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_pyfunc_call(self, pyfuncitem: pytest.Function) -> None:
-        subject = subject_of(pyfuncitem)
+        self._check_ready(pyfuncitem, pyfuncitem.funcargs)
+
+    def _check_ready(self, item: pytest.Function, arguments: dict[str, object]) -> None:
+        subject = subject_of(item)
         client = self._clients.get(subject.standard) if subject else None
-        if client and pyfuncitem.get_closest_marker("generated") and (reason := client.why_not_generate()):
+        if client and item.get_closest_marker("generated") and (reason := client.why_not_generate()):
             client.note(f"{client.standard.id}: {reason}")
             raise Unexamined(reason)
         for kind, name in case_fields().items():
-            if subject and pyfuncitem.funcargs.get(name, {}) is None:
+            if subject and arguments.get(name, {}) is None:
                 reason = self._session.target.data_for(subject.standard).why_needless(kind)
                 raise NotApplicable(reason) if reason else Unexamined
 

@@ -24,8 +24,10 @@ class _Embedding:
 
     @pytest.hookimpl(trylast=True)
     def pytest_configure(self, config: pytest.Config) -> None:
+        # Allure follows pytest's own course of each test, and a dry run lists its requests in order.
+        takes_turns = self._plan.options.allure or self._plan.settings.dry_run
         try:
-            self.collector = set_up(config, self._plan)
+            self.collector = set_up(config, self._plan, on_progress=None if takes_turns else self._on_progress)
         except InputError as error:
             self.error = error
 

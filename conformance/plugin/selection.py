@@ -9,6 +9,7 @@ from conformance.aliases import keep
 from conformance.catalogue import Standard, standards
 from conformance.catalogue import standard as standard_named
 from conformance.errors import InputError
+from conformance.files import shipped
 from conformance.plugin import TAG
 from conformance.plugin.plan import Plan
 from conformance.rules.registry import rules_for
@@ -41,6 +42,18 @@ class Subject:
 def subject_of(item: pytest.Item) -> Subject | None:
     subject = getattr(item, "callspec", None) and item.callspec.params.get("subject")  # type: ignore[attr-defined]
     return subject if isinstance(subject, Subject) else None
+
+
+def fits_a_lane(item: pytest.Item) -> bool:
+    """Whether it is a scenario of ours, about one API, that needs nothing from pytest."""
+    needs = set(getattr(item, "fixturenames", ())) - {"seller", "contract_cases", "subject", *case_fields().values()}
+    is_set_aside = any(mark.name in ("skip", "skipif", "xfail") for mark in item.iter_markers())
+    return item.path.is_relative_to(shipped("scenarios")) and not needs and not is_set_aside
+
+
+def comes_last(item: pytest.Item) -> bool:
+    """Scripted first: if generated requests bring a Seller down, the rest has been seen."""
+    return bool(item.get_closest_marker("generated")) and not item.get_closest_marker("early")
 
 
 def tagged_rows(marks: list[pytest.Mark], standard: Standard) -> list[str] | None:
@@ -117,11 +130,11 @@ class Selection:
                 and (not only or bool(only & names))
             )
 
-        def position(item: pytest.Item) -> tuple[bool, int, bool]:
-            """Scripted first: if generated requests bring a Seller down, the rest has been seen."""
+        def position(item: pytest.Item) -> tuple[object, ...]:
             subject = subject_of(item)
             is_generated, is_early = (bool(item.get_closest_marker(name)) for name in ("generated", "early"))
-            return is_generated, order.index(subject.standard) if subject else 0, not is_early
+            place = order.index(subject.standard) if subject else 0
+            return comes_last(item), not fits_a_lane(item), place, not is_early, is_generated
 
         items[:] = sorted(filter(is_wanted, items), key=position)
 

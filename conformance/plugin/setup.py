@@ -1,6 +1,7 @@
 """Wiring a plan into pytest: in one process, or as the controller or a worker of pytest-xdist."""
 
 import tempfile
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,14 +16,20 @@ from conformance.mishaps import explain, guarded_output
 from conformance.plugin.collection import Collection
 from conformance.plugin.collector import Collector
 from conformance.plugin.execution import Execution
+from conformance.plugin.overlap import Overlap
 from conformance.plugin.plan import Options, Plan, make_plan, with_discovery
 from conformance.plugin.selection import Selection
 from conformance.plugin.verdict import PytestVerdict
 from conformance.traffic.pacing import Share
 
 
-def set_up(config: pytest.Config, plan: Plan, share: Share | None = None) -> Collector | None:
-    """Returns the collector, which only the process that writes the report has."""
+def set_up(
+    config: pytest.Config, plan: Plan, share: Share | None = None, on_progress: Callable[[str], None] | None = None
+) -> Collector | None:
+    """Returns the collector, which only the process that writes the report has.
+
+    A caller that takes the outcomes by `on_progress` needs no pytest report of each, so the APIs can overlap.
+    """
     for name in {name for each in standards() for name in (each.id, *each.rows)}:
         config.addinivalue_line("markers", f"{name}: scenarios for this standard or row")
     if config.args_source is not pytest.Config.ArgsSource.ARGS:
@@ -39,6 +46,8 @@ def set_up(config: pytest.Config, plan: Plan, share: Share | None = None) -> Col
     if collector:
         config.pluginmanager.register(collector, "lso-collector")
         config.pluginmanager.register(_Breakdown(), "lso-breakdown")
+        if on_progress:
+            config.pluginmanager.register(Overlap(session, execution, collector.records, on_progress), "lso-overlap")
     return collector
 
 

@@ -4,7 +4,8 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+
+from propcache.api import cached_property
 
 from conformance.catalogue import Standard, distinct_apis
 from conformance.contract.model import Contract, Operation, Shape

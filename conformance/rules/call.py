@@ -1,8 +1,9 @@
 """An exchange seen as a call to one operation, and the base of the views that rules take."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any, ClassVar, Self, TypeVar
+
+from propcache.api import cached_property
 
 from conformance.catalogue import Role, Standard
 from conformance.contract.model import Operation

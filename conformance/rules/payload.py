@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import islice
 from typing import Self
+
+from propcache.api import cached_property
 
 from conformance.aliases import keep
 from conformance.contract import validate

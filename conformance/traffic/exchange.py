@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from urllib.parse import SplitResult, parse_qsl, urlsplit
+
+from propcache.api import cached_property
 
 from conformance.jsondata import ABSENT, Json, NotJsonError, parse
 

@@ -3,6 +3,7 @@
 import base64
 import html.entities
 import re
+import threading
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import lru_cache
@@ -40,12 +41,14 @@ class Secrets:
         self.values: dict[str, None] = {}
         self._header_names: set[str] = set()
         self._pattern: re.Pattern[str] | None = None
+        self._lock = threading.Lock()  # A new token is added in the wire's thread.
 
     def add(self, *secrets: str) -> None:
         for secret in secrets:
             if len(secret) >= _SHORTEST:
-                self._pattern = self._pattern if secret in self.values else None
-                self.values[secret] = self.values.pop(secret, None)
+                with self._lock:
+                    self._pattern = self._pattern if secret in self.values else None
+                    self.values[secret] = self.values.pop(secret, None)
 
     def add_header(self, name: str, value: str) -> None:
         """A fixed header of the target. Any of them may be a key, whatever its name."""
@@ -65,10 +68,11 @@ class Secrets:
     def text(self, text: str) -> str:
         if not self.values:
             return text
-        if self._pattern is None:
-            spellings = (each for secret in self.values for each in (secret, *_base64_forms(secret)))
-            self._pattern = re.compile("|".join(map(_any_escaping, sorted(spellings, key=len, reverse=True))))
-        return self._without_fragments(self._pattern.sub(MASK, text))
+        with self._lock:
+            if self._pattern is None:
+                spellings = (each for secret in self.values for each in (secret, *_base64_forms(secret)))
+                self._pattern = re.compile("|".join(map(_any_escaping, sorted(spellings, key=len, reverse=True))))
+            return self._without_fragments(self._pattern.sub(MASK, text))
 
     def _without_fragments(self, text: str) -> str:
         """A Seller's error message, or pytest's, may quote a secret cut short."""

@@ -4,14 +4,17 @@ import asyncio
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
+from contextvars import ContextVar
+from dataclasses import dataclass, field, replace
 from urllib.parse import urljoin, urlsplit
 
+from conformance import lanes
 from conformance.files import MEGABYTE
 from conformance.target.model import Target
 from conformance.traffic.access import Access
 from conformance.traffic.auth import Credentials
 from conformance.traffic.exchange import BUSY_STATUSES, REFUSAL_STATUSES, Exchange, Headers, Intent, Request, Response
+from conformance.traffic.loop import Loop
 from conformance.traffic.outgoing import Outgoing as Outgoing
 from conformance.traffic.pacing import BACKOFF, MAX_ATTEMPTS, Pacer, Share, backoff, retry_after
 from conformance.traffic.redaction import Secrets
@@ -26,23 +29,50 @@ _OPTIONAL = (Intent.GENERATED, Intent.INVALID)
 _STANDARD_HEADERS = (("User-Agent", USER_AGENT), ("Accept", "application/json"), ("Accept-Encoding", "gzip, deflate"))
 
 
+@dataclass
+class _Caller:
+    """What the wire knows of one lane, or of a run that has none."""
+
+    stopped: str = ""
+    failures_in_a_row: int = 0
+    is_cleaning_up: bool = False
+    received: list[Exchange] = field(default_factory=list)
+
+
 class Wire:
     def __init__(self, target: Target, secrets: Secrets, share: Share, *, use_proxies: bool = True) -> None:
-        self.stopped = ""
-        """Why nothing more is sent."""
-        self.interrupted: list[Exchange] = []
-        """What the batch that Ctrl-C cut off had received."""
         self._limits = target.limits
-        self._runner = asyncio.Runner()
         self._transport = Transport(target, use_proxies=use_proxies)
         self._credentials = Credentials(target, self._transport, secrets)
         self._access = Access(self._credentials, self._send, self._stop)
         self._pacer = Pacer(target.limits, share)
+        self._loop = Loop()
+        self._run = _Caller()
+        self._lane: ContextVar[_Caller] = ContextVar("caller")
+        self._stopped = ""
         self._lifeline: Outgoing | None = None
-        self._failures_in_a_row = 0
         self._costly_failures = 0
         self._kept_bytes = 0
         self._must_keep_quiet = False
+
+    @property
+    def _caller(self) -> _Caller:
+        return self._lane.get(self._run)
+
+    @property
+    def stopped(self) -> str:
+        """Why nothing more is sent."""
+        is_excused = self._caller.is_cleaning_up and not self._must_keep_quiet
+        return self._caller.stopped or ("" if is_excused else self._stopped)
+
+    @stopped.setter
+    def stopped(self, reason: str) -> None:
+        self._stopped = self._caller.stopped = reason
+
+    @property
+    def interrupted(self) -> list[Exchange]:
+        """What the batch that Ctrl-C cut off had received."""
+        return list(self._caller.received)
 
     @property
     def is_sparing(self) -> bool:
@@ -50,43 +80,55 @@ class Wire:
         return self._kept_bytes > MAX_KEPT_BYTES / 3
 
     def close(self) -> None:
-        self._runner.run(self._transport.close())
-        self._runner.close()
+        self._loop.run(self._transport.close())
+        self._loop.close()
+
+    @contextmanager
+    def apart(self, stopped: str) -> Iterator[None]:
+        """For a lane: when its own requests go unanswered, only it stops."""
+        outer = self._lane.set(_Caller(stopped))
+        try:
+            yield
+        finally:
+            self._lane.reset(outer)
 
     @contextmanager
     def last_words(self) -> Iterator[None]:
         """Clean-up is tried even after the run has stopped, unless the Seller asked for a pause."""
-        reason = self.stopped
-        self.stopped = reason if self._must_keep_quiet else ""
+        caller, reason = self._caller, self.stopped
+        caller.stopped, caller.is_cleaning_up = "", True
         try:
             yield
         finally:
-            self.stopped = reason or self.stopped
+            caller.stopped, caller.is_cleaning_up = reason or caller.stopped, False
 
     def send_all(self, batch: Sequence[Outgoing]) -> list[Exchange | None]:
         """In the order given. None stands for a request that was not sent because the run had stopped."""
-        return self._runner.run(self._send_all(batch))
+        received: list[Exchange] = []
+        self._caller.received = received
+        lanes.heed_interrupt()
+        return self._loop.run(self._send_all(batch, received))
 
-    async def _send_all(self, batch: Sequence[Outgoing]) -> list[Exchange | None]:
-        self.interrupted = []
-        exchanges = await asyncio.gather(*map(self._send_in_turn, batch))
-        self.interrupted = []
-        return exchanges
+    async def _send_all(self, batch: Sequence[Outgoing], received: list[Exchange]) -> list[Exchange | None]:
+        # A long batch queues only a few at a time, so that another lane's next step need not wait for all of it.
+        queued = asyncio.Semaphore(self._limits.concurrency)
 
-    async def _send_in_turn(self, outgoing: Outgoing) -> Exchange | None:
-        async with self._pacer.turn():
-            await self._access.wait_for_inquiry()
-            if self.stopped or (outgoing.intent in _OPTIONAL and self.is_sparing):
-                return None
-            exchange = await self._access.review(outgoing, await self._send(outgoing))
-            self.interrupted.append(exchange)
-            return await self._take_stock(outgoing, exchange)
+        async def send_in_turn(outgoing: Outgoing) -> Exchange | None:
+            async with queued, self._pacer.turn():
+                await self._access.wait_for_inquiry()
+                if self.stopped or (outgoing.intent in _OPTIONAL and self.is_sparing):
+                    return None
+                received.append(exchange := await self._access.review(outgoing, await self._send(outgoing)))
+                return await self._take_stock(outgoing, exchange)
+
+        return await asyncio.gather(*map(send_in_turn, batch))
 
     async def _take_stock(self, outgoing: Outgoing, exchange: Exchange) -> Exchange:
+        caller = self._caller
         if exchange.is_refused or (outgoing.intent is Intent.FORGED and exchange.response):
             return exchange
         if exchange.answer is not None:
-            self._failures_in_a_row = 0
+            caller.failures_in_a_row = 0
             if exchange.answer.status == 200 and outgoing.intent is Intent.SCRIPTED and not outgoing.creates:
                 self._lifeline = self._lifeline or outgoing
             return exchange
@@ -97,15 +139,15 @@ class Wire:
                 self._stop(f"the Seller stopped answering: {check.failure}")
             exchange = exchange.after(check)
         else:
-            self._failures_in_a_row += 1
-        if self._failures_in_a_row >= MAX_FAILURES_IN_A_ROW:
-            self._stop(f"{MAX_FAILURES_IN_A_ROW} requests in a row got no answer; the last: {exchange.failure}")
+            caller.failures_in_a_row += 1
+        if caller.failures_in_a_row >= MAX_FAILURES_IN_A_ROW and not self.stopped:
+            caller.stopped = f"{MAX_FAILURES_IN_A_ROW} requests in a row got no answer; the last: {exchange.failure}"
         if self._costly_failures >= MAX_COSTLY_FAILURES:
             self._stop(f"{MAX_COSTLY_FAILURES} answers ran into a limit; the last: {exchange.failure}")
         return exchange
 
     def _stop(self, reason: str) -> None:
-        self.stopped = self.stopped or reason
+        self._stopped, self._caller.stopped = self._stopped or reason, self.stopped or reason
 
     async def _send(self, outgoing: Outgoing) -> Exchange:
         attempts: list[Exchange] = []

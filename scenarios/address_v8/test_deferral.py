@@ -77,6 +77,7 @@ def _expect_the_same_address(instant: PlaceAnswer, deferred: PlaceAnswer) -> Non
 
 @requirement("mplify121.1")
 @pytest.mark.generated
+@pytest.mark.early
 def test_rich_requests_are_deferred_too(seller: AddressV8Client) -> None:
     seller.deferrable_case()
     seller.validate_all_patiently(seller.rich_cases())

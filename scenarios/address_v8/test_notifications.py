@@ -3,12 +3,12 @@
 One scenario, because its steps depend on each other and a public listener has one port.
 """
 
-import time
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import pytest
 
+from conformance import lanes
 from conformance.apis.address_v8.client import FINAL_STATES, AddressV8Client, Deferral
 from conformance.apis.address_v8.rules.validations import POLL
 from conformance.apis.lso.rules.hub import READ_SUBSCRIPTION, UNSUBSCRIBE
@@ -61,7 +61,7 @@ def test_subscribers_hear_each_change_until_they_unsubscribe(seller: AddressV8Cl
             ),
             seller.data.notification_timeout,
         )
-        time.sleep(_GRACE)
+        lanes.pause(_GRACE)
         for made in (plain, selective):
             # One that has had events may be removed differently from a new one.
             if made.succeeded and isinstance(made.at("/id"), str):

@@ -3,6 +3,7 @@
 import uuid
 from dataclasses import replace
 
+from conformance.apis.places.client import PlaceAnswer
 from conformance.apis.tmf674.client import Made, TmfClient
 from conformance.apis.tmf674.rules.sites import CREATE
 from conformance.clients.outcomes import Unexamined
@@ -37,12 +38,12 @@ def _lawful(body: JsonObject) -> JsonObject:
     return body
 
 
-def _create(seller: TmfClient, form: Form, row: Row, number: int = 0) -> Made:
+def _site_for(seller: TmfClient, form: Form, row: Row, number: int = 0) -> JsonObject:
     body, own = form.variant(row).case, site(seller)
     unique = {name: own[name] for name in ("name", "description")} | {"status": _STATUSES[number % len(_STATUSES)]}
     unique |= {"code": "00" + uuid.uuid4().hex[:10], "id": (chosen := uuid.uuid4().hex)}
     unique["href"] = f"/geographicSiteManagement/v1/geographicSite/{chosen}"
-    return seller.create(body | {name: value for name, value in unique.items() if name in body})
+    return body | {name: value for name, value in unique.items() if name in body}
 
 
 def _words(made: Made, *, optional: bool = False) -> JsonObject:
@@ -62,7 +63,7 @@ def _fullest(seller: TmfClient, reference: JsonObject) -> tuple[Form, Made]:
     shape, required = seller.contract.operations[CREATE].request.shape, supported(seller, *GROUPS) | {"description": ""}
     for own in (overlaid(optional(reference), required), required | {"geographicLocation": AREA}, required):
         form = Form(seller, {"name": "", "address": ADDRESS}, own, shape, _lawful)
-        made = _create(seller, form, form.fullest)
+        made = seller.create(_site_for(seller, form, form.fullest))
         if made.answer.succeeded and (is_kept(_words(made), made.answer.json) or "id" not in own):
             return form, made
     for group in GROUPS:
@@ -84,15 +85,22 @@ def test_sites_of_every_shape_read_back_alike_by_every_route(seller: TmfClient) 
     by_reference = create_by_reference(seller)
     form, first = _fullest(seller, by_reference.sent["address"] if by_reference.answer.succeeded else {})
     rows = covering(form.factors, [form.fullest], _MAX_ROWS, form.realised)
-    made = [usable(first), *(_create(seller, form, row, number) for number, row in enumerate(rows, 1))]
+    made = [
+        usable(first),
+        *seller.create_all([(_site_for(seller, form, row, number), "") for number, row in enumerate(rows, 1)]),
+    ]
     accepted = [each for each in made if each.answer.succeeded and each.id]
     # A server may refuse a name that it has, but not replace that site.
     namesake = seller.create(site(seller, name=first.sent["name"], address=ADDRESS | {"streetNr": "15"}))
     met = {pair for each in accepted for pair in pairs_in(form.choices_in(Variant(each.sent, {})))}
     seller.depth.count("create", all_pairs(form.factors), met)
-    for number, each in enumerate(made):
-        selection = [{"fields": ",".join(dict.fromkeys(["id", "status", *each.sent]))}] * (each is first)
-        _read_back(seller, each, selection + [{}] * (number < _MAX_RETRIEVALS))
+    selection = seller.ask_by_id(first.id, fields=",".join(dict.fromkeys(["id", "status", *first.sent])))
+    chosen = [each for each in made[:_MAX_RETRIEVALS] if each in accepted]
+    retrievals = seller.send_all([selection, *(seller.ask_by_id(each.id) for each in chosen)])
+    for each in made:
+        _read_back(
+            seller, each, [answer for of, answer in zip([first, *chosen], retrievals, strict=True) if of is each]
+        )
     _read_by_lists(seller, [*accepted, *(each for each in (by_reference, namesake) if each.answer.succeeded)])
 
 
@@ -110,7 +118,7 @@ def _may_be_refused(sent: JsonObject) -> bool:
     )
 
 
-def _read_back(seller: TmfClient, made: Made, queries: list[dict[str, str]]) -> None:
+def _read_back(seller: TmfClient, made: Made, retrievals: list[PlaceAnswer]) -> None:
     answer = made.answer
     if not (400 <= answer.status < 500 and _may_be_refused(made.sent)):
         with seller.holding("T2"):
@@ -124,14 +132,13 @@ def _read_back(seller: TmfClient, made: Made, queries: list[dict[str, str]]) -> 
         answer.expect(
             is_as_chosen, "/id", made.sent.get("id"), "An id of the Buyer's choice is neither kept nor refused."
         )
-    answers = [answer, *(seller.retrieve(made.id, **query) for query in queries)]
-    for retrieved in answers[1:]:
+    for retrieved in retrievals:
         with seller.holding("N1"):
             retrieved.expect_status(200, "A new site cannot be retrieved.")
             expect_as_sent(
                 retrieved, {name: answer.at(f"/{name}") for name in ("id", "status") if answer.at(f"/{name}")}
             )
-    for each in answers:
+    for each in (answer, *retrievals):
         for row in ("T2", "T3") if each.succeeded else ():
             with seller.holding(row):
                 expect_as_sent(each, _words(made, optional=row == "T3"))

@@ -1,7 +1,10 @@
 """TMF674B's error scenarios."""
 
+from collections.abc import Iterator
+
 from conformance.apis.tmf674.client import TmfClient
 from conformance.apis.tmf674.rules.sites import ADDRESS_BY_VALUE
+from conformance.clients.outcomes import Breach
 from conformance.jsondata import JsonObject, steps
 from conformance.plugin import requirement
 from conformance.traffic.exchange import Intent
@@ -21,12 +24,14 @@ _OF_A_LOCATION = ("geometryType", "accuracy", "spatialRef", "geometry", "geometr
 """The profile leaves locations out of its tests."""
 
 
-def _expect_refused(seller: TmfClient, more: JsonObject, pointer: str) -> None:
-    answer = seller.create(site(seller, **more), Intent.INVALID, without=pointer).answer
-    if not 400 <= answer.status < 500:
-        name = ".".join(step for step in steps(pointer) if not step.isdecimal())
-        fate = "made the server crash" if answer.status >= 500 else "was not refused"
-        raise answer.fail("", "a 4xx", answer.status, f"A site without {name} {fate}.", "status")
+def _acceptances(seller: TmfClient, lacking: list[tuple[JsonObject, str]]) -> Iterator[Breach]:
+    """Each site has some more attributes, and lacks the one at a pointer."""
+    sites = [(site(seller, **more), pointer) for more, pointer in lacking]
+    for (_, pointer), made in zip(sites, seller.create_all(sites, Intent.INVALID), strict=True):
+        if not 400 <= (status := made.answer.status) < 500:
+            name = ".".join(step for step in steps(pointer) if not step.isdecimal())
+            fate = "made the server crash" if status >= 500 else "was not refused"
+            yield made.answer.fail("", "a 4xx", status, f"A site without {name} {fate}.", "status")
 
 
 def _conclude(seller: TmfClient) -> None:
@@ -49,24 +54,20 @@ def test_an_unknown_id_gets_404(seller: TmfClient) -> None:
 
 @requirement("tmf674b", "E2")
 def test_a_site_without_a_mandatory_attribute_is_refused(seller: TmfClient) -> None:
-    for pointer, groups in (("/name", ()), ("/address", ()), ("/name", ("code", "calendar", "relatedParty"))):
-        with seller.holding("E2"):
-            _expect_refused(seller, supported(seller, *groups), pointer)
-    with seller.holding("E2"):
-        _expect_refused(seller, {"address": {"id": seller.data.address_id or PROFILE_ADDRESS_ID}}, "/name")
+    fuller = supported(seller, "code", "calendar", "relatedParty")
+    by_reference = {"address": {"id": seller.data.address_id or PROFILE_ADDRESS_ID}}
+    lacking = [({}, "/name"), ({}, "/address"), (fuller, "/name"), (by_reference, "/name")]
+    seller.hold(_acceptances(seller, lacking), "E2")
     _conclude(seller)
 
 
 @requirement("tmf674b", "E3")
 def test_an_address_without_a_mandatory_attribute_is_refused(seller: TmfClient) -> None:
-    for pointer in _IN_CONTEXT[: len(ADDRESS_BY_VALUE)]:
-        with seller.holding("E3"):
-            _expect_refused(seller, {}, pointer)
-    full = supported(seller, *GROUPS)
-    for pointer in ("/address/locality", *_IN_CONTEXT[len(ADDRESS_BY_VALUE) :]):
-        with seller.holding("E3"):
-            _expect_refused(seller, {steps(pointer)[0]: full[steps(pointer)[0]]}, pointer)
-    for name in _OF_A_LOCATION:
-        with seller.advising():
-            _expect_refused(seller, {"address": full["address"]}, f"/address/geographicLocation/{name}")
+    full, plain = supported(seller, *GROUPS), len(ADDRESS_BY_VALUE)
+    lacking: list[tuple[JsonObject, str]] = [({}, pointer) for pointer in _IN_CONTEXT[:plain]]
+    lacking += [({steps(each)[0]: full[steps(each)[0]]}, each) for each in ("/address/locality", *_IN_CONTEXT[plain:])]
+    seller.hold(_acceptances(seller, lacking), "E3")
+    lacking = [({"address": full["address"]}, f"/address/geographicLocation/{name}") for name in _OF_A_LOCATION]
+    for breach in _acceptances(seller, lacking):
+        seller.advise(breach)
     _conclude(seller)

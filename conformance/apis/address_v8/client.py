@@ -3,7 +3,8 @@
 import re
 from dataclasses import replace
 from functools import reduce
-from typing import ClassVar
+from itertools import groupby
+from typing import ClassVar, cast
 
 from conformance.apis.address_v8.options import Options
 from conformance.apis.address_v8.rules.validations import INSTANT, POLL, STATES
@@ -20,12 +21,12 @@ from conformance.fuzz.sweep import with_awkward_text
 from conformance.jsondata import Json, JsonObject, overlaid
 from conformance.probing.form import Form, Variant
 from conformance.probing.own_data import NONSENSE
-from conformance.traffic.exchange import Intent
+from conformance.traffic.exchange import Exchange, Intent
 
 FINAL_STATES = ("ready", "rejected")
 NEVER_DEFERRED = "The Seller answered every case at once. Give a `match` case that it defers, or set `deferred: false`."
-
-
+_Known = dict[str, list[Exchange]]
+"""By case, the request that allowed deferring, and each poll."""
 _FRAMES = ("language", "countryCode", "spatialRef", "administrativeAuthority")
 
 
@@ -76,27 +77,39 @@ class AddressV8Client(AddressApiClient, Polling[PlaceAnswer], Subscribing[PlaceA
     def validate_all_patiently(
         self, cases: list[JsonObject], *, fresh: bool = False, wanted: list[JsonObject] | None = None
     ) -> list[Deferral]:
+        """Whatever has been started by then is awaited too, so that the run waits once."""
         with self.session.store("deferrals") as known:
-            new = {repr(case): case for case in cases if fresh or repr(case) not in known}
-            asks = [replace(self.ask_with(case, {INSTANT: False}), creates=True) for case in new.values()]
-            intents = [
-                Intent.SCRIPTED if case in self.patient_cases(every=True) or fresh else Intent.GENERATED
-                for case in new.values()
-            ]
-            started = {}
-            for key, ask, intent in zip(new, asks, intents, strict=True):
-                try:
-                    started[key] = Deferral([self.send(ask, intent)])
-                except Refused:
-                    if intent is Intent.SCRIPTED:
-                        raise
-                    known[key] = []
+            self._start(known, cases, fresh=fresh)
+            unpolled = {key: each[0] for key, each in known.items() if len(each) == 1 and each[0].answer}
+            begun = {
+                key: Deferral([cast(PlaceAnswer, self.session.adopt(self.standard, each, counts=False))])
+                for key, each in unpolled.items()
+            }
             try:
-                self.poll_to_the_end(*(each for each in started.values() if each.was_deferred))
+                self.poll_to_the_end(*(each for each in begun.values() if each.was_deferred))
             finally:
-                known |= {key: [answer.exchange for answer in each.answers] for key, each in started.items()}
-            answered = filter(None, (known[repr(case)] for case in wanted or cases))
-            return [Deferral(list(map(self.adopt, exchanges))) for exchanges in answered]
+                known |= {key: [answer.exchange for answer in each.answers] for key, each in begun.items()}
+            return self._read(known, wanted or cases)
+
+    def _started(self, wanted: list[JsonObject]) -> list[Deferral]:
+        """Some of the target's cases, with their answers so far. They all start together."""
+        with self.session.store("deferrals") as known:
+            self._start(known, self.patient_cases())
+            return self._read(known, wanted)
+
+    def _start(self, known: _Known, cases: list[JsonObject], *, fresh: bool = False) -> None:
+        new = {repr(case): case for case in cases if fresh or repr(case) not in known}
+        own = self.patient_cases(every=True)
+        for is_scripted, group in groupby(new.values(), lambda case: fresh or case in own):
+            asks = {repr(case): replace(self.ask_with(case, {INSTANT: False}), creates=True) for case in group}
+            answers = self._attempt_all(list(asks.values()), Intent.SCRIPTED if is_scripted else Intent.GENERATED)
+            known |= {key: [each.exchange] for key, each in zip(asks, answers, strict=True) if each}
+
+    def _read(self, known: _Known, cases: list[JsonObject]) -> list[Deferral]:
+        """A generated request may go unanswered without spoiling anything."""
+        sent = filter(None, (known.get(repr(case)) for case in cases))
+        due = [each for each in sent if each[0].answer or each[0].intent is Intent.SCRIPTED]
+        return [Deferral(self.answered(list(map(self.adopt, exchanges)))) for exchanges in due]
 
     def patient_cases(self, *, every: bool = False) -> list[JsonObject]:
         """One of each kind first. A Seller that only defers needs all the deferrals for them."""
@@ -117,9 +130,7 @@ class AddressV8Client(AddressApiClient, Polling[PlaceAnswer], Subscribing[PlaceA
         plain = self.patient_cases()
         refused = self.cases_that_are_refused()
         # What is refused at once is not deferred.
-        spared = sum(
-            not each.was_deferred for each in self.validate_all_patiently([each for each in plain if each in refused])
-        )
+        spared = sum(not each.was_deferred for each in self._started([each for each in plain if each in refused]))
         room = self.session.target.limits.deferrals - len(plain) + spared
         seeds = [*self.data.match[:1], *(self.data.partial or self.data.no_match)[:1]]
         owns = [
@@ -153,7 +164,7 @@ class AddressV8Client(AddressApiClient, Polling[PlaceAnswer], Subscribing[PlaceA
         self.require_deferring()
         cases = [case for case in self.patient_cases() if case in self.seeds()]
         for case in cases:
-            if self.validate_patiently(case).was_deferred:
+            if any(each.was_deferred for each in self._started([case])):
                 return case
         raise Unexamined(NEVER_DEFERRED if cases else "")
 

@@ -4,6 +4,7 @@ import time
 from dataclasses import dataclass
 from typing import ClassVar, Generic
 
+from conformance import lanes
 from conformance.apis.lso.options import DeferralOptions
 from conformance.apis.lso.states import StateMachine
 from conformance.catalogue import Standard
@@ -15,6 +16,7 @@ from conformance.clients.waiting import Wait
 from conformance.text import counted
 
 MAX_PAUSE = 5
+_LEAST_LOOK = 0.4
 
 
 @dataclass(frozen=True)
@@ -66,9 +68,21 @@ class Polling(ApiClient[A]):
                 self._patience = 0  # The wait is for the run, not for each scenario anew.
                 return
             if waiting:
-                wait.goes_on(counted(len(waiting), f"deferred {self.noun}"))
-            time.sleep(min(pause, max(0.0, deadline - time.monotonic())) if waiting else 0)
+                self._pause(min(time.monotonic() + pause, deadline), waiting, wait)
             pause = min(pause * 2, MAX_PAUSE)
+
+    def _pause(self, until: float, waiting: list[Followed[A]], wait: Wait) -> None:
+        """A long pause ends early when the newest work has: that costs one request a look, and not one for each."""
+        newest = waiting[-1]
+        while True:
+            wait.goes_on(counted(len(waiting), f"deferred {self.noun}"))
+            left, look = until - time.monotonic(), max(_LEAST_LOOK, wait.seconds / 20)
+            if left < 1.5 * look:
+                return lanes.pause(left)
+            lanes.pause(look)
+            newest.answers.append(self.send(Ask(self.poll, newest.id, fresh=True)))
+            if newest.last.at("/state") not in self.states.unfinished:
+                return None
 
     def finished(self, deferral: Followed[A]) -> A:
         if len(deferral.answers) > 1 and deferral.last.at("/state") in self.states.unfinished:

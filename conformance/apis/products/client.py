@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import ClassVar
+
+from propcache.api import cached_property
 
 from conformance.apis.lso.deferral import Followed, Polling
 from conformance.apis.lso.hub import Subscribing

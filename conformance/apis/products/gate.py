@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
-from functools import cached_property
 from typing import Any, ClassVar
+
+from propcache.api import cached_property
 
 from conformance.apis.products.names import RUN_ID, Names
 from conformance.apis.products.options import RequestOptions

@@ -3,8 +3,9 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta, timezone
-from functools import cached_property
 from itertools import count
+
+from propcache.api import cached_property
 
 from conformance.apis.products.gate import Gate
 from conformance.apis.products.names import CONTACTS

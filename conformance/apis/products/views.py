@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from typing import ClassVar, Self
+
+from propcache.api import cached_property
 
 from conformance.apis.lso.states import StateMachine
 from conformance.apis.products.echo import instant_of

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, TypeVar
 
+from conformance import lanes
 from conformance.apis.products.client import ItemsClient, Work
 from conformance.apis.products.gate import NO_WRITES
 from conformance.clients.answer import Answer, Ask
@@ -123,7 +124,7 @@ class Watch:
             self.seller.data.notification_timeout,
         )
         if not subscriptions[0].leaves_early:
-            time.sleep(self._grace())
+            lanes.pause(self._grace())
         for each in subscriptions:
             each.saw = [work.id for work in self.works]
             if isinstance(each.made.at("/id"), str):

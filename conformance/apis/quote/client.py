@@ -1,8 +1,9 @@
 """The client for Quote."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import ClassVar
+
+from propcache.api import cached_property
 
 from conformance.apis.products.client import ItemsClient
 from conformance.apis.products.names import RUN_ID

@@ -1,7 +1,8 @@
 """Generated requests for quotes: the level is one more factor, and some ask for terms that few Sellers offer."""
 
 from dataclasses import replace
-from functools import cached_property
+
+from propcache.api import cached_property
 
 from conformance.apis.products.packing import INSTANT, ITEMS, PATIENT, Packer, Words
 from conformance.apis.quote.names import ASKED_LEVEL, ASKED_TERM, BUDGETARY, FIRM, NAMES

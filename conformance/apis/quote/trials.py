@@ -1,10 +1,11 @@
 """Cancelling and declining this run's own quotes, in the right states and the wrong ones. Each trial happens once."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import count
+from itertools import chain, count
 
+from conformance import lanes
 from conformance.apis.products.client import Work
 from conformance.apis.quote.client import QuoteClient, made_by_us
 from conformance.apis.quote.names import (
@@ -24,10 +25,12 @@ from conformance.apis.quote.names import (
 )
 from conformance.clients.answer import Answer
 from conformance.clients.outcomes import Blocked, Unexamined
+from conformance.clients.waiting import Wait
 from conformance.jsondata import Json, JsonObject
 from conformance.traffic.exchange import Exchange, Intent
 
 _TRIES = 3
+_RACE_SECONDS = 2
 _FIRST_TURNS = {"first decline": 400, "cancels": 410, "draft": 430, "stand-in 1": 440, "stand-in 2": 450}
 """A turn picks the due date, which keeps a request apart from the others for its case."""
 
@@ -68,6 +71,7 @@ class Trials:
     obstacles: dict[str, str] = field(default_factory=dict)
     """By operation, why a trial of it could not be made."""
     _waited_in_vain: set[str] = field(default_factory=set)
+    _made_ahead: dict[str, Work | None] = field(default_factory=dict)
 
     def early(self) -> list[Trial]:
         """Before the cases: the limits keep room for those, and while they are awaited a cancel shows if it holds."""
@@ -75,7 +79,7 @@ class Trials:
             raise self._list_the_creates()
         return [
             *self._once("first decline", DECLINE, self._decline_at_once),
-            *self._once("cancels", CANCEL, self._cancels),
+            *self._once("cancels", CANCEL, lambda turns: chain(self._cancels(turns), self._unused())),
         ]
 
     def all(self) -> list[Trial]:
@@ -140,25 +144,29 @@ class Trials:
         caught: list[JsonObject] = []
         for level in (FIRM, BUDGETARY) if self.seller.data.deferred else ():
             cases = self._cases(level)
+            ahead = [*self._cases(BUDGETARY)[:1], *cases[:1]] if level == FIRM else []
             for _ in range(1 if caught else _TRIES):
-                if not cases or not (work := self._create(cases[0], turns)):
+                if not cases or not (trial := self._catch(cases[0], turns, CANCEL, IN_PROGRESS, ahead)):
                     break
-                yield (trial := self._catch(work, CANCEL, IN_PROGRESS))
+                yield trial
                 if trial.is_decisive:
                     caught.append(cases[0])
                     break
                 if self.seller.is_pending(trial.last):
                     return  # Our wait ended, and so would the next.
                 cases = cases if trial.act or WORKING in repr(trial.last.at("/stateChange")) else cases[1:]
-        if caught and (work := self._create(caught[0], turns)):
-            yield self._catch(work, DECLINE, IN_PROGRESS)
+        if caught and (trial := self._catch(caught[0], turns, DECLINE, IN_PROGRESS)):
+            yield trial
+
+    def _unused(self) -> Iterator[Trial]:
+        yield from (Trial(each.answers, each.was_deferred) for each in self._made_ahead.values() if each)
 
     def _cancel_a_draft(self, turns: Iterator[int], early: list[Trial], works: list[Work]) -> Iterator[Trial]:
         drafted = [work.sent[NAMES.items] for work in works if any(DRAFT in repr(each.json) for each in work.answers)]
         cases = [case for case in self._cases(FIRM) if case[NAMES.items] in drafted] * self.seller.data.deferred
         is_done = any((each.act, each.was) == (CANCEL, DRAFT) for each in early)
-        if cases and not is_done and (work := self._create(cases[0], turns)):
-            yield self._catch(work, CANCEL, (DRAFT,))
+        if cases and not is_done and (trial := self._catch(cases[0], turns, CANCEL, (DRAFT,))):
+            yield trial
 
     def _in_wrong_states(self, act: str, works: list[Work]) -> Iterator[Trial]:
         right, result = CLOSES[act]
@@ -179,7 +187,7 @@ class Trials:
         lasted = {work.id: each.exchange.started - work.first.exchange.started for work, each in reversed(ended)}
         first = [each.first.exchange.started for each in trials if each.is_decisive and each.act == CANCEL][:1]
         for started in first:
-            time.sleep(max(0.0, started + 1.25 * max(lasted.values(), default=0) - time.time()))
+            lanes.pause(max(0.0, started + 1.25 * max(lasted.values(), default=0) - time.time()))
         accepted = [each for each in trials if each.act and each.answer.succeeded]
         again = [
             Trial([each.first], each.was_deferred)
@@ -199,19 +207,36 @@ class Trials:
     def _looked_at(self, work: Work) -> Work:
         return Work([work.first, self.seller.retrieve(work.id)], work.was_deferred)
 
-    def _poll(self, work: Work, states: tuple[str, ...], seconds: float) -> bool:
+    def _poll(self, work: Work, states: tuple[str, ...], wait: Wait, seconds: float) -> bool:
         """Whether it left `states` in time. Quickly at first, since a quote may be in progress for only a moment."""
-        start = time.monotonic()
         while work.last.at("/state") in states:
-            if (waited := time.monotonic() - start) >= seconds:
+            if (waited := wait.seconds) >= seconds:
                 return False
-            time.sleep(min(max(0.005, waited / 4), 5, seconds - waited))
+            wait.goes_on("a quote to move on")
+            lanes.pause(min(max(0.005, waited / 4), 5, seconds - waited))
             work.answers.append(self.seller.retrieve(work.id))
         return True
 
-    def _catch(self, work: Work, act: str, states: tuple[str, ...]) -> Trial:
-        self._poll(work, tuple(each for each in UNFINISHED if each not in states), self.seller.data.deferred_timeout)
-        return self._close(work, act, states)
+    def _catch(
+        self,
+        case: JsonObject,
+        turns: Iterator[int],
+        act: str,
+        states: tuple[str, ...],
+        ahead: Sequence[JsonObject] = (),
+    ) -> Trial | None:
+        """If the Seller is slow, the quotes for the trials `ahead` are made meanwhile, and so wait with this one."""
+        earlier, patience = tuple(each for each in UNFINISHED if each not in states), self.seller.data.deferred_timeout
+        wait = Wait("deferredTimeout", patience)
+        with lanes.hurrying(_RACE_SECONDS):
+            made = self._made_ahead.pop(repr(case), None)
+            if not (work := self._looked_at(made) if made else self._create(case, turns)):
+                return None
+            if not self._poll(work, earlier, wait, min(_RACE_SECONDS, patience)):
+                for each in (each for each in ahead if repr(each) not in self._made_ahead):
+                    self._made_ahead[repr(each)] = self._create(each, turns)
+                self._poll(work, earlier, wait, patience)
+            return self._close(work, act, states)
 
     def _close(self, work: Work, act: str, states: tuple[str, ...]) -> Trial:
         if not work.last.succeeded or work.last.at("/state") not in states:
@@ -221,6 +246,7 @@ class Trials:
             raise Blocked(f"`{act}` got no answer: {answer.exchange.failure if answer else 'it was not sent'}.")
         trial = Trial([*work.answers, answer, self.seller.retrieve(work.id)], work.was_deferred, act, len(work.answers))
         if trial.is_fitting and answer.succeeded and act not in self._waited_in_vain:
-            took_effect = self._poll(trial, CLOSES[act][0], self.seller.data.notification_timeout)
+            patience = self.seller.data.notification_timeout
+            took_effect = self._poll(trial, CLOSES[act][0], Wait("notificationTimeout", patience), patience)
             self._waited_in_vain |= set() if took_effect else {act}
         return trial

@@ -2,10 +2,10 @@
 
 import re
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import ClassVar
+from typing import ClassVar, cast
 from urllib.parse import unquote
 
 from conformance.apis.places.client import PlaceAnswer, PlaceClient
@@ -13,9 +13,9 @@ from conformance.apis.tmf674.options import Options
 from conformance.apis.tmf674.rules.sites import CREATE
 from conformance.catalogue import Standard
 from conformance.clients.answer import Answer, Ask
-from conformance.clients.outcomes import Blocked, Refused, Unexamined
+from conformance.clients.outcomes import Blocked, Unexamined
 from conformance.clients.session import Session
-from conformance.jsondata import JsonObject, copied, overlaid, steps, value_at
+from conformance.jsondata import Json, JsonObject, copied, overlaid, steps, value_at
 from conformance.probing.lists import Filter, Listing, by_attribute
 from conformance.text import fold
 from conformance.traffic.exchange import Intent
@@ -63,8 +63,15 @@ class TmfClient(PlaceClient):
     def tidy_up(self) -> None:
         with suppress(Unexamined):
             self.stored_although_refused()
-        while self._made:
-            self._remove(self._made.pop())
+        made, self._made = self._made[::-1], []
+        try:
+            ours = self._bearing_our_mark([each for each in made if each.id])
+            answers = self._send_aside([Ask("DELETE /geographicSite/{id}", each.id, fresh=True) for each in ours])
+            gone = [each for each, answer in zip(ours, answers, strict=True) if answer and answer.succeeded]
+            made = [each for each in made if each not in gone]
+        finally:
+            for name in (each.id or "with no id" for each in made):
+                self.note(f"The site {name}, marked {self.mark}, could not be deleted and remains on the server.")
 
     def stored_although_refused(self) -> list[tuple[Made, JsonObject]]:
         """Each refused create that is listed all the same, with its site. That is then removed like the others."""
@@ -114,27 +121,50 @@ class TmfClient(PlaceClient):
 
     def create(self, site: JsonObject, intent: Intent = Intent.SCRIPTED, without: str = "") -> Made:
         """With what the target says that this server demands, which need not come back. `without` is a pointer."""
+        return next(self.create_all([(site, without)], intent))
+
+    def create_all(self, sites: Sequence[tuple[JsonObject, str]], intent: Intent = Intent.SCRIPTED) -> Iterator[Made]:
+        """Each with a pointer to leave out, or none. They go together once the server has shown that it creates."""
+        if not self.data.allow_writes:
+            raise Unexamined("It creates sites, so it needs `allowWrites: true`.")
+        while sites:
+            if self._crashes >= MAX_CRASHES and not self.has_created and self._refused:
+                raise Unexamined("Every create makes the server fail, so no more were sent.")
+            batch = sites if self.has_created else sites[:1]
+            for (site, _), answer in zip(batch, self._create_together(batch, intent), strict=True):
+                if not (answer and answer.exchange.answer):
+                    self.session.stop_if_cut_short()
+                yield Made(site, self.answered([answer])[0])
+            sites = sites[len(batch) :]
+
+    def _create_together(self, sites: Sequence[tuple[JsonObject, str]], intent: Intent) -> list[PlaceAnswer | None]:
+        asks = [Ask(CREATE, body=self._body(*each), creates=True) for each in sites]
+        unclear = f"A create got no clear answer and was not repeated. A site marked {self.mark} may remain."
+        before = len(self.session.record.used)
+        try:
+            answers = cast(list[PlaceAnswer | None], self.session.send_all(self.standard, asks, intent))
+        except KeyboardInterrupt:
+            self.note(unclear)
+            received = (Made({}, self.adopt(each)) for each in self.session.record.used[before:])
+            self._made += [each for each in received if each.answer.succeeded]
+            raise
+        for each in (Made(site, answer) for (site, _), answer in zip(sites, answers, strict=True) if answer):
+            if each.answer.exchange.answer is None:
+                if not each.answer.exchange.is_refused:
+                    self.note(unclear)
+            elif each.answer.succeeded:
+                self.has_created = True
+                self._made.append(each)
+            else:
+                self._refused.append(each)
+                self._crashes += each.answer.status >= 500
+        return answers
+
+    def _body(self, site: JsonObject, without: str) -> Json:
         body = copied(overlaid(self.data.site, site))
         if without:
             del value_at(body, without.rpartition("/")[0])[steps(without)[-1]]
-        if not self.data.allow_writes:
-            raise Unexamined("It creates sites, so it needs `allowWrites: true`.")
-        if self._crashes >= MAX_CRASHES and not self.has_created and self._refused:
-            raise Unexamined("Every create makes the server fail, so no more were sent.")
-        try:
-            made = Made(site, self.send(Ask(CREATE, body=body, creates=True), intent))
-        except Refused:
-            raise
-        except (Blocked, KeyboardInterrupt):
-            self.note(f"A create got no clear answer and was not repeated. A site marked {self.mark} may remain.")
-            raise
-        if made.answer.succeeded:
-            self.has_created = True
-            self._made.append(made)
-        else:
-            self._refused.append(made)
-            self._crashes += made.answer.status >= 500
-        return made
+        return body
 
     def pages(self, **query: str) -> Iterator[PlaceAnswer]:
         """A server that holds many sites may page its list unasked."""
@@ -150,23 +180,15 @@ class TmfClient(PlaceClient):
             seen, previous = seen + len(page.sites), page.sites
         raise Blocked(f"Our own site was not within {MAX_PAGES} pages of the list. Use a server with fewer sites.")
 
-    def _remove(self, made: Made) -> None:
-        """Only what bears our mark is deleted, in case a faulty server named someone else's site."""
-        session = self.session
-        if made.id and not session.wire.stopped:
-            is_ours = self.mark in str(made.stored or made.answer.json) or self._shows_mark(self.ask_by_id(made.id))
-            asks = [Ask("DELETE /geographicSite/{id}", made.id, fresh=True)] if is_ours else []
-            if any(answer and answer.succeeded for answer in session.send_all(self.standard, asks, Intent.UNJUDGED)):
-                return
-        self.note(
-            f"The site {made.id or 'with no id'}, marked {self.mark}, could not be deleted and remains on the server."
-        )
+    def _bearing_our_mark(self, made: list[Made]) -> list[Made]:
+        """Only those are deleted, in case a faulty server named someone else's site."""
+        unsure = [each for each in made if self.mark not in str(each.stored or each.answer.json)]
+        shown = zip(unsure, self._send_aside([self.ask_by_id(each.id) for each in unsure]), strict=True)
+        foreign = [each for each, answer in shown if not (answer and self.mark in str(answer.json))]
+        return [each for each in made if each not in foreign]
 
-    def _shows_mark(self, ask: Ask) -> bool:
-        return any(
-            each and self.mark in str(each.json)
-            for each in self.session.send_all(self.standard, [ask], Intent.UNJUDGED)
-        )
+    def _send_aside(self, asks: list[Ask]) -> list[Answer | None]:
+        return self.session.send_all(self.standard, asks, Intent.UNJUDGED) if asks else []
 
 
 Client = TmfClient

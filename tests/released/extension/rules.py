@@ -1,6 +1,6 @@
+from conformance.apis.address_v7.rules.answers import STREET_TYPES, Validation
 from conformance.jsondata import ABSENT
 from conformance.rules import Finding, Findings, rule
-from conformance.rules.address_v7 import STREET_TYPES, Validation
 
 
 @rule("mef121", "X1", when=lambda validation: validation.best_match and validation.submitted_type in STREET_TYPES)

@@ -1,4 +1,4 @@
-from conformance.clients.address_v7 import AddressClient
+from conformance.apis.address_v7.client import AddressClient
 from conformance.clients.outcomes import NotApplicable
 from conformance.jsondata import JsonObject
 from conformance.plugin import requirement

@@ -1,8 +1,9 @@
 """What a Seller's validations and retrievals must keep."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Self
+
+from propcache.api import cached_property
 
 from conformance.apis.places.rules.answers import (
     ALTERNATES,

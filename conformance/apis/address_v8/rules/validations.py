@@ -1,8 +1,9 @@
 """Validating an address, at once or deferred."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Self
+
+from propcache.api import cached_property
 
 from conformance.apis.lso.states import StateMachine
 from conformance.apis.places.rules.answers import ALTERNATES, SUBMITTED, VALIDATE, matches_in

@@ -5,9 +5,9 @@ import re
 import ssl
 import uuid
 from datetime import UTC, datetime
-from functools import cached_property
 
 import httpx
+from propcache.api import cached_property
 
 from conformance.jsondata import ABSENT, Json, JsonObject
 from conformance.seller.api import Api, RefusalError, Visit, not_found

@@ -1,6 +1,6 @@
 """The addresses and sites that the Seller knows, in a form that belongs to no version of the APIs."""
 
-from functools import cached_property
+from functools import cached_property  # noqa: TID251 (the only kind that pydantic knows)
 from pathlib import Path
 
 import pycountry

@@ -4,8 +4,9 @@ import json
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import NamedTuple
+
+from propcache.api import cached_property
 
 from conformance.apis.lso.rules.paging import is_too_long
 from conformance.apis.products.lists.filters import Query

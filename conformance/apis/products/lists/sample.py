@@ -3,8 +3,9 @@
 import re
 from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
-from functools import cached_property
 from itertools import chain, zip_longest
+
+from propcache.api import cached_property
 
 from conformance.apis.products.lists.filters import Dated, Exact, ListFilter, Query, written
 from conformance.apis.products.lists.reading import LARGE_LIMIT, PAGE_SIZE, Page, Reader, Wanted
