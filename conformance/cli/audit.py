@@ -40,6 +40,7 @@ def audit(
     verbose: bool,
 ) -> None:
     """Judge a recording of traffic, as Seller or as Buyer."""
+    common.collect_garbage_rarely()
     from conformance.catalogue import standard
     from conformance.contract.products import load_products
     from conformance.files import make_folder

@@ -6,23 +6,44 @@ import sqlite3
 
 from conformance.jsondata import Json
 
+_MAX_HELD = 8 * 1024 * 1024
+_OVERHEAD = 200
+"""Roughly, the bytes that Python needs for an entry beside its text."""
+
 
 class Memory:
     def __init__(self) -> None:
-        self._database = sqlite3.connect("", check_same_thread=False)
-        self._database.execute("pragma journal_mode = off")
-        self._database.execute("create table memory (key blob primary key, value text)")
         self.flags: set[str] = set()
+        self._held: dict[tuple[str, str], str] = {}
+        self._held_size = 0
+        self._database: sqlite3.Connection | None = None
 
     def close(self) -> None:
-        self._database.close()
+        if self._database:
+            self._database.close()
 
     def recall(self, topic: str, name: str) -> Json:
+        if text := self._held.get((topic, name)):
+            return json.loads(text)
+        if self._database is None:
+            return None
         row = self._database.execute("select value from memory where key = ?", (_key(topic, name),)).fetchone()
         return row and json.loads(row[0])
 
     def remember(self, topic: str, name: str, value: Json = True) -> None:
-        self._database.execute("replace into memory values (?, ?)", (_key(topic, name), json.dumps(value)))
+        text = self._held[topic, name] = json.dumps(value)
+        self._held_size += len(name) + len(text) + _OVERHEAD
+        if self._held_size > _MAX_HELD:
+            self._spill()
+
+    def _spill(self) -> None:
+        if self._database is None:
+            self._database = sqlite3.connect("", check_same_thread=False)
+            self._database.execute("pragma journal_mode = off")
+            self._database.execute("create table memory (key blob primary key, value text)")
+        rows = sorted((_key(*key), text) for key, text in self._held.items())
+        self._database.executemany("replace into memory values (?, ?)", rows)
+        self._held, self._held_size = {}, 0
 
 
 def _key(topic: str, name: str) -> bytes:

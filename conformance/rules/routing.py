@@ -67,6 +67,12 @@ class Router:
     def _is_our_prefix(self, prefix: str, operation: Operation, request: Request) -> bool:
         if prefix in self._prefixes or operation.requester == "seller":
             return True
+        is_ours = self._fits(prefix, operation, request)
+        if is_ours and len(self._prefixes) < _MAX_PREFIXES:
+            self._prefixes.add(prefix)
+        return is_ours
+
+    def _fits(self, prefix: str, operation: Operation, request: Request) -> bool:
         if owner := standard_at(prefix):
             return owner.api == self._api
         if other_publisher(prefix, self._standard):
@@ -75,9 +81,4 @@ class Router:
             return False
         # Many APIs have some of the same paths, so under an unknown prefix it takes a fitting body to make one ours.
         names = operation.request.shape.properties if operation.request.shape else {}
-        is_ours = self._keyword in operation.path or any(
-            f'"{name}"'.encode() in (request.body or b"") for name in names
-        )
-        if is_ours and len(self._prefixes) < _MAX_PREFIXES:
-            self._prefixes.add(prefix)
-        return is_ours
+        return self._keyword in operation.path or any(f'"{name}"'.encode() in (request.body or b"") for name in names)

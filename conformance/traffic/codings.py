@@ -10,6 +10,7 @@ import zstandard
 from conformance.files import MEGABYTE
 
 MAX_BODY = 5 * MEGABYTE
+MAX_VALUES = 250_000
 _GZIP, _ZLIB, _BARE = zlib.MAX_WBITS | 16, zlib.MAX_WBITS, -zlib.MAX_WBITS
 # Every client reads `deflate` without its zlib wrapper too.
 _FORMATS = {"gzip": (_GZIP,), "x-gzip": (_GZIP,), "deflate": (_ZLIB, _BARE)}

@@ -4,6 +4,7 @@ import marshal
 import math
 import re
 import sqlite3
+import tempfile
 from collections.abc import Iterator
 from contextlib import closing
 from datetime import UTC, datetime
@@ -63,19 +64,21 @@ def _is_in_order(files: HarFiles) -> bool:
 
 
 def _sorted(numbered: Iterator[tuple[int, Json]]) -> Iterator[tuple[int, Json]]:
-    with closing(sqlite3.connect("")) as spool:
-        spool.execute("pragma journal_mode = off")
-        spool.execute("create table entries (number integer primary key, started real, entry blob)")
+    with closing(sqlite3.connect("")) as index, tempfile.TemporaryFile() as spool:
+        index.execute("pragma journal_mode = off")
+        index.execute("create table entries (number integer primary key, started real, place integer, size integer)")
         previous, rises, falls = -math.inf, False, False
         for number, raw in numbered:
             instant = _instant(raw.get("startedDateTime")) if isinstance(raw, dict) else None
             # An entry without a time stays with the one before it.
             started = previous if instant is None else instant
             rises, falls = rises or started > previous > -math.inf, falls or started < previous
-            spool.execute("insert into entries values (?, ?, ?)", (number, started, marshal.dumps(raw)))
+            entry = marshal.dumps(raw)
+            index.execute("insert into entries values (?, ?, ?, ?)", (number, started, spool.tell(), len(entry)))
+            spool.write(entry)
             previous = started
         # In a file that runs newest first, so do the entries of one instant.
         order = "started, number desc" if falls and not rises else "started, number"
-        spool.execute(f"create index by_time on entries ({order})")
-        for number, entry in spool.execute(f"select number, entry from entries order by {order}"):
-            yield number, marshal.loads(entry)
+        for number, place, size in index.execute(f"select number, place, size from entries order by {order}"):
+            spool.seek(place)
+            yield number, marshal.loads(spool.read(size))

@@ -4,11 +4,10 @@ from urllib.parse import urlencode
 
 from conformance.files import MEGABYTE
 from conformance.jsondata import Json, JsonObject
-from conformance.traffic.codings import MAX_BODY
+from conformance.traffic.codings import MAX_BODY, MAX_VALUES
 from conformance.traffic.exchange import Exchange, Headers, Intent, Message, Request, Response
 from conformance.traffic.har_bodies import Recovered, recover
 from conformance.traffic.har_files import HarFiles
-from conformance.traffic.transport import MAX_VALUES
 
 
 class UnusableEntryError(Exception):

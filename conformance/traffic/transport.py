@@ -14,11 +14,11 @@ from conformance.network.proxies import Proxy, proxy_for
 from conformance.network.trust import trusting_context
 from conformance.target.model import Target
 from conformance.traffic.codings import MAX_BODY as MAX_BODY
+from conformance.traffic.codings import MAX_VALUES as MAX_VALUES
 from conformance.traffic.codings import Decoded, decode
 from conformance.traffic.codings import inflate as inflate
 from conformance.traffic.exchange import Request, Response
 
-MAX_VALUES = 250_000
 USER_AGENT = f"{TOOL}/{__version__}"
 
 
