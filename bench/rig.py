@@ -12,8 +12,9 @@ from conformance.catalogue import standard
 from conformance.seller.app import Seller
 from conformance.traffic.server import serving
 
-MEASURED = ("mef121", "mef122", "mplify121.1", "mplify122.1", "tmf674b")
-"""The standards for which the benchmarks know what a lawful request is, and have a peer."""
+PLACES = ("mef121", "mef122", "mplify121.1", "mplify122.1", "tmf674b")
+PRODUCTS = ("mef87", "mef115", "mef116")
+MEASURED = (*PLACES, *PRODUCTS)
 
 
 @dataclass

@@ -30,6 +30,7 @@ HOMES = {
     "traffic.listener": "apis.lso.listener",
     # These still exist, and call `keep`.
     "clients.answer": _PLACE_RULES,
+    "clients.base": "clients.sending clients.reporting",
     "plugin.plan": "traffic.transport",
     "plugin.selection": "files",
     "plugin.setup": "errors",

@@ -8,6 +8,7 @@ from harness import ADDRESS_V7, CORK
 
 from conformance.catalogue import standard, standard_ids
 from conformance.grading.audit import audit
+from conformance.rules.memory import Memory
 from conformance.traffic.har_stream import har_entries
 
 JSON = [{"name": "content-type", "value": "application/json"}]
@@ -209,3 +210,16 @@ def test_a_bad_file_is_refused_and_no_report_is_written(bench, words):
     outcome = audited(bench, BAD_FILES[words]())
     assert outcome.code == 2 and words in outcome.text and "in.har" in outcome.text
     assert not (outcome.folder / "report.json").exists()
+
+
+def test_what_rules_remember_survives_a_spill_to_disk(monkeypatch):
+    monkeypatch.setattr("conformance.rules.memory._MAX_HELD", 1000)
+    memory = Memory()
+    for number in (*range(12), 3):
+        memory.remember("topic", str(number), {"earlier": memory.recall("topic", str(number))})
+    assert [memory.recall("topic", name) for name in ("0", "3", "12")] == [
+        {"earlier": None},
+        {"earlier": {"earlier": None}},
+        None,
+    ]
+    memory.close()

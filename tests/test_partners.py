@@ -2,9 +2,16 @@
 
 import asyncio
 import json
+import os
+import pty
+import re
 import signal
 import socket
+import subprocess
 import threading
+from contextlib import suppress
+
+from harness import COMMAND
 
 
 def write_all(bench, **targets):
@@ -66,3 +73,17 @@ def test_a_run_says_what_it_waits_for(bench, monkeypatch):
     monkeypatch.setattr("conformance.clients.waiting.FIRST_NOTICE", 0)
     outcome = bench.run(bench.seller("mplify121.1"), "--only", "UC2")
     assert "deferred validation" in outcome.text and "s of at most 60 s (`deferredTimeout`)." in outcome.text
+
+
+def test_a_terminal_keeps_a_line_for_each_partner(bench):
+    files = write_all(bench, north=bench.seller("mef122"), south=bench.seller("mef122"))
+    ours, theirs = pty.openpty()
+    command = [*COMMAND, "run", *map(str, files), "--fuzz", "0"]
+    with subprocess.Popen(command, stdout=theirs, stderr=theirs, env=os.environ | {"TERM": "xterm"}) as process:
+        os.close(theirs)
+        shown = b""
+        with suppress(OSError):  # How Linux ends a terminal.
+            while more := os.read(ours, 65536):
+                shown += more
+    os.close(ours)
+    assert process.returncode == 0 and re.search(rb"\[north\] [^\n]*\n\[south\] ", shown)

@@ -111,7 +111,7 @@ def _replacing(replacement, *, only_echoes=False):
         if only_echoes and value_at(answered.original, pointer_to(("body", *keys))) != value:
             return None
         new = replacement(corruption, value)
-        if new is value:
+        if new is value or (only_echoes and new is ABSENT and keys[0] in answered.may_omit):
             return None
         holder, keys = [copy.deepcopy(answered.body)], (0, *keys)
         parent = reduce(getitem, keys[:-1], holder)

@@ -22,6 +22,8 @@ class Law:
         # The representations in the target's cases are the agreed ones.
         cases = json.dumps(target["standards"][self._standard_id])
         self._forbidden |= {name for name in _REPRESENTATIONS if name not in cases}
+        # An inventory may ignore it, and its answer is not judged for what is missing.
+        self._forbidden |= {"fields"} if self._standard_id == "mef116" else set()
         self.values = self._values(target)
         """By attribute, the only values that a witness may use: those where filler would be unlawful or senseless."""
 

@@ -22,6 +22,7 @@ class Answered:
     body: object
     judged_entries: list | None
     """The indexes in a list that may be held against the Seller, where not all may."""
+    may_omit: list
 
     def __str__(self):
         return f"{self.operation.replace('{id}', self.resource_id)} {self.status}"
@@ -60,7 +61,8 @@ class Observer:
             own = [index for index, entry in enumerate(body) if entry.get("id") in self._made_by]
         subject = original if is_poll else request
         headers = dict(response.headers)
-        return Answered(operation.key, resource_id, subject, original, response.status, headers, body, own)
+        may_omit = self._scope.may_omit(subject, response.status, body)
+        return Answered(operation.key, resource_id, subject, original, response.status, headers, body, own, may_omit)
 
     def _route(self, message):
         base_path, path = self._scope.base_path, message.parts.path

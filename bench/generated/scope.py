@@ -39,7 +39,13 @@ class Scope:
         source = (is_retrieval(operation) and self.creator_of(operation)) or operation
         if self.judges_only_own:
             return source if source.request.shape else None
-        return source if self.standard.echo and source is self.case_operation else None
+        return source if (self.standard.echo or self.standard.case_creates) and source is self.case_operation else None
+
+    def may_omit(self, request, status, body):
+        """The top-level attributes whose echo this answer may leave out."""
+        if self.standard.id == "mef87" and status == 201 and body.get("state") == "acknowledged":
+            return list(body)
+        return ["requestedQuoteCompletionDate"] if request.get("body", {}).get("instantSyncQuote") else []
 
     def request_shape(self, operation):
         """A request as one object, `{"query": ..., "body": ...}`, so that one kind of path serves both."""

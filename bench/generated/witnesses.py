@@ -8,7 +8,7 @@ from urllib.parse import quote, urlencode
 from bench.generated.builder import Builder
 from bench.generated.conditions import conditions_on
 from bench.generated.faults import wrapped
-from bench.generated.law import Law
+from bench.generated.product_law import law_for
 from conformance.jsondata import steps, walk
 from conformance.seller.app import Seller
 from conformance.traffic.exchange import Request
@@ -23,7 +23,7 @@ class WitnessSearch:
     def __init__(self, scope):
         self._scope = scope
         target = Seller().target(_ORIGIN, [scope.standard])
-        self._law = Law(scope, target)
+        self._law = law_for(scope, target)
         self.conditions = {each: list(conditions_on(scope.request_shape(each))) for each in scope.operations.values()}
         entry = target["standards"][scope.standard.id]
         cases = [self._request_with(case) for kind in scope.standard.cases for case in entry.get(kind, [])]

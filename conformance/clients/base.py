@@ -1,37 +1,31 @@
-"""The client that every API's own builds on."""
+"""The client that every API's own builds on: what an API declares, each with a default."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import ClassVar, Generic, cast
+from typing import ClassVar
 
 from propcache.api import cached_property
-from typing_extensions import TypeVar
 
+from conformance.aliases import keep
 from conformance.catalogue import Standard
 from conformance.clients.answer import Answer, Ask
-from conformance.clients.outcomes import Blocked, Breach, Failure, Refused, Unexamined
+from conformance.clients.reporting import Reporting
+from conformance.clients.sending import A as A
 from conformance.clients.session import Session
 from conformance.contract.model import Shape
 from conformance.contract.validate import validator
 from conformance.jsondata import Json, JsonObject, steps
-from conformance.report.depth import Probed
-from conformance.report.model import PathStep
 from conformance.rules.call import body_is_valid
-from conformance.rules.judge import ADVISORY
 from conformance.target.cases import case_shape
 from conformance.target.model import PARTIES
 from conformance.traffic.exchange import Exchange, Intent
-
-A = TypeVar("A", bound=Answer, default=Answer, covariant=True)
 
 NEVER_ADDED = ("@schemaLocation", "href", *PARTIES)
 MAX_RETRIEVALS = 10
 """For each case: enough to reach beyond the first results, without walking a partner's whole database."""
 
 
-class ApiClient(Generic[A]):
-    answer_type: ClassVar[type[Answer]] = Answer
+class ApiClient(Reporting[A]):
     seed_kinds: ClassVar[tuple[str, ...]] = ()
     """The kinds of case that generated ones start from. By default, every kind."""
     samples: ClassVar[list[JsonObject]] = [{}]
@@ -45,43 +39,7 @@ class ApiClient(Generic[A]):
     unknown_ids = ("7c0f3e52-91ab-4d6e-8f27-5b3a0c9d14e8", "no-such-id-4eaff88fcc")
     """A Seller may treat an id of the usual form differently from one that is plainly foreign."""
 
-    def __init__(self, session: Session, standard: Standard) -> None:
-        self.session = session
-        self.standard = standard
-        self.data = session.target.data_for(standard)
-        self.terms = session.judge_of(standard).terms
-        self.contract = session.judge_of(standard).contract
-
-    # Sending
-
-    def send(self, ask: Ask, intent: Intent = Intent.SCRIPTED) -> A:
-        return self.send_all([ask], intent)[0]
-
-    def send_all(self, asks: Sequence[Ask], intent: Intent = Intent.SCRIPTED) -> list[A]:
-        """Concurrently. If one gets no answer, the scenario's rows are left untested."""
-        return self.answered(self._attempt_all(asks, intent))
-
-    def answered(self, answers: Sequence[A | None]) -> list[A]:
-        for answer in answers:
-            if answer and answer.exchange.is_refused:
-                raise Refused(f"A request got {answer.exchange.failure}.")
-            if answer is None or answer.exchange.answer is None:
-                raise Blocked(f"A request got no answer: {answer.exchange.failure if answer else 'it was not sent'}.")
-        return [answer for answer in answers if answer]
-
-    def try_all(self, asks: Sequence[Ask], intent: Intent) -> list[A | None]:
-        """For requests that may go unanswered without spoiling anything. None for one unsent or refused."""
-        return [None if each and each.exchange.is_refused else each for each in self._attempt_all(asks, intent)]
-
-    def _attempt_all(self, asks: Sequence[Ask], intent: Intent) -> list[A | None]:
-        answers = self.session.send_all(self.standard, asks, intent)
-        if any(answer is None or answer.exchange.answer is None for answer in answers):
-            self.session.stop_if_cut_short()
-        return cast(list[A | None], answers)
-
-    def adopt(self, exchange: Exchange) -> A:
-        """Count an exchange for this scenario: an event, or one that an earlier scenario sent."""
-        return cast(A, self.session.adopt(self.standard, exchange))
+    # Asking
 
     def ask_for(self, case: JsonObject, **query: str) -> Ask:
         """The request that carries a case."""
@@ -144,67 +102,6 @@ class ApiClient(Generic[A]):
     def options_shown_by(self, answer: Answer) -> JsonObject:
         """What a target must say of a Seller that answers a case so."""
         return {}
-
-    # Reporting
-
-    @contextmanager
-    def checking(self, *rows: str) -> Iterator[None]:
-        """A part of a scenario that stands for `rows` alone. The scenario goes on, whatever becomes of it."""
-        ids = self._own_numbers(rows)
-        try:
-            yield
-        except (AssertionError, Unexamined) as outcome:
-            self.session.record.settle(self.standard.id, ids, outcome)
-        else:
-            self.session.record.settle(self.standard.id, ids, None)
-
-    @contextmanager
-    def advising(self) -> Iterator[None]:
-        """A part of a scenario whose unmet expectations are advisories."""
-        try:
-            yield
-        except Breach as breach:
-            self.advise(breach)
-
-    def advise(self, breach: Breach) -> None:
-        for each in (breach, *breach.others):
-            self.session.record.failures.append(Failure(self.standard.id, ADVISORY, each.finding, each.exchange))
-
-    @contextmanager
-    def holding(self, *rows: str) -> Iterator[None]:
-        """A part of a scenario that can fail `rows` and never passes them. The scenario goes on."""
-        try:
-            yield
-        except Breach as breach:
-            self.hold([breach], *rows)
-
-    def hold(self, breaches: Iterable[Breach], *rows: str) -> None:
-        for breach in breaches:
-            self.session.record.settle(self.standard.id, self._own_numbers(rows), breach)
-
-    def _own_numbers(self, rows: Iterable[str]) -> list[str]:
-        numbering = self.standard.follows or self.standard.id
-        return [row.id for name in rows for row in self.standard.rows_for(numbering, name)]
-
-    @property
-    def depth(self) -> Probed:
-        return self.session.record.probed.setdefault(self.standard.id, Probed())
-
-    def leave_to_the_rules(self) -> None:
-        """For a scenario that expects only that no rule is broken. Its rows pass where a rule examined them."""
-        record = self.session.record
-        record.is_left_to_rules = True
-        if not record.used:
-            raise Unexamined("There was nothing to send.")
-        assert not record.rule_failures
-
-    def note(self, text: str) -> None:
-        self.session.record.notes.append(text)
-
-    def step(self, action: str, outcome: str, answer: Answer | None = None, *, adds_up: bool = True) -> None:
-        """One step on a Buyer's path through several APIs, for the report."""
-        step = PathStep(standard=self.standard.id, action=action, outcome=outcome, adds_up=adds_up)
-        self.session.record.steps.append((step, answer.exchange if answer else None))
 
     # What generated requests may hold
 
@@ -309,3 +206,6 @@ def client_for(session: Session, standard: Standard) -> ApiClient:
     """The `Client` in the API's folder, or the plain client if it needs none of its own."""
     kind: type[ApiClient] = getattr(standard.part("client"), "Client", ApiClient)
     return kind(session, standard)
+
+
+keep(__name__)

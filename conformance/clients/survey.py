@@ -1,4 +1,4 @@
-"""Which APIs, versions and interface answer at a URL."""
+"""Which APIs, versions and interface answer at a URL. For programs that import it: `init` uses `onboarding`."""
 
 from dataclasses import dataclass
 from pathlib import Path

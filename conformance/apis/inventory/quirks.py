@@ -42,6 +42,12 @@ fault(
 )
 fault("filter-required", "R11", "A list needs a filter.", when(_is_unfiltered, error(400, "invalidQuery")), LISTED)
 fault("no-match-404", "R12", "A list that finds nothing gets 404.", when(has("", []), error(404, "notFound")))
+fault(
+    "no-match-in-one-status-404",
+    "R12",
+    "A list of cancelled products that finds nothing gets 404.",
+    when(lambda visit: visit.query.get("status") == "cancelled" and visit.body == [], error(404, "notFound")),
+)
 fault("no-match-422", "R12", "A list that finds nothing gets 422.", when(has("", []), error(422, "otherIssue")))
 fault("listed-without-account", "R13", "List entries lack billingAccount.", drop("/*/billingAccount"))
 fault(

@@ -9,8 +9,9 @@ from conformance.apis.lso.options import DeferralOptions
 from conformance.apis.lso.states import StateMachine
 from conformance.catalogue import Standard
 from conformance.clients.answer import Ask
-from conformance.clients.base import A, ApiClient
+from conformance.clients.base import ApiClient
 from conformance.clients.outcomes import Blocked, NotApplicable
+from conformance.clients.sending import A
 from conformance.clients.session import Session
 from conformance.clients.waiting import Wait
 from conformance.text import counted

@@ -8,8 +8,9 @@ from conformance.apis.lso.options import DeferralOptions
 from conformance.apis.lso.rules.hub import SUBSCRIBE, UNSUBSCRIBE
 from conformance.catalogue import Standard
 from conformance.clients.answer import Ask
-from conformance.clients.base import A, ApiClient
+from conformance.clients.base import ApiClient
 from conformance.clients.outcomes import Blocked, Refused
+from conformance.clients.sending import A
 from conformance.clients.session import Session
 from conformance.errors import InputError
 from conformance.target.urls import is_loopback

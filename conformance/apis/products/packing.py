@@ -148,8 +148,8 @@ class Packer:
                 elif choice == EMPTY:
                     holder.setdefault(key, [])
                 elif choice == TWO:
-                    holder[key] = self._two(
-                        shape, holder.get(key, []), text, model if key == CONTACTS else {}, key != name
+                    holder[key] = self._several(
+                        shape, holder.get(key, []), text, model if key == CONTACTS else {}, key != name, turn
                     )
                 elif choice == SET:
                     # One value for the run gives the list a set that nobody else changes.
@@ -189,12 +189,34 @@ class Packer:
                 whole[names.items] += case[names.items]
         return dict(whole)
 
-    def _two(self, shape: Shape, given: list[Json], text: Callable[[], str], model: JsonObject, in_item: bool) -> Json:
-        """The entries that the case has, with every slot filled, and one more of the same role."""
+    def _several(
+        self, shape: Shape, given: list[Json], text: Callable[[], str], model: JsonObject, in_item: bool, turn: int
+    ) -> Json:
+        """The case's entries and one more of the same role, with every slot filled. Sparse contacts go between."""
         source = given[0] if given else model | ({"role": self.client.names.item_role} if model and in_item else {})
         kept = {name: source[name] for name in _REACHES_A_PERSON if model and name in source}
-        entries = [*given, *[kept] * max(2 - len(given), 1)]
-        return [overlaid(self._filled(shape.items or Shape(), text), entry) for entry in entries]
+        entry = shape.items or Shape()
+        *full, last = (overlaid(self._filled(entry, text), each) for each in (*(given or [kept]), kept))
+        sparse = [overlaid(self._sparse(entry, text, depth, turn), kept) for depth in (2, turn % 2) if model]
+        return [*full, *sparse, last]
+
+    def _sparse(self, shape: Shape, text: Callable[[], str], depth: int, turn: int) -> Json:
+        """What is required, and optional objects down to `depth`. None is empty: a Seller might drop that."""
+        tag, shape = next(iter(shape.variants.items()), (shape.name, shape))
+        optional = {
+            name: each for name, each in shape.properties.items() if name not in (*NEVER_ADDED, *shape.required)
+        }
+        texts = [name for name, each in optional.items() if each.type == "string"]
+        needed = shape.required or texts[turn % max(len(texts), 1) :][:1]
+        return (
+            {name: tag if name == "@type" else self._filled(shape.properties[name], text) for name in needed}
+            | {name: [] for name, each in optional.items() if each.items}
+            | {
+                name: self._sparse(each, text, depth - 1, turn)
+                for name, each in optional.items()
+                if depth and (each.properties or each.variants)
+            }
+        )
 
     def _filled(self, shape: Shape, text: Callable[[], str]) -> Json:
         tag, shape = next(iter(shape.variants.items()), (shape.name, shape))

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, TypeVar
 
 from conformance import lanes
+from conformance.apis.lso.rules.hub import UNSUBSCRIBE
 from conformance.apis.products.client import ItemsClient, Work
 from conformance.apis.products.gate import NO_WRITES
 from conformance.clients.answer import Answer, Ask
@@ -129,6 +130,9 @@ class Watch:
             each.saw = [work.id for work in self.works]
             if isinstance(each.made.at("/id"), str):
                 each.removed = self.seller.unsubscribe(each.made.at("/id"))
+                if each.name == PLAIN and each.removed.succeeded:
+                    # The only way to see the hub's 404.
+                    self.seller.try_all([Ask(UNSUBSCRIBE, each.made.at("/id"), fresh=True)], Intent.GENERATED)
 
     def _grace(self) -> float:
         """The wait for an event that should not come: as long as those took that should."""

@@ -72,13 +72,15 @@ class QuoteClient(ItemsClient):
 
     # Cancelling and declining
 
-    def close(self, act: str, create: Exchange, intent: Intent = Intent.SCRIPTED) -> Answer | None:
+    def close(
+        self, act: str, create: Exchange, intent: Intent = Intent.SCRIPTED, *, with_reason: bool = True
+    ) -> Answer | None:
         """It takes the create, and no id, so that only a quote of this run can be closed. None if nothing was sent."""
         if not (name := made_by_us(create)):
             return None
 
         def post(operation: str) -> Answer | None:
-            ask = Ask(operation, body={"quoteId": name, "reason": _REASON}, creates=True)
+            ask = Ask(operation, body={"quoteId": name} | ({"reason": _REASON} if with_reason else {}), creates=True)
             return self.session.send_all(self.standard, [ask], intent)[0]
 
         if act == CANCEL or self._declines_at:

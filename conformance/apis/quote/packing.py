@@ -1,16 +1,18 @@
 """Generated requests for quotes: the level is one more factor, and some ask for terms that few Sellers offer."""
 
 from dataclasses import replace
+from itertools import cycle
 
 from propcache.api import cached_property
 
-from conformance.apis.products.packing import INSTANT, ITEMS, PATIENT, Packer, Words
+from conformance.apis.products.packing import AS_GIVEN, INSTANT, ITEMS, PATIENT, TEXT, Packer, Words
 from conformance.apis.quote.names import ASKED_LEVEL, ASKED_TERM, BUDGETARY, FIRM, NAMES
 from conformance.clients.answer import Ask
-from conformance.jsondata import JsonObject
-from conformance.probing.pairs import Factors, Row
+from conformance.contract.model import Shape
+from conformance.jsondata import JsonObject, walk
+from conformance.probing.pairs import SET, Factors, Row
 
-_FIRST_TERM = "first term"
+_FIRST_TERM, _EVERY_UNIT = "first term", "every unit"
 
 
 def _term(months: int, action: str) -> JsonObject:
@@ -58,13 +60,28 @@ class QuotePacker(Packer):
         levels = [self.fullest("match", mode) | level for level in others for mode in (INSTANT, PATIENT)]
         return [*rows[:2], *terms, *levels, *rows[2:]]
 
+    def sweep(self) -> list[Row]:
+        """One more request has an item for each unit of time."""
+        rows = super().sweep()
+        return [*rows, rows[0] | {TEXT: AS_GIVEN, _EVERY_UNIT: SET}] if self._leading else rows
+
+    @cached_property
+    def _units(self) -> list[str]:
+        term = (self.client.case_shape.properties[NAMES.items].items or Shape()).properties[ASKED_TERM]
+        return list(term.properties["duration"].properties["units"].constraints["enum"])
+
     def _cases(self, row: Row) -> list[JsonObject]:
         first, *others = super()._cases(row)
         level = row[ASKED_LEVEL]
-        return [(self._leading[level] if row[ITEMS].startswith("match") else first) | {ASKED_LEVEL: level}, *others]
+        first = (self._leading[level] if row[ITEMS].startswith("match") else first) | {ASKED_LEVEL: level}
+        return [first] * -(-len(self._units) // len(first[NAMES.items])) if _EVERY_UNIT in row else [first, *others]
 
     def ask(self, row: Row, turn: int, words: Words | None = None) -> Ask:
         ask = super().ask(row, turn, words)
+        for item, unit in zip(ask.body[NAMES.items], cycle(self._units) if _EVERY_UNIT in row else (), strict=False):
+            for _, node in walk({name: each for name, each in item.items() if name != "product"}):
+                if isinstance(node, dict) and "units" in node:
+                    node["units"] = unit
         if _FIRST_TERM not in row:
             return ask
         items = [

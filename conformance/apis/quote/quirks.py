@@ -4,6 +4,7 @@ from conformance.apis.products.names import CONTACTS
 from conformance.apis.quote.names import (
     ACKNOWLEDGED,
     ALTERNATE,
+    ASKED_INTERVAL,
     ASKED_LEVEL,
     BUDGETARY,
     CANCELLED,
@@ -84,6 +85,22 @@ _answer(
     "A deferred quote loses its second item's notes.",
     when(_DEFERRED, drop(f"{SECOND}/note")),
     RETRIEVED,
+)
+_answer(
+    "business-days-made-calendar-days",
+    "R13 R26",
+    "A requested interval in business days comes back in calendar days.",
+    change(f"{ITEM}/{ASKED_INTERVAL}/units", lambda units: "calendarDays" if units == "businessDays" else units),
+)
+_answer(
+    "address-without-postcode-dropped",
+    "R13 R26",
+    "A contact's postal address is left out when it has no postcode.",
+    lambda visit: [
+        contact.pop("postalAddress")
+        for contact in visit.body.get(CONTACTS, ())
+        if "postcode" not in contact.get("postalAddress", ["postcode"])
+    ],
 )
 _answer("deal-dropped", "R13 R26", "An item's dealReference is left out.", drop("/quoteItem/0/dealReference"))
 fault(
@@ -183,6 +200,14 @@ fault("second-item-not-notified", "CR4", "Only the first item's changes are noti
 fault("cancel-not-notified", "CR4", "A cancel is notified for the items alone.", notificationTimeout=_WAIT)
 fault("notifies-after-unsubscribing", "CR5", "A removed subscription still gets events.")
 fault("selective-outlives-removal", "CR5", "A removed subscription still gets events if it had a query.")
+fault("unknown-subscription-bare-404", "R9", "The hub's 404 has no code.", drop("/code"), "DELETE .* 404")
+fault(
+    "bare-refusal-without-reason",
+    "R9",
+    "A cancel with no reason, in the wrong state, gets a 422 that is not a list.",
+    when(lambda visit: "reason" not in visit.sent, reply(422, {"code": "otherIssue", "reason": "Too late."})),
+    "POST /cancelQuote 422",
+)
 fault("unsubscribe-200", "UC6", "Unsubscribing gets 200 and a body.", reply(200, {}), "DELETE .* 204")
 fault("other-listener-path", "UC7", "Events go to another path under the callback.")
 

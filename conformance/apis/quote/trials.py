@@ -9,6 +9,7 @@ from conformance import lanes
 from conformance.apis.products.client import Work
 from conformance.apis.quote.client import QuoteClient, made_by_us
 from conformance.apis.quote.names import (
+    ANSWERED,
     APPROVED,
     ASKED_LEVEL,
     BUDGETARY,
@@ -241,7 +242,8 @@ class Trials:
     def _close(self, work: Work, act: str, states: tuple[str, ...]) -> Trial:
         if not work.last.succeeded or work.last.at("/state") not in states:
             return Trial(work.answers, work.was_deferred)
-        answer = self.seller.close(act, work.first.exchange)
+        # The reason is optional. It is left out only where a refusal is right anyway.
+        answer = self.seller.close(act, work.first.exchange, with_reason=work.last.at("/state") != ANSWERED)
         if answer is None or answer.exchange.answer is None:
             raise Blocked(f"`{act}` got no answer: {answer.exchange.failure if answer else 'it was not sent'}.")
         trial = Trial([*work.answers, answer, self.seller.retrieve(work.id)], work.was_deferred, act, len(work.answers))

@@ -69,6 +69,9 @@ class Queries:
                 misses = [value for value in others if each.fits(entry, value) is False]
                 yield from ({each.name: value} for value in start if value in misses)
             yield from (self._own(entry, _FAR) | {each.name: value} for value in misses[:1])
+        # Every enumerated value meets every other filter, and an empty list, although no entry may have it.
+        own = {name: self._own(entry, _FAR)[name] for name, entry in self._models.items()}
+        yield from (own | {each.name: value} for each in self._exact for value in each.choices if own)
 
     def every_pair(self, client: ApiClient) -> list[Wanted]:
         """A covering array over the filters and paging, which is counted for the report's depth."""
