@@ -169,7 +169,9 @@ def test_a_recordings_credentials_are_not_shown(bench):
     assert outcome.code == 1 and "-0123" not in outcome.everything()
 
 
-def test_memory_does_not_grow_with_the_file(bench):
+def test_memory_does_not_grow_with_the_file(bench, monkeypatch):
+    monkeypatch.setattr("conformance.rules.memory._MAX_HELD", 50_000)  # In step with these small files.
+
     def peak(count):
         entries = (
             entry(ANSWER | {"bestMatchGeographicAddress": CORK | {"id": f"a-{n}", "city": n}}) for n in range(count)

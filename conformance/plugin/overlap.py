@@ -49,9 +49,10 @@ class Overlap:
         def jobs() -> Iterator[Callable[[], None]]:
             """The first probes take turns, so that a dead Seller is given up before every API has waited for it."""
             for api, lane in by_api.items():
-                self._session.record.scenario = lane[0][0].name
-                with suppress(Exception):  # The first scenario meets it again, and reports it.
-                    self._execution.meet(lane[0][1].standard)
+                for item, subject in lane:
+                    self._session.record.scenario = item.name
+                    with suppress(Exception):  # The scenario meets it again, and reports it.
+                        self._execution.meet(subject.standard)
                 yield partial(self._run, lane, self._session.take_record(), records[api])
 
         try:
