@@ -5,6 +5,7 @@ import os
 import platform
 import sys
 import tempfile
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
@@ -27,7 +28,9 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("official", type=Path, help="a folder written by `lso-conformance spec fetch`")
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(BENCHMARKS)}; by default all")
+    parser.add_argument("--sample", type=int, metavar="N", help="in `detection`, faults a standard for Schemathesis")
     arguments = parser.parse_args()
+    benchmarks = BENCHMARKS | {"detection": partial(detection.beside_the_peers, sample=arguments.sample)}
     if not (arguments.official / "mef121.sonata.yaml").is_file() or set(arguments.names) - set(BENCHMARKS):
         parser.error(f"give a folder written by `lso-conformance spec fetch`, and names from: {', '.join(BENCHMARKS)}")
     # Without cached bytecode pytest's start-up doubles, which would flatter us.
@@ -38,7 +41,7 @@ def main():
     for name in arguments.names or BENCHMARKS:
         print(f"\n## {name}\n", flush=True)
         with tempfile.TemporaryDirectory() as folder:
-            met.append(BENCHMARKS[name](arguments.official.resolve(), Path(folder)))
+            met.append(benchmarks[name](arguments.official.resolve(), Path(folder)))
         print(f"\nGoal {'met' if met[-1] else 'MISSED'}.", flush=True)
     sys.exit(0 if all(met) else 1)
 

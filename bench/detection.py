@@ -3,80 +3,82 @@
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from itertools import cycle
 from pathlib import Path
+from random import Random
 
 from bench.peers import openapi_core_objects, schemathesis_run
-from bench.rig import MEASURED, our_output, our_run, print_table, running_seller
-from conformance.catalogue import standard
-from conformance.seller.quirks import ADVISORY, UNTESTED, all_quirks, quirks_named
+from bench.rig import MEASURED, our_output, print_table, run_in_this_process, running_seller
+from conformance.seller.quirks import ADVISORY, UNTESTED, all_quirks
 
 SEEDS = range(1, 21)
 
 
-def failed_rows(folder):
-    (result,) = our_output(folder, "report.json")["standards"]
-    return {row["id"] for row in result["requirements"] if row["status"] == "fail"}
+def planted(standard_id):
+    return [each for each in all_quirks() if each.standard == standard_id and not {ADVISORY, UNTESTED} & set(each.rows)]
 
 
-def trial(official, parent, case):
-    """Our failed rows, Schemathesis's failures, and whether openapi-core objects (None: it cannot read Swagger 2)."""
-    standard_id, names, seed = case
-    folder = Path(tempfile.mkdtemp(dir=parent))
-    with running_seller(standard_id, quirks_named(*names)) as (target, _):
-        our_run(target, folder, "--seed", seed)
+def _quirks(standard_id, name):
+    """By name, since a quirk cannot be sent to another process."""
+    return [each for each in planted(standard_id) if each.name == name]
+
+
+def our_trial(official, parent, standard_id, name, seed):
+    """Whether we fail the quirk's rows, or any for a variation, and whether openapi-core objects, if it is asked."""
+    (quirk,) = _quirks(standard_id, name)
+    with tempfile.TemporaryDirectory(dir=parent) as made, running_seller(standard_id, [quirk]) as (target, _):
+        run_in_this_process(target, folder := Path(made), seed)
+        (result,) = our_output(folder, "report.json")["standards"]
         entries = our_output(folder, "traffic.har")["log"]["entries"]
-        objects = None if standard_id == "tmf674b" else openapi_core_objects(official, standard_id, entries)
-        return failed_rows(folder), schemathesis_run(official, target, folder, seed)[1], objects
+    failed = {row["id"] for row in result["requirements"] if row["status"] == "fail"}
+    # It cannot read Swagger 2.
+    objects = openapi_core_objects(official, standard_id, entries) if official and standard_id != "tmf674b" else None
+    return bool(failed) and set(quirk.rows) <= failed, objects
 
 
-def beside_the_peers(official, folder):
-    quirks = [quirk for quirk in all_quirks() if not {ADVISORY, UNTESTED} & set(quirk.rows)]
+def schemathesis_trial(official, parent, standard_id, name, seed=1):
+    with running_seller(standard_id, _quirks(standard_id, name)) as (target, _):
+        return schemathesis_run(official, target, Path(tempfile.mkdtemp(dir=parent)), seed)[1]
+
+
+def beside_the_peers(official, folder, sample=None):
+    """With `sample`, Schemathesis gets only so many faults of each standard, and a third as many variations."""
     rows, is_perfect = [], True
     with ProcessPoolExecutor() as pool:
-        for known in map(standard, MEASURED):
-            own = [quirk for quirk in quirks if quirk.standard == known.id]
-            cases = [(known.id, [], seed) for seed in (1, 2, 3)] + [(known.id, [quirk.full_name], 1) for quirk in own]
-            results = list(pool.map(partial(trial, official, folder), cases))
+        for standard_id in MEASURED:
+            ours, theirs = (partial(each, official, folder, standard_id) for each in (our_trial, schemathesis_trial))
+            faultless = pool.map(theirs, [""] * 3, (1, 2, 3))
+            trials = []
+            for is_fault in (True, False):
+                names = [each.name for each in planted(standard_id) if bool(each.rows) == is_fault]
+                size = min(sample // (1 if is_fault else 3), len(names)) if sample else len(names)
+                fuzzed = pool.map(theirs, Random(1).sample(names, size))
+                trials.append((is_fault, names, fuzzed, pool.map(ours, names, cycle(SEEDS))))
             # Schemathesis objects to the faultless Seller too, so only what it says beyond that counts.
-            usual = set().union(*(failures for _, failures, _ in results[:3]))
-            for kind, is_fault in (("faults caught", True), ("variations flagged", False)):
-                trials = [
-                    (quirk, *result)
-                    for quirk, result in zip(own, results[3:], strict=True)
-                    if bool(quirk.rows) == is_fault
-                ]
-                ours = sum(set(quirk.rows) <= failed and bool(failed) for quirk, failed, _, _ in trials)
-                fuzzer = sum(bool(failures - usual) for _, _, failures, _ in trials)
-                validator = "n/a" if trials[0][3] is None else sum(objects for *_, objects in trials)
-                rows.append((known.id, kind, len(trials), ours, fuzzer, validator))
-                is_perfect &= ours == len(trials) * is_fault
-            titles = sorted({title for _, title in usual})
-            print(f"{known.id}, faultless: Schemathesis {titles}; openapi-core objects: {results[0][2]}", flush=True)
+            usual = set().union(*faultless)
+            print(f"{standard_id}, faultless: Schemathesis says {sorted({title for _, title in usual})}", flush=True)
+            row = [f"`{standard_id}`"]
+            for is_fault, names, fuzzed, results in trials:
+                (failed, objects), news = zip(*results, strict=True), [bool(each - usual) for each in fuzzed]
+                row += [len(names), sum(failed), f"{sum(news)} of {len(news)}", "" if None in objects else sum(objects)]
+                for name in (name for name, each in zip(names, failed, strict=True) if each != is_fault):
+                    print(f"- {'Missed' if is_fault else 'Flagged'}: {standard_id}:{name}")
+                    is_perfect = False
+            rows.append(row)
     print()
-    print_table(("Standard", "", "Of", "Ours", "Schemathesis", "openapi-core"), *rows)
+    peers = ("Schemathesis", "openapi-core")
+    print_table(("Standard", "Faults", "We catch", *peers, "Legal variations", "We flag", *peers), *rows)
     return is_perfect
 
 
-def seeds_that_catch(parent, name):
-    (quirk,) = quirks_named(name)
-    folder = Path(tempfile.mkdtemp(dir=parent))
-    with running_seller("mef121", [quirk]) as (target, _):
-        return sum(
-            our_run(target, folder, "--seed", seed).code in (0, 1) and set(quirk.rows) <= failed_rows(folder)
-            for seed in SEEDS
-        )
-
-
 def over_seeds(official, folder):
-    names = [
-        quirk.full_name
-        for quirk in all_quirks()
-        if quirk.standard == "mef121" and quirk.rows and not {ADVISORY, UNTESTED} & set(quirk.rows)
-    ]
+    names = [each.name for each in planted("mef121") if each.rows]
+    runs = [(name, seed) for seed in SEEDS for name in names]
     with ProcessPoolExecutor() as pool:
-        caught = sum(pool.map(partial(seeds_that_catch, folder), names))
+        results = pool.map(partial(our_trial, None, folder, "mef121"), *zip(*runs, strict=True), chunksize=len(names))
+        caught = sum(is_caught for is_caught, _ in results)
     print_table(
         ("Faults", "Seeds", "Default runs", "Runs that failed the fault's rows"),
-        (len(names), len(SEEDS), len(names) * len(SEEDS), caught),
+        (len(names), len(SEEDS), len(runs), caught),
     )
-    return caught == len(names) * len(SEEDS)
+    return caught == len(runs)

@@ -10,16 +10,31 @@ from openapi_core import Config, OpenAPI
 from openapi_core.testing import MockRequest, MockResponse
 
 from bench.rig import timed
+from bench.sdk_speed import find_sdks
 from conformance.catalogue import standard
+from conformance.contract.pins import pins
 
-KNOWN_IDS = {"address": "cork-harbour-7", "site": "site-harbour-2"}
-ENVELOPES = {"mef121": {"provideAlternative": True}, "mplify121.1": {"instantSyncValidation": True}}
+KNOWN_IDS = {"address": "cork-harbour-7", "site": "site-harbour-2", "inventory": "cork-port-2"}
+ENVELOPES = {
+    "mef121": {"provideAlternative": True},
+    "mplify121.1": {"instantSyncValidation": True},
+    "mef87": {"instantSyncQualification": True},
+    "mef115": {"instantSyncQuote": True},
+}
 
 
 def official_spec(official, standard_id):
     if standard_id == "tmf674b":
         return json.loads((official / "tmf674b.json").read_text())
-    return yaml.safe_load((official / f"{standard_id}.sonata.yaml").read_text())
+    spec = yaml.load(official_file(official, f"{standard_id}.sonata.yaml").read_text(), yaml.CSafeLoader)
+    return json.loads(json.dumps(spec, default=str))  # YAML reads an unquoted example as a date.
+
+
+def official_file(official, name):
+    """As `spec fetch` writes it, or else in the SDK checkout that the `sdk` benchmark uses."""
+    if (official / name).is_file() or not (sdks := find_sdks(official)):
+        return official / name
+    return sdks / "grace" / next(pin.path for pin in pins() if pin.file == name)
 
 
 def with_examples(spec, known, data):
@@ -28,15 +43,15 @@ def with_examples(spec, known, data):
     method, path = known.case_operation.split()
     operation = spec["paths"][path][method.lower()]
     if method == "POST":
-        wrap = ENVELOPES.get(known.id)
-        bodies = [wrap | {"submittedGeographicAddress": case} if wrap else case for case in cases]
+        bodies = [{known.case_location.strip("/"): case} if known.case_location else case for case in cases]
+        bodies = [ENVELOPES.get(known.id, {}) | body for body in bodies]
         (media,) = operation["requestBody"]["content"].values()
         media["examples"] = {f"case{n}": {"value": body} for n, body in enumerate(bodies)}
     for parameter in operation["parameters"] if method == "GET" else ():
         if values := [case[parameter["name"]] for case in cases if parameter["name"] in case]:
             parameter["examples"] = {f"case{n}": {"value": value} for n, value in enumerate(values)}
     for path, item in spec["paths"].items():
-        if re.fullmatch(r"/geographic(Address|Site)/\{\w+\}", path):
+        if re.fullmatch(r"/(geographicAddress|geographicSite|product)/\{\w+\}", path):
             parameter = next(each for each in item["get"]["parameters"] if each["in"] == "path")
             parameter["x-example" if "swagger" in spec else "example"] = KNOWN_IDS[known.subject]
     return spec

@@ -6,9 +6,14 @@ import subprocess
 import sys
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
+from unittest import mock
 
 from conformance.catalogue import standard
+from conformance.fuzz.from_contract import ContractCases
+from conformance.plugin.plan import Options, make_plan
+from conformance.plugin.runner import run_suites
 from conformance.seller.app import Seller
 from conformance.traffic.server import serving
 
@@ -59,6 +64,21 @@ def running_seller(standard_ids, quirks=(), latency=0.0):
 def our_run(target, folder, *arguments):
     (folder / "target.json").write_text(json.dumps(target))
     return timed("lso-conformance", "run", "target.json", "--out", "out", *arguments, folder=folder)
+
+
+class _KeptCases(ContractCases):
+    def close(self):
+        """A seed gives the same cases each time, and generating them is half of a run's work."""
+
+
+_kept_cases = cache(_KeptCases)
+
+
+def run_in_this_process(target, folder, seed):
+    """A default run that is not timed, without the start-up."""
+    (folder / "target.json").write_text(json.dumps(target))
+    with mock.patch("conformance.plugin.execution.ContractCases", _kept_cases):
+        run_suites(make_plan(Options(folder / "target.json", folder / "out", seed=seed)), lambda outcome: None)
 
 
 def our_output(folder, name):

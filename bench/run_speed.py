@@ -3,16 +3,20 @@
 from statistics import median
 
 from bench.peers import schemathesis_run
-from bench.rig import our_run, print_table, running_seller, timed
+from bench.rig import PRODUCTS, our_run, print_table, running_seller, timed
 from conformance.target.model import Limits
 
 
 def time_to_verdict(official, folder):
     rows, ratios = [], []
-    for latency, repeats in ((0.0, 5), (0.1, 3)):
+    for standard_id, latency, repeats in (
+        ("mef121", 0.0, 5),
+        ("mef121", 0.1, 3),
+        *((each, 0.0, 1) for each in PRODUCTS),
+    ):
         ours, theirs = [], []
-        with running_seller("mef121", latency=latency) as (target, requests):
-            if not latency:
+        with running_seller(standard_id, latency=latency) as (target, requests):
+            if not rows:
                 our_run(target, folder), schemathesis_run(official, target, folder)  # Both warm their caches.
             for seed in range(1, repeats + 1):
                 requests.clear()
@@ -28,6 +32,7 @@ def time_to_verdict(official, folder):
         floor = our_count * latency / Limits().concurrency
         rows.append(
             (
+                f"`{standard_id}`",
                 f"{latency * 1000:.0f} ms",
                 f"{our_time:.1f} s, {our_count} requests",
                 f"{floor:.1f} s",
@@ -35,25 +40,27 @@ def time_to_verdict(official, folder):
                 f"{ratios[-1]:.2f}",
             )
         )
-    print_table(("Added latency", "Ours", "Our floor", "Schemathesis", "Ratio"), *rows)
-    return max(ratios) <= 0.5
+    print_table(("Standard", "Added latency", "Ours", "Our floor", "Schemathesis", "Ratio"), *rows)
+    return max(ratios[:2]) <= 0.5  # The goal is for mef121.
 
 
 def gate(official, folder):
     (folder / "test_empty.py").write_text("def test_empty():\n    pass\n")
-    with running_seller("mef121") as (target, _):
-        rounds = [
-            (
-                our_run(target, folder, "--fuzz", 0),
-                timed("pytest", "-q", "test_empty.py", folder=folder),
-                timed("lso-conformance", "--help", folder=folder),
-            )
-            for _ in range(10)
-        ]
-    assert {each.code for round_ in rounds for each in round_} == {0}
-    ours, empty, usage = (median(each.seconds for each in column) for column in zip(*rounds[1:], strict=True))
-    print_table(
-        ("`run --fuzz 0`", "pytest, one empty test", "Ratio", "`--help`"),
-        (f"{ours:.2f} s", f"{empty:.2f} s", f"{ours / empty:.2f}", f"{usage:.2f} s"),
-    )
-    return ours <= 2 * empty
+    rows, ratios = [], []
+    for standard_id, repeats in (("mef121", 9), *((each, 3) for each in PRODUCTS)):
+        rounds = [_gate_round(standard_id, folder) for _ in range(1 + repeats)]
+        assert {each.code for round_ in rounds for each in round_} == {0}
+        ours, empty, usage = (median(each.seconds for each in column) for column in zip(*rounds[1:], strict=True))
+        ratios.append(ours / empty)
+        rows.append((f"`{standard_id}`", f"{ours:.2f} s", f"{empty:.2f} s", f"{ratios[-1]:.2f}", f"{usage:.2f} s"))
+    print_table(("Standard", "`run --fuzz 0`", "pytest, one empty test", "Ratio", "`--help`"), *rows)
+    return ratios[0] <= 2  # The goal is for mef121.
+
+
+def _gate_round(standard_id, folder):
+    with running_seller(standard_id) as (target, _):
+        return (
+            our_run(target, folder, "--fuzz", 0),
+            timed("pytest", "-q", "test_empty.py", folder=folder),
+            timed("lso-conformance", "--help", folder=folder),
+        )

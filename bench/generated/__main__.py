@@ -14,7 +14,7 @@ def main():
     parser.add_argument("--harness", type=Path, help="an lso-conformance executable; by default this checkout")
     parser.add_argument("--seed", type=int, default=1, help="chooses the faults; the harness always runs with seed 1")
     parser.add_argument("--count", type=int, default=DEFAULT_COUNT, help="faults, shared among the chosen standards")
-    parser.add_argument("--standard", action="append", choices=MEASURED)
+    parser.add_argument("--standard", action="append", choices=MEASURED, help="by default, Address and Site")
     arguments = parser.parse_args()
     if arguments.harness and not arguments.harness.is_file():
         parser.error(f"there is no file {arguments.harness}")

@@ -6,7 +6,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 from bench.generated.sampling import sample
 from bench.generated.trials import DEFAULT, WITHOUT_FUZZ, Harness
-from bench.rig import MEASURED, print_table
+from bench.rig import PLACES, PRODUCTS, print_table
 from conformance.seller.quirks import all_quirks
 
 DEFAULT_COUNT, LEAST_COUNT, GOAL_PERCENT = 520, 500, 99
@@ -14,13 +14,17 @@ CAUGHT, NEVER_MET, NOT_FAILED = "caught", "never met", "met, and no row failed"
 
 
 def generated_faults(official, folder):
-    return score(folder)
+    """The goal is for Address and Site. The product APIs have fewer requests to spend, since each create stays."""
+    is_met = score(folder)
+    print()
+    score(folder, count=DEFAULT_COUNT // len(PLACES) * len(PRODUCTS), standard_ids=PRODUCTS)
+    return is_met
 
 
 def score(folder, executable=None, seed=1, count=DEFAULT_COUNT, standard_ids=None):
     started = time.perf_counter()
     harness = Harness(executable and executable.absolute(), folder)
-    ids = [each for each in MEASURED if not standard_ids or each in standard_ids]
+    ids = list(dict.fromkeys(standard_ids or PLACES))
     shares = [len(range(index, count, len(ids))) for index in range(len(ids))]
     with ProcessPoolExecutor() as pool:
         samples = pool.map(sample, ids, [seed] * len(ids), shares)
@@ -35,8 +39,7 @@ def score(folder, executable=None, seed=1, count=DEFAULT_COUNT, standard_ids=Non
         if rows:
             print(f"- Flagged: {name} fails {', '.join(rows)}")
     caught, total = sum(each == CAUGHT for each in outcomes.values()), len(outcomes)
-    print(f"\nSeed {seed}: {caught} of {total} caught, in {time.perf_counter() - started:.0f} s.", end=" ")
-    print(f"The goal is {GOAL_PERCENT}% of at least {LEAST_COUNT}, and no variation flagged.")
+    print(f"\nSeed {seed}: {caught} of {total} caught, in {time.perf_counter() - started:.0f} s.", flush=True)
     return total >= LEAST_COUNT and caught * 100 >= total * GOAL_PERCENT and not any(variations.values())
 
 

@@ -2,6 +2,7 @@
 
 import importlib
 import pkgutil
+import re
 import sys
 from dataclasses import dataclass
 from functools import cache
@@ -81,8 +82,14 @@ def coverage_page(standards: list[Standard]) -> str:
         "`lso-conformance requirements ID` and `lso-conformance faults` name them. The planted faulty Buyers are",
         "in `tests/buyers.py`. A row with no rule and no scenario is `manual`.",
     ]
-    for standard in standards:
-        lines += ["", f"## {standard.title} (`{standard.id}`)", ""]
+    headings = {each: f"{each.title} (`{each.id}`)" for each in standards}
+    lines += ["", "| Standard | Rows | Checked on the wire |", "|---|---|---|"]
+    for standard, heading in headings.items():
+        anchor = re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-")
+        checked = sum(bool(each.rules or each.scenarios) for each in coverage_of(standard))
+        lines.append(f"| [{heading}](coverage.md#{anchor}) | {len(standard.rows)} | {checked} |")
+    for standard, heading in headings.items():
+        lines += ["", f"## {heading}", ""]
         lines += ["| Row | Level | Binds | Section | Requirement | Rules | Scenarios | Faults |", "|" + "---|" * 8]
         for each in coverage_of(standard):
             row = each.row

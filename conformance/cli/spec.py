@@ -10,7 +10,7 @@ from conformance.text import printable
 
 @click.group()
 def spec() -> None:
-    """Compare and fetch OpenAPI contracts."""
+    """Check, compare and fetch OpenAPI contracts."""
 
 
 @spec.command()
