@@ -123,6 +123,34 @@ def test_an_unanswered_deferral_is_not_sent_again(bench):
     assert outcome.code == 3 and not outcome.with_status("fail")
 
 
+def test_a_deferred_path_that_is_down_spares_the_instant_one(bench):
+    async def losing_all(request, inner):
+        return json_response(504, {}) if is_create(request) else await inner(request)
+
+    outcome = bench.run(bench.seller("mplify121.1", wrap=losing_all))
+    assert (outcome.code, outcome.report["cutShort"], sum(map(is_create, bench.requests))) == (3, None, 2)
+    assert "UC3" in outcome.with_status("pass") and "504" in outcome.rows()["UC2"]["reason"]
+
+
+def test_a_site_is_deleted_before_those_that_it_refers_to(bench):
+    referring = {}
+
+    async def keeping_references_whole(request, inner):
+        name = request.url.rpartition("/")[2]
+        if request.method == "DELETE":
+            if any(name in each for each in referring.values()):
+                return json_response(409, {})
+            await asyncio.sleep(0.02)
+            referring.pop(name, None)
+        response = await inner(request)
+        if response.status == 201:
+            referring[response.json["id"]] = [each["id"] for each in response.json.get("siteRelationship", ())]
+        return response
+
+    outcome = bench.run(bench.seller("tmf674b", wrap=keeping_references_whole))
+    assert outcome.code == 0 and referring == {} and any(b"siteRelationship" in each.body for each in bench.requests)
+
+
 def test_the_quotes_to_cancel_wait_together_at_a_slow_seller(bench, monkeypatch):
     monkeypatch.setattr("conformance.apis.quote.trials._RACE_SECONDS", 0)
     outcome = bench.run(bench.seller("mef115"), "--only=R53", "--only=UC5")

@@ -2,9 +2,9 @@
 
 import json
 import pickle
-import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -36,13 +36,13 @@ class Settings:
     use_proxies: bool = True
 
 
-class _Scenario(threading.local):
+@dataclass
+class _Scenario:
     """Each lane has one under way."""
 
-    def __init__(self) -> None:
-        self.record = Record()
-        self.refusal = ""
-        """Why one of its scripted requests was refused."""
+    record: Record
+    refusal: str = ""
+    """Why one of its scripted requests was refused."""
 
 
 class Session:
@@ -57,10 +57,25 @@ class Session:
         self._judges: dict[str, Judge] = {}
         self._fetched: dict[tuple[str, Intent, _Key], Exchange] = {}
         self._judged: dict[Exchange, Judgement] = {}
-        self._scenario = _Scenario()
+        self._in_turn = _Scenario(Record())
+        self._in_lane: ContextVar[_Scenario] = ContextVar("scenario")
         self._submitted: set[str] = set()
         self._lock_folder = share.lock_folder if share else None
         self._stores: dict[str, dict[Any, Any]] = {}
+
+    @contextmanager
+    def apart(self, first: Record) -> Iterator[None]:
+        """For a lane, which starts from the record of its first probes."""
+        outer = self._in_lane.set(_Scenario(first))
+        try:
+            with self.wire.apart(first.stopped):
+                yield
+        finally:
+            self._in_lane.reset(outer)
+
+    @property
+    def _scenario(self) -> _Scenario:
+        return self._in_lane.get(self._in_turn)
 
     @property
     def record(self) -> Record:

@@ -62,8 +62,7 @@ class Overlap:
         self._session.wire.stopped = next(filter(None, (record.stopped for record in self._records)), "")
 
     def _run(self, lane: _Lane, probes: Record, records: list[Record]) -> None:
-        self._session.record = probes
-        with self._session.wire.apart(probes.stopped):
+        with self._session.apart(probes):
             for item, subject in lane:
                 try:
                     lanes.heed_interrupt()

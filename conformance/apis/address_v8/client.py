@@ -27,6 +27,7 @@ FINAL_STATES = ("ready", "rejected")
 NEVER_DEFERRED = "The Seller answered every case at once. Give a `match` case that it defers, or set `deferred: false`."
 _Known = dict[str, list[Exchange]]
 """By case, the request that allowed deferring, and each poll."""
+_TRIES = 2
 _FRAMES = ("language", "countryCode", "spatialRef", "administrativeAuthority")
 
 
@@ -98,12 +99,20 @@ class AddressV8Client(AddressApiClient, Polling[PlaceAnswer], Subscribing[PlaceA
             return self._read(known, wanted)
 
     def _start(self, known: _Known, cases: list[JsonObject], *, fresh: bool = False) -> None:
-        new = {repr(case): case for case in cases if fresh or repr(case) not in known}
+        """Together once one has been answered. A path that is down must not stop the run with its silence."""
         own = self.patient_cases(every=True)
-        for is_scripted, group in groupby(new.values(), lambda case: fresh or case in own):
-            asks = {repr(case): replace(self.ask_with(case, {INSTANT: False}), creates=True) for case in group}
-            answers = self._attempt_all(list(asks.values()), Intent.SCRIPTED if is_scripted else Intent.GENERATED)
-            known |= {key: [each.exchange] for key, each in zip(asks, answers, strict=True) if each}
+        new = list({repr(case): case for case in cases if fresh or repr(case) not in known}.values())
+        while new:
+            firsts = [each[0] for each in known.values()]
+            is_up = any(each.answer for each in firsts)
+            if not is_up and len(firsts) >= _TRIES:
+                self.answered([self.adopt(firsts[0])])
+            is_scripted, alike = next(groupby(new, lambda case: fresh or case in own))
+            batch = list(alike)[: None if is_up else 1]
+            asks = [replace(self.ask_with(case, {INSTANT: False}), creates=True) for case in batch]
+            answers = self._attempt_all(asks, Intent.SCRIPTED if is_scripted else Intent.GENERATED)
+            known |= {repr(case): [each.exchange] for case, each in zip(batch, answers, strict=True) if each}
+            new = new[len(batch) :]
 
     def _read(self, known: _Known, cases: list[JsonObject]) -> list[Deferral]:
         """A generated request may go unanswered without spoiling anything."""

@@ -229,8 +229,8 @@ class Trials:
         """If the Seller is slow, the quotes for the trials `ahead` are made meanwhile, and so wait with this one."""
         earlier, patience = tuple(each for each in UNFINISHED if each not in states), self.seller.data.deferred_timeout
         wait = Wait("deferredTimeout", patience)
-        with lanes.hurrying(_RACE_SECONDS):
-            made = self._made_ahead.pop(repr(case), None)
+        made = self._made_ahead.pop(repr(case), None)
+        with lanes.hurrying(0 if made else _RACE_SECONDS):
             if not (work := self._looked_at(made) if made else self._create(case, turns)):
                 return None
             if not self._poll(work, earlier, wait, min(_RACE_SECONDS, patience)):

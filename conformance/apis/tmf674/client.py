@@ -22,6 +22,8 @@ from conformance.traffic.exchange import Intent
 
 MAX_PAGES = 100
 MAX_CRASHES = 3
+_TOGETHER = 4
+"""Few, since none should follow a create that got no answer."""
 
 
 @dataclass(frozen=True)
@@ -66,9 +68,12 @@ class TmfClient(PlaceClient):
         made, self._made = self._made[::-1], []
         try:
             ours = self._bearing_our_mark([each for each in made if each.id])
-            answers = self._send_aside([Ask("DELETE /geographicSite/{id}", each.id, fresh=True) for each in ours])
-            gone = [each for each, answer in zip(ours, answers, strict=True) if answer and answer.succeeded]
-            made = [each for each in made if each not in gone]
+            # A server may refuse to delete a site while another refers to it.
+            for refers in (True, False):
+                batch = [each for each in ours if bool(each.sent.get("siteRelationship")) == refers]
+                answers = self._send_aside([Ask("DELETE /geographicSite/{id}", each.id, fresh=True) for each in batch])
+                gone = [each for each, answer in zip(batch, answers, strict=True) if answer and answer.succeeded]
+                made = [each for each in made if each not in gone]
         finally:
             for name in (each.id or "with no id" for each in made):
                 self.note(f"The site {name}, marked {self.mark}, could not be deleted and remains on the server.")
@@ -130,7 +135,7 @@ class TmfClient(PlaceClient):
         while sites:
             if self._crashes >= MAX_CRASHES and not self.has_created and self._refused:
                 raise Unexamined("Every create makes the server fail, so no more were sent.")
-            batch = sites if self.has_created else sites[:1]
+            batch = sites[: _TOGETHER if self.has_created else 1]
             for (site, _), answer in zip(batch, self._create_together(batch, intent), strict=True):
                 if not (answer and answer.exchange.answer):
                     self.session.stop_if_cut_short()
