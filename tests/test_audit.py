@@ -225,3 +225,8 @@ def test_what_rules_remember_survives_a_spill_to_disk(monkeypatch):
         None,
     ]
     memory.close()
+
+
+def test_a_second_standard_is_not_dropped_in_silence(bench):
+    outcome = bench.cli("audit", bench.write(har(entry()), "a.har"), "--standard", "mef122", "--standard", "mef121")
+    assert [each["id"] for each in outcome.report["standards"]] == ["mef121"] and "Not judged: mef122." in outcome.text

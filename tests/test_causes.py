@@ -202,13 +202,17 @@ def test_the_terminal_fits_its_width_and_its_curl_still_runs(bench, monkeypatch)
 def test_what_is_left_on_the_server_is_one_line(bench, capsys):
     report = load_report(bench.run(bench.seller("mef121"), *only("R18")).folder)
     report.notes = [f"The site s{n}, marked m-1, could not be deleted and remains on the server." for n in range(9)]
+    report.notes.append("A create got no clear answer and was not repeated. A site marked m-1 may remain.")
     report.notes.append("The subscription h1 could not be removed and remains on the server.")
     terminal.show(report, terminal.console())
-    assert "Left on the server: 9 sites, 1 subscription, marked m-1. See --verbose.\n" in capsys.readouterr().out
+    assert (
+        "Left on the server: 9 sites, perhaps 1 site, 1 subscription, marked m-1. See --verbose.\n"
+        in capsys.readouterr().out
+    )
     terminal.show(report, terminal.console(), verbose=True)
     assert capsys.readouterr().out.count("remains on the server") == 10
     for page in (render_html(report), render_markdown(report)):
-        assert page.index("9 sites, 1 subscription") < page.index("R10") < page.index("The site s0")
+        assert page.index("9 sites, perhaps 1 site") < page.index("R10") < page.index("The site s0")
 
 
 def test_the_offending_value_is_marked_and_in_view_in_a_long_body(bench):

@@ -134,3 +134,8 @@ def test_requirements_names_what_checks_a_row(bench):
     text = " ".join(shell(bench, "lso-conformance requirements mef121-r1").text.split())
     assert re.search(r"R13 must seller .*?rule matches_keep_the_submitted_type", text)
     assert shell(bench, "lso-conformance requirements mef-121").code == 2
+
+
+def test_faults_lists_one_standards(bench):
+    text = bench.cli("faults", "mef121-r1").text
+    assert "mef121:framework-404" in text and "mef122:" not in text

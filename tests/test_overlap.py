@@ -180,3 +180,20 @@ def test_lanes_take_turns_only_where_they_wait_and_an_error_waits_for_the_others
     with pytest.raises(ValueError, match="planted"):
         lanes.side_by_side([patient, hurried, failing])
     assert steps[steps.index("hurried starts") + 1] == "hurried ends" and "patient" in steps
+
+
+def test_a_second_interrupt_names_the_subscriptions_that_it_leaves(bench):
+    deferring, removing = threading.Event(), threading.Event()
+
+    async def stalling(request, inner):
+        if is_create(request) or (deferring.is_set() and request.method == "DELETE"):
+            (deferring if is_create(request) else removing).set()
+            await asyncio.sleep(60)
+        return await inner(request)
+
+    process = bench.start("run", bench.write(bench.seller("mplify121.1", wrap=stalling)), "--fuzz", 0)
+    assert deferring.wait(60)
+    process.send_signal(signal.SIGINT)
+    assert removing.wait(60)
+    outcome = bench.stop(process, signal.SIGINT)
+    assert outcome.code == 3 and "Left on the server: 2 subscriptions." in outcome.text

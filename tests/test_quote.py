@@ -122,3 +122,11 @@ def test_an_interrupted_run_still_unsubscribes_and_closes_its_quotes(bench):
     outcome = bench.stop(process, signal.SIGTERM)
     assert outcome.code == 3 and any("cancelled or declined" in note for note in outcome.report["notes"])
     assert len({each.url for each in bench.requests if each.method == "DELETE"}) == sent("/hub") > 0
+
+
+def test_rows_that_need_a_firm_case_ask_for_one(bench):
+    target = target_with(bench)
+    entry = target["standards"]["mef115"]
+    entry["match"] = [case for case in entry["match"] if case["buyerRequestedQuoteLevel"] == "budgetary"]
+    rows = bench.run(target, "--only=R54", "--only=CR3").rows()
+    assert all("`buyerRequestedQuoteLevel` is firm" in rows[row]["reason"] for row in ("R54", "UC5", "CR3"))

@@ -1,6 +1,7 @@
 import json
 
 import pytest
+from harness import ROOT
 
 from conformance.contract.load import load_document
 
@@ -176,6 +177,14 @@ def test_editions_and_copies_are_paired_by_what_they_are(bench):
         (None, "new/1.json"): "added",
         (None, "new/p.json"): "added",
     }
+
+
+def test_an_unchanged_file_is_only_in_the_table(bench):
+    for side in ("old", "new"):
+        for name in ("address-v7.yaml", "site-v7.yaml"):
+            bench.write((ROOT / "specs" / name).read_text(), f"{side}/{name}")
+    text = bench.cli("spec", "diff", "old", "new").text
+    assert text.count("unchanged") == 2 and " -> " not in text
 
 
 def test_removing_a_copy_breaks_nobody(bench):

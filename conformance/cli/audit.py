@@ -10,7 +10,13 @@ from conformance.cli import common
 
 @click.command()
 @click.argument("file", type=common.PATH, metavar="FILE.har")
-@click.option("--standard", "standard_id", metavar="ID", help="The standard to judge by. Without it, --spec alone.")
+@click.option(
+    "--standard",
+    "standard_ids",
+    multiple=True,
+    metavar="ID",
+    help="The standard to judge by. Without it, --spec alone.",
+)
 @click.option(
     "--role", type=click.Choice(["seller", "buyer"]), default="seller", show_default=True, help="Whom to judge."
 )
@@ -29,7 +35,7 @@ from conformance.cli import common
 @common.verbose_option
 def audit(
     file: Path,
-    standard_id: str | None,
+    standard_ids: tuple[str, ...],
     role: Literal["seller", "buyer"],
     out: Path,
     agreed: Path | None,
@@ -51,7 +57,9 @@ def audit(
     from conformance.report.output import write_report
     from conformance.rules.extensions import load_extension
     from conformance.target.load import load_terms
+    from conformance.text import printable
 
+    standard_id = standard_ids[-1] if standard_ids else None
     if standard_id is None and not specs:
         raise click.UsageError("Missing option '--standard'. To judge by a contract alone, give --spec in its place.")
     if standard_id is None and agreed:
@@ -67,6 +75,8 @@ def audit(
         spec = specs[-1] if specs else None
         named = standard(standard_id)
         report = audit_recording(file, named, role, agreement, strict=strict, spec=spec, products=products)
+    if others := [each for each in dict.fromkeys(standard_ids) if each != standard_id]:
+        report.notes.append(printable(f"Not judged: {', '.join(others)}. Run `audit` once for each --standard."))
     write_report(report, out)
     console = terminal.console(terminal.UNWRAPPED)
     terminal.show(report, console, verbose=verbose)

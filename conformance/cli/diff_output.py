@@ -83,7 +83,8 @@ def _as_text(found: list[Difference]) -> str:
     lines = [f"{name:{width}}  {status:10}  {total:>7}  {breaking:>8}" for name, status, total, breaking in table]
     lines.append("")
     for each in found:
-        lines += [printable(_files(each)), *("  " * (level + 1) + printable(line) for level, line in _details(each))]
+        details = ["  " * (level + 1) + printable(line) for level, line in _details(each)]
+        lines += [printable(_files(each)), *details] if details or len(found) == 1 else []
     return "\n".join([*lines, _summary(found)])
 
 

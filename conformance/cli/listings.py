@@ -31,13 +31,16 @@ def requirements(standard_id: str | None, markdown: bool) -> None:
 
 
 @click.command()
-def faults() -> None:
+@click.argument("standard_id", required=False, metavar="[ID]")
+def faults(standard_id: str | None) -> None:
     """List the built-in Seller's planted faults and legal variations."""
+    from conformance.catalogue import standard
     from conformance.report import terminal
     from conformance.seller.quirks import all_quirks
 
     grid = terminal.table("Name", "Fails", "What the Seller does")
-    for quirk in all_quirks():
+    chosen = standard(standard_id) if standard_id else None
+    for quirk in (each for each in all_quirks() if not chosen or each.standard in (chosen.id, chosen.follows)):
         grid.add_row(*map(terminal.plain, (quirk.full_name, ", ".join(quirk.rows) or "(legal)", quirk.summary)))
     terminal.console().print(grid)
 

@@ -87,6 +87,8 @@ def _introduce(url: str, graded: list[Standard], target: JsonObject, out: Path) 
                 f"  {kind}: {json.dumps(case, ensure_ascii=False)}"
                 for case in target["standards"][each.id].get(kind, [])
             ]
+    if schemas := target.get("productSchemas"):
+        lines += ["", f"productSchemas: {json.dumps(schemas, ensure_ascii=False)}"]
     lines += ["", f"The same test data is in {out / 'sandbox-target.json'}. Stop with Ctrl-C to get the report."]
     click.echo("\n".join(map(printable, lines)))
 

@@ -1,8 +1,10 @@
 """The part of a client that sends, records and judges in one step."""
 
+import uuid
 from collections.abc import Sequence
 from typing import ClassVar, Generic, cast
 
+from propcache.api import cached_property
 from typing_extensions import TypeVar
 
 from conformance.catalogue import Standard
@@ -23,6 +25,12 @@ class Sending(Generic[A]):
         self.data = session.target.data_for(standard)
         self.terms = session.judge_of(standard).terms
         self.contract = session.judge_of(standard).contract
+
+    @cached_property
+    def mark(self) -> str:
+        """The run id, for what is made at the Seller. Not from the seed, or two runs would meet each other's."""
+        with self.session.store("run") as run:
+            return str(run.setdefault("mark", f"lso-conformance-{uuid.uuid4().hex[:10]}"))
 
     def send(self, ask: Ask, intent: Intent = Intent.SCRIPTED) -> A:
         return self.send_all([ask], intent)[0]

@@ -75,7 +75,7 @@ class Products:
 
     def _checker(self, urn: str) -> jsonschema_rs.Draft7Validator | str:
         if urn not in self.files:
-            return f"No product schema has the id {urn}."
+            return f"No product schema has the id {urn}. Give it in `productSchemas` or --product-schemas."
         if urn not in self._checkers:
             try:
                 self._checkers[urn] = compiled(self.bundled(urn))

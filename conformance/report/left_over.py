@@ -19,8 +19,8 @@ def listed(notices: list[str]) -> list[str]:
 def folded(notices: list[str], where: str = "--verbose") -> list[str]:
     if not (left := listed(notices)):
         return notices
-    nouns = Counter(found[1] if (found := _NOUN.search(each)) else "other" for each in left)
+    nouns = Counter((found[1] if (found := _NOUN.search(each)) else "other", "may remain" in each) for each in left)
     marks = dict.fromkeys(mark for each in left for mark in _MARK.findall(each))
-    things = ", ".join(counted(count, noun) for noun, count in nouns.items())
+    things = ", ".join("perhaps " * unsure + counted(count, noun) for (noun, unsure), count in nouns.items())
     marked = f", marked {' or '.join(marks)}" if marks else ""
     return [*(each for each in notices if each not in left), f"Left on the server: {things}{marked}. See {where}."]

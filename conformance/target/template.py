@@ -45,6 +45,8 @@ def target_text(
     lines += [f"# {printable(remark)}" for remark in remarks]
     lines += [f"{key}: {flow(value)}" for key, value in ({"name": urlsplit(settings["url"]).netloc} | settings).items()]
     lines += [f"# {key}: {example}" for key, example in _EXAMPLES.items() if key not in settings]
+    if any(standard.sharing("product_configuration") for standard in (*found, *(spare or ()))):
+        lines.append("# productSchemas: [sdk/productSchema]  # files or folders, to judge product configurations by")
     terms = dict.fromkeys(row.term for standard in found for row in standard.rows.values() if row.term)
     lines += [f"# agreed: {{}}  # what the parties settled, of: {', '.join(terms)}"] if terms else []
     lines += [_LIMITS, "", "standards:"]

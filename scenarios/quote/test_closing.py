@@ -2,7 +2,7 @@
 
 from conformance.apis.products.expectations import answers_in
 from conformance.apis.quote.client import QuoteClient
-from conformance.apis.quote.names import APPROVED, CANCEL, CANCELLED, DECLINE, DECLINED, FIRM, IN_PROGRESS
+from conformance.apis.quote.names import APPROVED, CANCEL, CANCELLED, DECLINE, DECLINED, IN_PROGRESS
 from conformance.apis.quote.trials import Trial, Trials
 from conformance.clients.outcomes import Blocked, NotApplicable, Unexamined, together
 from conformance.plugin import requirement
@@ -75,9 +75,7 @@ def test_a_quote_can_be_cancelled_while_in_progress_and_not_after(seller: QuoteC
 def test_a_quote_can_be_declined_when_approved_and_not_otherwise(seller: QuoteClient) -> None:
     declines, every = _trials_of(seller, DECLINE, "R54", "UC5")
     decisive = [each for each in declines if each.is_decisive]
-    none = Unexamined(
-        seller.shortfall() or "No firm quote of this run was approved." * bool(seller.data.matches_at(FIRM))
-    )
+    none = Unexamined(seller.shortfall() or seller.lack_of_a_firm_case() or "No firm quote of this run was approved.")
     is_shown = any(DECLINED in _states_of(each, every) for each in decisive)
     with seller.checking("R54"), together():
         for trial in decisive:

@@ -7,7 +7,7 @@ import pytest
 
 from conformance.apis.products import hearing
 from conformance.apis.quote.client import QuoteClient
-from conformance.apis.quote.names import APPROVED, FIRM
+from conformance.apis.quote.names import APPROVED
 from conformance.apis.quote.rules.events import LISTENERS
 from conformance.apis.quote.watching import QuoteWatch, watched
 from conformance.clients.outcomes import Blocked, NotApplicable, Unexamined
@@ -59,8 +59,8 @@ def _expect_the_due_events(seller: QuoteClient, watch: QuoteWatch) -> None:
         if not deferred:
             raise Unexamined("No deferred quote changed state under a subscription.")
     with seller.checking("CR3"):
-        if not seller.data.matches_at(FIRM):
-            raise Unexamined
+        if lack := seller.lack_of_a_firm_case():
+            raise Unexamined(lack)
         _require(seller, any(work.first.at("/state") in APPROVED for work in works), "No quote was approved at once.")
         watch.expect_none((each for each in missed if each.ends_an_immediate_quote), plain)
         if not any(each.ends_an_immediate_quote for each in dues):

@@ -67,8 +67,10 @@ class Subscribing(ApiClient[A]):
     def tidy_up(self) -> None:
         left, self._subscriptions = self._subscriptions, []
         asks = [Ask(UNSUBSCRIBE, each, fresh=True) for each in left]
-        with self.session.wire.last_words():
-            answers = self.session.send_all(self.standard, asks, Intent.UNJUDGED) if left else []
-        for each, answer in zip(left, answers, strict=True):
-            if not (answer and answer.succeeded):
+        try:
+            with self.session.wire.last_words():
+                answers = self.session.send_all(self.standard, asks, Intent.UNJUDGED) if left else []
+            left = [each for each, answer in zip(left, answers, strict=True) if not (answer and answer.succeeded)]
+        finally:
+            for each in left:
                 self.note(f"The subscription {each} could not be removed and remains on the server.")

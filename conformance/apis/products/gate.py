@@ -1,7 +1,6 @@
 """The one way by which a create leaves: allowed, within the limits, marked with the run id, and never twice."""
 
 import json
-import uuid
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -44,19 +43,16 @@ class Gate(ApiClient[Answer]):
     names: ClassVar[Names]
 
     @cached_property
-    def _run(self) -> tuple[str, datetime]:
-        # Not from the seed: two runs with one seed must not meet each other's work.
+    def _day(self) -> datetime:
         with self.session.store("run") as run:
-            mark = run.setdefault("mark", f"lso-conformance-{uuid.uuid4().hex[:10]}")
-            return mark, run.setdefault("day", datetime.now(UTC).replace(hour=14, minute=37, second=21, microsecond=0))
-
-    @property
-    def mark(self) -> str:
-        return self._run[0]
+            day: datetime = run.setdefault(
+                "day", datetime.now(UTC).replace(hour=14, minute=37, second=21, microsecond=0)
+            )
+        return day
 
     def due_date(self, turn: int) -> datetime:
         """Beyond our own wait, and on several days, for the list's filters."""
-        return self._run[1] + timedelta(days=10 + 5 * (turn % 3) + self.data.deferred_timeout // 86400, minutes=turn)
+        return self._day + timedelta(days=10 + 5 * (turn % 3) + self.data.deferred_timeout // 86400, minutes=turn)
 
     def planned(self) -> list[Ask]:
         """The scripted creates, which have the first claim on the limits."""

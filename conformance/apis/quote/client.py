@@ -6,7 +6,7 @@ from typing import ClassVar
 from propcache.api import cached_property
 
 from conformance.apis.products.client import ItemsClient
-from conformance.apis.products.names import RUN_ID
+from conformance.apis.products.names import CONTACTS, RUN_ID
 from conformance.apis.products.packing import Packer
 from conformance.apis.quote.names import (
     APPROVED,
@@ -16,6 +16,7 @@ from conformance.apis.quote.names import (
     CANCELLED,
     DECLINE,
     DECLINED,
+    FIRM,
     GUIDES_DECLINE,
     NAMES,
     ONCE_PRICED,
@@ -33,6 +34,13 @@ from conformance.text import clip, counted
 from conformance.traffic.exchange import Exchange, Intent
 
 _PRODUCT = {"productOffering": {"id": "OFFERING"}, "productConfiguration": {"@type": "URN"}}
+_CONTACT = {"name": "A. Buyer", "emailAddress": "a@buyer.example", "number": "1"}
+_ITEM = {
+    "id": "1",
+    "action": "add",
+    "product": _PRODUCT,
+    CONTACTS: [_CONTACT | {"role": role} for role in ("quoteItemTechnicalContact", "quoteItemLocationContact")],
+}
 _REASON = "A conformance test has no more use for it."
 
 
@@ -50,7 +58,7 @@ class QuoteClient(ItemsClient):
     poll, states, noun = NAMES.retrieval, STATES, NAMES.noun
     references = (QUALIFIED, "agreementName", "dealReference")
     samples: ClassVar[list[JsonObject]] = [
-        {ASKED_LEVEL: BUDGETARY, NAMES.items: [{"id": "1", "action": "add", "product": _PRODUCT}]}
+        {ASKED_LEVEL: BUDGETARY, CONTACTS: [_CONTACT | {"role": "buyerContactInformation"}], NAMES.items: [_ITEM]}
     ]
     _declines_at = ""
 
@@ -69,6 +77,9 @@ class QuoteClient(ItemsClient):
 
     def kind_of(self, case: JsonObject) -> object:
         return str(case.get(ASKED_LEVEL)), super().kind_of(case)
+
+    def lack_of_a_firm_case(self) -> str:
+        return f"Give a `match` case whose `{ASKED_LEVEL}` is {FIRM}." * (not self.data.matches_at(FIRM))
 
     # Cancelling and declining
 

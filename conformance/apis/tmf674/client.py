@@ -1,7 +1,6 @@
 """The client for TMF674B, which makes its own sites and removes them again."""
 
 import re
-import uuid
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -47,8 +46,6 @@ class TmfClient(PlaceClient):
 
     def __init__(self, session: Session, standard: Standard) -> None:
         super().__init__(session, standard)
-        # Not from the seed: two runs with one seed must not meet each other's sites.
-        self.mark = f"lso-conformance-{uuid.uuid4().hex[:10]}"
         self.has_created = False
         self._made: list[Made] = []
         self._refused: list[Made] = []
