@@ -169,6 +169,13 @@ _answer("first-item-only", "R60", "Only the first item is answered.", change(ITE
 _answer("unpriced-without-error", "D1", "A quote with no price does not say why.", drop(f"{ITEM}/{ERRORS}"), CREATED)
 _answer("usage-without-unit", "UC1", "A usage-based price has no unit.", drop(f"{ITEM}/{PRICE}/*/unitOfMeasure"))
 fault("unknown-id-400", "UC3", "An unknown id gets 400.", error(400, "invalidQuery"), "GET /quote/.* 404")
+fault(
+    "no-match-by-date-404",
+    "UC2",
+    "A list that finds nothing gets 404, if it is filtered by a date.",
+    when(lambda visit: visit.body == [] and "quoteDate.lt" in visit.query, error(404, "notFound")),
+    LISTED,
+)
 fault("upper-bound-ignored", "UC2", "The .lt filters have no effect.")
 fault("silent-cut", "R58", "A page is cut after two entries, and no header says so.")
 
