@@ -3,12 +3,15 @@
 import hashlib
 import json
 import sqlite3
+from functools import lru_cache
 
 from conformance.jsondata import Json
 
 _MAX_HELD = 8 * 1024 * 1024
 _OVERHEAD = 200
 """Roughly, the bytes that Python needs for an entry beside its text."""
+_MAX_PARSED = 64 * 1024
+_parsed = lru_cache(maxsize=128)(json.loads)
 
 
 class Memory:
@@ -23,16 +26,23 @@ class Memory:
             self._database.close()
 
     def recall(self, topic: str, name: str) -> Json:
-        if text := self._held.get((topic, name)):
-            return json.loads(text)
-        if self._database is None:
-            return None
+        return json.loads(self._text(topic, name))
+
+    def peek(self, topic: str, name: str) -> Json:
+        """Quicker for what is often asked. The caller must not change it."""
+        text = self._text(topic, name)
+        return _parsed(text) if len(text) < _MAX_PARSED else json.loads(text)
+
+    def _text(self, topic: str, name: str) -> str:
+        if (topic, name) in self._held or self._database is None:
+            return self._held.get((topic, name), "null")
         row = self._database.execute("select value from memory where key = ?", (_key(topic, name),)).fetchone()
-        return row and json.loads(row[0])
+        return str(row[0]) if row else "null"
 
     def remember(self, topic: str, name: str, value: Json = True) -> None:
-        text = self._held[topic, name] = json.dumps(value)
-        self._held_size += len(name) + len(text) + _OVERHEAD
+        text, earlier = json.dumps(value), self._held.get((topic, name))
+        self._held[topic, name] = text
+        self._held_size += len(text) - len(earlier) if earlier else len(name) + len(text) + _OVERHEAD
         if self._held_size > _MAX_HELD:
             self._spill()
 

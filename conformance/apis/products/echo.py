@@ -90,13 +90,16 @@ class Comparison:
             yield from self._within(entry, other, f"{pointer}/{index}")
 
     def _in_any_order(self, sent: list[Json], received: list[Json], pointer: str) -> Iterator[Finding]:
+        is_open = pointer.rpartition("/")[2] in self.names.open_lists
+        is_long_enough = len(received) >= len(sent) if is_open else len(received) == len(sent)
+        if is_long_enough and not any(self._in_order(sent, received[: len(sent)], pointer)):
+            return  # Most Sellers keep the order, and then no pairing is needed.
         table = [
             [list(self._within(entry, other, f"{pointer}/{index}")) for index, other in enumerate(received)]
             for entry in sent
         ]
         partners = _matching([[index for index, found in enumerate(row) if not found] for row in table])
         spare = [index for index in range(len(received)) if index not in partners]
-        is_open = pointer.rpartition("/")[2] in self.names.open_lists
         for number in (number for number in range(len(sent)) if number not in partners.values()):
             # The Seller's own entry is not a changed one of the Buyer's.
             role = value_at(sent[number], "/role")

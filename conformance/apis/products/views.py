@@ -49,7 +49,7 @@ class History:
 
     @classmethod
     def of(cls, call: Call, resource_id: Json) -> Self:
-        known = call.memory.recall("history", resource_id) if isinstance(resource_id, str) else None
+        known = call.memory.peek("history", resource_id) if isinstance(resource_id, str) else None
         return cls(*known or ())
 
     def keep(self, call: Call, resource_id: Json) -> None:
