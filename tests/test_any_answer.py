@@ -6,6 +6,7 @@ import random
 from dataclasses import replace
 
 import pytest
+from harness import edited
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
@@ -87,3 +88,12 @@ def test_no_scenario_crashes(bench, seed):
     outcome = bench.run(target)
     assert (outcome.code, outcome.report["cutShort"]) == (1, None)
     assert "crashed" not in json.dumps(outcome.report)
+
+
+def test_a_status_that_is_a_list_crashes_no_search(bench):
+    async def listing_the_status(request, inner):
+        response = await inner(request)
+        return edited(response, lambda site: site.update(status=["active"])) if response.status == 201 else response
+
+    outcome = bench.run(bench.seller("tmf674b", wrap=listing_the_status), "--only=T2")
+    assert (outcome.code, outcome.report["cutShort"]) == (1, None)

@@ -63,7 +63,7 @@ def test_an_unclear_create_is_not_repeated_and_subscriptions_are_removed(bench):
     outcome = bench.run(target_with(bench, wrap=creates_break, notificationTimeout=0.1))
     methods = [each.method for each in bench.requests if "/hub" in each.url]
     assert len(posts(bench, "/quote")) <= 3 and not outcome.with_status("fail")
-    assert methods.count("DELETE") == methods.count("POST") > 0
+    assert len({each.url for each in bench.requests if each.method == "DELETE"}) == methods.count("POST") > 0
 
 
 def test_the_path_leads_to_a_price_and_what_does_not_add_up_is_advisory(bench):

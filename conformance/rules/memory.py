@@ -50,6 +50,7 @@ class Memory:
         if self._database is None:
             self._database = sqlite3.connect("", check_same_thread=False)
             self._database.execute("pragma journal_mode = off")
+            self._database.execute("pragma cache_size = -32000")  # Kilobytes.
             self._database.execute("create table memory (key blob primary key, value text)")
         rows = sorted((_key(*key), text) for key, text in self._held.items())
         self._database.executemany("replace into memory values (?, ?)", rows)

@@ -192,13 +192,15 @@ class Packer:
     def _several(
         self, shape: Shape, given: list[Json], text: Callable[[], str], model: JsonObject, in_item: bool, turn: int
     ) -> Json:
-        """The case's entries and one more of the same role, with every slot filled. Sparse contacts go between."""
+        """The case's entries and one more of the same role, all filled. Contacts go on, sparse, to a full last one."""
         source = given[0] if given else model | ({"role": self.client.names.item_role} if model and in_item else {})
         kept = {name: source[name] for name in _REACHES_A_PERSON if model and name in source}
         entry = shape.items or Shape()
-        *full, last = (overlaid(self._filled(entry, text), each) for each in (*(given or [kept]), kept))
-        sparse = [overlaid(self._sparse(entry, text, depth, turn), kept) for depth in (2, turn % 2) if model]
-        return [*full, *sparse, last]
+        full = [overlaid(self._filled(entry, text), each) for each in (*(given or [kept]), kept)]
+        if not model:
+            return full
+        sparse = [overlaid(self._sparse(entry, text, depth, turn), kept) for depth in (2, turn % 2)]
+        return [*full, *sparse, overlaid(self._filled(entry, text), kept)]
 
     def _sparse(self, shape: Shape, text: Callable[[], str], depth: int, turn: int) -> Json:
         """What is required, and optional objects down to `depth`. None is empty: a Seller might drop that."""

@@ -108,7 +108,8 @@ class TmfClient(PlaceClient):
         def matching(name: str) -> Filter:
             own = by_attribute(name, "/" + name.replace(".", "/"))
             return replace(
-                own, excludes=lambda site, value: fold(value) not in [fold(str(each)) for each in own.values_of(site)]
+                own,
+                excludes=lambda site, value: fold(str(value)) not in [fold(str(each)) for each in own.values_of(site)],
             )
 
         return Listing(
