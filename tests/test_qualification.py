@@ -190,6 +190,18 @@ def test_a_qualification_that_outlasts_our_wait_is_untested(bench):
     assert outcome.code == 3
 
 
+def test_a_recorded_404_for_an_empty_list_fails_once_the_list_is_seen_to_exist(bench):
+    outcome = bench.run(target_with(bench, quirks=["empty-list-404"]), "--only", "UC7")
+    assert outcome.with_status("fail") == {"UC7"}
+    recorded = [{name: value for name, value in each.items() if name != "_lso"} for each in outcome.entries]
+    no_list = [each for each in recorded if not each["response"]["content"].get("text", "").startswith("[")]
+    for entries, failed in ((recorded, {"UC7"}), (no_list, set())):
+        assert {201, 404} <= {each["response"]["status"] for each in entries}
+        (bench.folder / "kept.har").write_text(json.dumps({"log": {"entries": entries}}))
+        audited = bench.cli("audit", "kept.har", "--standard", "mef87", "--out", "audited", out="audited")
+        assert audited.with_status("fail") == failed
+
+
 def test_a_recording_gives_the_same_failures_and_the_cases(bench):
     target = target_with(bench, quirks=["retrieval-drops-links", "event-of-unknown-item"])
     assert bench.run(target).with_status("fail") == {"R8", "R23", "UC9"}

@@ -97,6 +97,11 @@ class Standard:
     """The import name of its folder."""
     contract_folder: Path = field(default_factory=lambda: shipped("specs"))
 
+    @property
+    def query_operation(self) -> str:
+        """What a Buyer searches with. Where a case creates something, that is the GET on the same path."""
+        return f"GET {self.case_operation.partition(' ')[2]}" if self.case_creates else self.case_operation
+
     def part(self, name: str) -> ModuleType | None:
         """The module `options`, `rules`, `client`, `seller` or `quirks` of its folder, if it has that one."""
         return _module(f"{self.package}.{name}")

@@ -77,11 +77,13 @@ class NotFoundForNothing(View):
 
     @classmethod
     def of(cls, call: Call) -> Self | None:
-        if call.answer and call.answer.status < 300:
+        is_query = call.operation == call.standard.query_operation
+        # Where a case creates something, the list is another route, and may be missing by itself.
+        if call.answer and call.answer.status < 300 and (is_query or not call.standard.case_creates):
             call.memory.flags.add("answers")
         # A run has made sure that the API is there before it judges anything.
         is_there = "answers" in call.memory.flags or call.exchange.intent is not Intent.RECORDED
-        is_404 = call.operation == call.standard.case_operation and call.answer and call.answer.status == 404
+        is_404 = is_query and call.answer and call.answer.status == 404
         return cls(call) if is_404 and is_there and call.exchange.intent is not Intent.ANONYMOUS else None
 
 

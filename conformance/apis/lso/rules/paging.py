@@ -29,9 +29,7 @@ class Listed(View):
 
     @classmethod
     def of(cls, call: Call) -> Self | None:
-        # Where a case creates something, the list is the GET on the same path.
-        own = call.standard.case_operation
-        if call.operation in (own, f"GET {own.partition(' ')[2]}") and call.answer and isinstance(call.result, list):
+        if call.operation == call.standard.query_operation and call.answer and isinstance(call.result, list):
             return cls(call, call.answer, objects_in(call.result))
         return None
 

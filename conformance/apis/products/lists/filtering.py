@@ -43,13 +43,12 @@ class Filtering:
     def _check_refusal(self, page: Page) -> None:
         status, query = page.answer.status, page.filters
         is_choice = len(query) == 1 and any(each.name in query for each in self._sample.enumerated)
-        on_nothing = rows_of(self._client, "nothing_found_is_no_error")  # Their rule judges a 404.
         if self.due(query) or (is_choice and status != 404):
             page = self._smallest(page, lambda each: bool(each.filters) and each.answer.status == status)
             self._blame(page, page.answer.fail("", 200, status, f"{_named(page)} was refused.", "status"))
-        elif status >= 500 or (status == 404 and self._sample.whole.is_list and not on_nothing):
+        elif status >= 500:  # A rule judges a 404.
             breach = page.answer.fail("", 200, status, "A list that should find nothing was refused.", "status")
-            self._client.hold([breach], *(on_nothing or rows_of(self._client, "well_formed_page")))
+            self._client.hold([breach], *rows_of(self._client, "nothing_found_is_no_error"))
 
     def _check_what_entries_hide(self, page: Page) -> None:
         """A rule judges what an entry shows. For an attribute that it lacks, or may show in part, we retrieve it."""

@@ -136,7 +136,8 @@ rows:
     summary: A subscription can be made and removed.}
   UC6: {party: seller, section: "6.3", touches: [POST /productOfferingQualification], needs: *match,
     summary: "Each case ends as its kind says, with results and proposals only where they belong."}
-  UC7: {party: seller, section: "6.4.1", shared: [count_headers, well_formed_page], touches: [GET /productOfferingQualification], needs: a qualification to list,
+  UC7: {party: seller, section: "6.4.1", shared: [count_headers, well_formed_page, nothing_found_is_no_error],
+    touches: [GET /productOfferingQualification], needs: a qualification to list,
     summary: "Qualifications are listed, and every filter and page is true."}
   UC8: {party: seller, section: "6.4.2", shared: [retrieved_id], touches: ["GET /productOfferingQualification/{id}"], needs: a qualification to retrieve,
     summary: "A qualification can be retrieved, through legal changes of state, and an unknown id gets 404."}

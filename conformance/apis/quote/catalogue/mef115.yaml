@@ -173,7 +173,8 @@ rows:
     summary: Events go only to those who subscribe.}
   UC1: {party: seller, section: "6.2", touches: [POST /quote], needs: *match,
     summary: "Each case ends as its kind says, through legal states and with whole prices."}
-  UC2: {party: seller, section: "6.3", shared: [count_headers, well_formed_page], touches: [GET /quote], needs: *listed,
+  UC2: {party: seller, section: "6.3", shared: [count_headers, well_formed_page, nothing_found_is_no_error],
+    touches: [GET /quote], needs: *listed,
     summary: "Quotes are listed, and every filter and page is true."}
   UC3: {party: seller, section: "6.4", shared: [retrieved_id], touches: ["GET /quote/{id}"], needs: a quote to retrieve,
     summary: "A quote can be retrieved, with the firm price that it had, and an unknown id gets 404."}
