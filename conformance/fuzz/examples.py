@@ -5,13 +5,14 @@ import os
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import TypeVar
 from unittest import mock
 
 from hypothesis import HealthCheck, Phase, Verbosity, configuration, given, seed, settings
 from hypothesis.internal.conjecture import providers
-from hypothesis.strategies import SearchStrategy
+from hypothesis.strategies import SearchStrategy, text
 
 from conformance import TOOL
 from conformance.jsondata import Json, NotJsonError, parse
@@ -57,6 +58,13 @@ def examples(strategy: SearchStrategy[T], count: int, run_seed: int) -> list[T]:
 
     collect()
     return drawn
+
+
+@cache
+def warm_up() -> None:
+    """The first example costs far more than any other."""
+    with generating():
+        examples(text(), 1, 0)
 
 
 def is_sendable(value: Json) -> bool:

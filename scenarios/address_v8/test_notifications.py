@@ -3,6 +3,7 @@
 One scenario, because its steps depend on each other and a public listener has one port.
 """
 
+import time
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -48,7 +49,7 @@ def test_subscribers_hear_each_change_until_they_unsubscribe(seller: AddressV8Cl
                 plain.expect_status(201, "A Seller that defers refused a subscription.")
             raise Unexamined(f"No subscription could be made: the request got {plain.status}.")
         selective = seller.subscribe(listener.callback("selective"), query=_QUERY)
-        left = [name for name, more in _LEAVING.items() if _life_cycle(seller, listener.callback(name), **more)]
+        left = _life_cycles(seller, listener)
         names = [_PLAIN, "selective"] if selective.succeeded else [_PLAIN]
         with seller.holding("R47"):
             selective.expect_status(201, "A subscription by eventType was refused.")
@@ -61,12 +62,13 @@ def test_subscribers_hear_each_change_until_they_unsubscribe(seller: AddressV8Cl
             ),
             seller.data.notification_timeout,
         )
-        lanes.pause(_GRACE)
-        for made in (plain, selective):
-            # One that has had events may be removed differently from a new one.
-            if made.succeeded and isinstance(made.at("/id"), str):
-                with seller.holding("R50"):
-                    seller.unsubscribe(made.at("/id")).expect_status(204, "Unsubscribing has the wrong status.")
+        now = time.time()
+        lanes.pause(max((each.started for each in listener.received()), default=now) + _GRACE - now)
+        # One that has had events may be removed differently from a new one.
+        ids = [made.at("/id") for made in (plain, selective) if made.succeeded and isinstance(made.at("/id"), str)]
+        for removed in seller.unsubscribe_all(ids):
+            with seller.holding("R50"):
+                removed.expect_status(204, "Unsubscribing has the wrong status.")
     events = [seller.adopt(replace(each, standard=seller.standard.id)) for each in listener.received()]
     changed = [each for each in watched if _changes(each)]
     if not changed:
@@ -98,40 +100,55 @@ def _expect_own_ids(seller: AddressV8Client, first: PlaceAnswer, second: PlaceAn
         second.expect(not is_shared, "/id", "an id of its own", "Two subscriptions have one id.")
 
 
-def _life_cycle(seller: AddressV8Client, callback: str, **more: str) -> bool:
-    """Make, read and remove a subscription. Says whether the Seller agreed to remove it."""
+def _life_cycles(seller: AddressV8Client, listener: "Listener") -> list[str]:
+    """Make, read and remove subscriptions. Gives the names of those that the Seller agreed to remove."""
+    made = {name: each for name in _LEAVING if (each := _subscribed(seller, listener.callback(name), _LEAVING[name]))}
+    reads = [Ask(READ_SUBSCRIPTION, each.at("/id"), fresh=True) for each in made.values()]
+    removals: dict[str, PlaceAnswer] = {}
+    with seller.checking("UC6"):
+        if not made:
+            raise Unexamined("No subscription could be read.")
+        befores = seller.send_all(reads)
+        removals = dict(zip(made, seller.unsubscribe_all([each.id for each in reads]), strict=True))
+        afters = seller.send_all(reads)
+        with together():
+            for name, before, after in zip(made, befores, afters, strict=True):
+                _expect_to_read_back(made[name], before, _LEAVING[name])
+                if removals[name].succeeded:
+                    after.expect_status(404, "A removed subscription can still be read.")
+    left = [name for name, removed in removals.items() if removed.succeeded]
+    seller.try_all([Ask(UNSUBSCRIBE, made[name].at("/id"), fresh=True) for name in left[:1]], Intent.GENERATED)
+    with seller.checking("R50"), together():
+        if not removals:
+            raise Unexamined("No subscription could be removed.")
+        for removed in removals.values():
+            removed.expect_status(204, "Unsubscribing has the wrong status.")
+    return left
+
+
+def _subscribed(seller: AddressV8Client, callback: str, more: dict[str, str]) -> PlaceAnswer | None:
     made = seller.subscribe(callback, **more)
     if more and not made.succeeded:
-        return False  # R47 reports that.
-    removed = None
-    with seller.checking("UC6"):
+        return None  # R47 reports that.
+    with seller.holding("UC6"):
         made.expect_status(201, "A second subscription was refused.")
         with seller.holding("UC6"):
             made.expect(
                 made.at("/callback") == callback, "/callback", callback, "The subscription has another callback."
             )
         made.expect(made.at("/id") and isinstance(made.at("/id"), str), "/id", "an id", "The subscription has no id.")
-        read = Ask(READ_SUBSCRIPTION, made.at("/id"), fresh=True)
-        before, removed, after = seller.send(read), seller.unsubscribe(read.id), seller.send(read)
-        with together():
-            before.expect_status(200, "A subscription cannot be read by its id.")
-            for name, value in more.items():
-                made.expect(made.at(f"/{name}") == value, f"/{name}", value, "The subscription has another query.")
-            for name in ("/id", "/callback", *(f"/{name}" for name in more)):
-                before.expect(
-                    before.at(name) == made.at(name),
-                    name,
-                    made.at(name),
-                    "The subscription reads differently than it was made.",
-                )
-            if removed.succeeded:
-                after.expect_status(404, "A removed subscription can still be read.")
-                seller.try_all([Ask(UNSUBSCRIBE, read.id, fresh=True)] * (not more), Intent.GENERATED)
-    with seller.checking("R50"):
-        if removed is None:
-            raise Unexamined("No subscription could be removed.")
-        removed.expect_status(204, "Unsubscribing has the wrong status.")
-    return removed is not None and removed.succeeded
+        return made
+    return None
+
+
+def _expect_to_read_back(made: PlaceAnswer, read: PlaceAnswer, more: dict[str, str]) -> None:
+    read.expect_status(200, "A subscription cannot be read by its id.")
+    for name, value in more.items():
+        made.expect(made.at(f"/{name}") == value, f"/{name}", value, "The subscription has another query.")
+    for name in ("/id", "/callback", *(f"/{name}" for name in more)):
+        read.expect(
+            read.at(name) == made.at(name), name, made.at(name), "The subscription reads differently than it was made."
+        )
 
 
 def _changes(deferral: Deferral) -> list[str]:

@@ -80,10 +80,19 @@ class Polling(ApiClient[A]):
             left, look = until - time.monotonic(), max(_LEAST_LOOK, wait.seconds / 20)
             if left < 1.5 * look:
                 return lanes.pause(left)
-            lanes.pause(look)
+            self._spend(look)
             newest.answers.append(self.send(Ask(self.poll, newest.id, fresh=True)))
             if newest.last.at("/state") not in self.states.unfinished:
                 return None
+
+    def _spend(self, seconds: float) -> None:
+        """Hypothesis takes half a second to start, which is free now."""
+        end = time.monotonic() + seconds
+        if self.session.settings.fuzz:
+            from conformance.fuzz.examples import warm_up
+
+            warm_up()
+        lanes.pause(end - time.monotonic())
 
     def finished(self, deferral: Followed[A]) -> A:
         if len(deferral.answers) > 1 and deferral.last.at("/state") in self.states.unfinished:

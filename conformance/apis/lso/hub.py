@@ -59,10 +59,13 @@ class Subscribing(ApiClient[A]):
         return answer
 
     def unsubscribe(self, subscription_id: str) -> A:
-        answer = self.send(Ask(UNSUBSCRIBE, subscription_id, fresh=True))
-        if answer.succeeded and subscription_id in self._subscriptions:
-            self._subscriptions.remove(subscription_id)
-        return answer
+        return self.unsubscribe_all([subscription_id])[0]
+
+    def unsubscribe_all(self, ids: list[str]) -> list[A]:
+        answers = self._attempt_all([Ask(UNSUBSCRIBE, each, fresh=True) for each in ids], Intent.SCRIPTED)
+        removed = {each for each, answer in zip(ids, answers, strict=True) if answer and answer.succeeded}
+        self._subscriptions = [each for each in self._subscriptions if each not in removed]
+        return self.answered(answers)
 
     def tidy_up(self) -> None:
         left, self._subscriptions = self._subscriptions, []
