@@ -11,6 +11,8 @@ from harness import json_response
 from test_manners import Gauge
 
 from conformance import lanes
+from conformance.target.model import Limits
+from conformance.traffic.pacing import Pacer, Share
 
 DEFERRING = ("mplify121.1", "mef87", "mef115")
 
@@ -197,3 +199,25 @@ def test_a_second_interrupt_names_the_subscriptions_that_it_leaves(bench):
     assert removing.wait(60)
     outcome = bench.stop(process, signal.SIGINT)
     assert outcome.code == 3 and "Left on the server: 2 subscriptions." in outcome.text
+
+
+def test_a_lane_that_writes_goes_first_and_a_cancelled_wait_keeps_no_slot():
+    async def take_turns():
+        pacer, order, release = Pacer(Limits(concurrency=1), Share()), [], asyncio.Event()
+
+        async def send(name, goes_first=False):
+            async with pacer.turn(goes_first=goes_first):
+                order.append(name)
+                await release.wait()
+
+        names = ("under way", "reads", "gives up", "creates", "reads again")
+        tasks = [asyncio.create_task(send(name, name in ("gives up", "creates"))) for name in names]
+        await asyncio.sleep(0)
+        tasks[2].cancel()
+        await asyncio.wait([tasks[2]])
+        assert order == ["under way"]
+        release.set()
+        await asyncio.wait(tasks, timeout=10)
+        return order
+
+    assert asyncio.run(take_turns()) == ["under way", "creates", "reads", "reads again"]

@@ -64,11 +64,11 @@ class Session:
         self._stores: dict[str, dict[Any, Any]] = {}
 
     @contextmanager
-    def apart(self, first: Record) -> Iterator[None]:
+    def apart(self, first: Record, *, goes_first: bool = False) -> Iterator[None]:
         """For a lane, which starts from the record of its first probes."""
         outer = self._in_lane.set(_Scenario(first))
         try:
-            with self.wire.apart(first.stopped):
+            with self.wire.apart(first.stopped, goes_first=goes_first):
                 yield
         finally:
             self._in_lane.reset(outer)

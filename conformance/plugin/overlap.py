@@ -48,7 +48,7 @@ class Overlap:
 
         def jobs() -> Iterator[Callable[[], None]]:
             """The first probes take turns, so that a dead Seller is given up before every API has waited for it."""
-            for api, lane in by_api.items():
+            for api, lane in sorted(by_api.items(), key=lambda each: not self._goes_first(each[1])):
                 for item, subject in lane:
                     self._session.record.scenario = item.name
                     with suppress(Exception):  # The scenario meets it again, and reports it.
@@ -61,8 +61,12 @@ class Overlap:
             self._records += [record for own in records.values() for record in own]
         self._session.wire.stopped = next(filter(None, (record.stopped for record in self._records)), "")
 
+    def _goes_first(self, lane: _Lane) -> bool:
+        """The steps of one that writes wait on each other, and the other lanes' requests can fill the gaps."""
+        return any(self._session.target.data_for(subject.standard).lets_the_run_write() for _, subject in lane)
+
     def _run(self, lane: _Lane, probes: Record, records: list[Record]) -> None:
-        with self._session.apart(probes):
+        with self._session.apart(probes, goes_first=self._goes_first(lane)):
             for item, subject in lane:
                 try:
                     lanes.heed_interrupt()

@@ -105,6 +105,10 @@ class StandardData(Section):
         """The entry with whatever needs the file or the contract resolved. It raises `source.error`."""
         return self
 
+    def lets_the_run_write(self) -> bool:
+        """Whether scenarios make things at the Seller, and read them back."""
+        return False
+
     def claims(self) -> set[object]:
         """What a run holds on this machine, such as a port. Targets that claim the same take turns."""
         return set()

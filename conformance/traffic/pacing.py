@@ -3,6 +3,7 @@
 import asyncio
 import math
 import time
+from collections import deque
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
@@ -26,11 +27,39 @@ class Share:
     lock_folder: Path | None = None
 
 
+class _Slots:
+    """A semaphore with two queues."""
+
+    def __init__(self, size: int) -> None:
+        self._free = size
+        self._first: deque[asyncio.Future[None]] = deque()
+        self._others: deque[asyncio.Future[None]] = deque()
+
+    @asynccontextmanager
+    async def taken(self, goes_first: bool) -> AsyncIterator[None]:
+        granted = asyncio.get_running_loop().create_future()
+        (self._first if goes_first else self._others).append(granted)
+        self._grant()
+        try:
+            # One that need not wait must not overtake one that has just been woken.
+            await (asyncio.sleep(0) if granted.done() else granted)
+            yield
+        finally:
+            self._free += not granted.cancelled()
+            self._grant()
+
+    def _grant(self) -> None:
+        while self._free and (queue := self._first or self._others):
+            if not (granted := queue.popleft()).cancelled():
+                self._free -= 1
+                granted.set_result(None)
+
+
 class Pacer:
     def __init__(self, limits: Limits, share: Share) -> None:
         self._limits = limits
         self._share = share
-        self._in_flight = asyncio.Semaphore(max(1, limits.concurrency // share.count))
+        self._in_flight = _Slots(max(1, limits.concurrency // share.count))
         self._last_slot = -math.inf
         self._quiet_until = 0.0
 
@@ -39,8 +68,8 @@ class Pacer:
         self._quiet_until = max(self._quiet_until, time.time() + seconds)
 
     @asynccontextmanager
-    async def turn(self) -> AsyncIterator[None]:
-        async with self._in_flight, self._turn_among_workers():
+    async def turn(self, *, goes_first: bool = False) -> AsyncIterator[None]:
+        async with self._in_flight.taken(goes_first), self._turn_among_workers():
             yield
 
     async def wait(self) -> None:

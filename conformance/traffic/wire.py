@@ -34,6 +34,7 @@ class _Caller:
     """What the wire knows of one lane, or of a run that has none."""
 
     stopped: str = ""
+    goes_first: bool = False
     failures_in_a_row: int = 0
     is_cleaning_up: bool = False
     received: list[Exchange] = field(default_factory=list)
@@ -84,9 +85,9 @@ class Wire:
         self._loop.close()
 
     @contextmanager
-    def apart(self, stopped: str) -> Iterator[None]:
+    def apart(self, stopped: str, *, goes_first: bool = False) -> Iterator[None]:
         """For a lane: when its own requests go unanswered, only it stops."""
-        outer = self._lane.set(_Caller(stopped))
+        outer = self._lane.set(_Caller(stopped, goes_first))
         try:
             yield
         finally:
@@ -114,7 +115,7 @@ class Wire:
         queued = asyncio.Semaphore(self._limits.concurrency)
 
         async def send_in_turn(outgoing: Outgoing) -> Exchange | None:
-            async with queued, self._pacer.turn():
+            async with queued, self._pacer.turn(goes_first=self._caller.goes_first):
                 await self._access.wait_for_inquiry()
                 if self.stopped or (outgoing.intent in _OPTIONAL and self.is_sparing):
                     return None

@@ -52,8 +52,9 @@ def test_sites_are_searched_by_status_and_address(seller: TmfClient) -> None:
 def test_a_site_is_retrieved_with_chosen_attributes(seller: TmfClient) -> None:
     made = usable(seller.create(site(seller, status="planned", calendar=CALENDAR)))
     known = made.sent | {"id": made.answer.at("/id") or made.id}
-    for names in (("name", "status"), ("id", "calendar")):
-        answer = seller.retrieve(made.id, fields=",".join(names))
+    selections = (("name", "status"), ("id", "calendar"))
+    answers = seller.send_all([seller.ask_by_id(made.id, fields=",".join(names)) for names in selections])
+    for names, answer in zip(selections, answers, strict=True):
         answer.expect_status(200, "A retrieval with `fields` did not get 200.")
         expect_as_sent(answer, {name: known[name] for name in names})
         answer.expect_none_of(unselected([("", answer.json)], set(names)))

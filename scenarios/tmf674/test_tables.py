@@ -47,8 +47,9 @@ def test_a_site_is_whole_and_fits_the_contract(seller: TmfClient) -> None:
 
 @requirement("tmf674b", "T2")
 def test_an_address_can_be_given_by_id_or_href_alone(seller: TmfClient) -> None:
-    for name, value in usable(create_by_reference(seller)).sent["address"].items():
-        made = seller.create(site(seller, address={name: value}))
+    address = usable(create_by_reference(seller)).sent["address"]
+    sites = [(site(seller, address={name: value}), "") for name, value in address.items()]
+    for name, made in zip(address, seller.create_all(sites), strict=True):
         if not made.answer.succeeded:
             made.answer.expect_status(201, f"An address given by its {name} alone did not get 201.")
 
@@ -88,10 +89,12 @@ def test_each_first_level_attribute_can_be_selected(seller: TmfClient) -> None:
     searches = cycle(
         [{}, {"status": str(whole.at("/status"))}, {"offset": "0", "limit": "100"}, {"limit": "100"}, {"offset": "0"}]
     )
-    for row, search in zip(choices, searches, strict=False):
-        chosen = {name: whole.json[name] for name in names if row[name] == SET}
-        if chosen and row is not choices[0]:
-            expect_as_sent(seller.retrieve(made.id, fields=",".join(chosen)), chosen)
+    selections = [{name: whole.json[name] for name in names if row[name] == SET} for row in choices]
+    partial = list(filter(None, selections[1:]))
+    retrievals = seller.send_all([seller.ask_by_id(made.id, fields=",".join(each)) for each in partial])
+    for chosen, answer in zip(partial, retrievals, strict=True):
+        expect_as_sent(answer, chosen)
+    for chosen, search in zip(selections, searches, strict=False):
         if chosen:
             _expect_listed_with(seller, made, chosen, search)
 

@@ -70,6 +70,9 @@ class RequestOptions(DeferralOptions):
                 wants = "requires this attribute" if problem.kind == "required" else f"expects {problem.expected}"
                 raise source.error((*location, *path), f"the product schema {urn} {wants}.")
 
+    def lets_the_run_write(self) -> bool:
+        return self.allow_writes
+
 
 def _read(target: Source, location: Location, name: str, shape: Shape) -> tuple[Source, Json]:
     path = target.path.parent / name

@@ -17,3 +17,6 @@ class Options(StandardData):
     def settled(self, source: Source, location: Location, contract: Contract) -> "Options":
         shape = contract.operations["POST /geographicSite"].request.shape
         return self.model_copy(update={"site": with_wire_types(source, self.site, (*location, "site"), shape)})
+
+    def lets_the_run_write(self) -> bool:
+        return self.allow_writes
