@@ -67,7 +67,7 @@ class Grader:
             self._other_version = version_note(standard, other, "the requests are to its operations")
 
     def report(self, subject: Subject, notes: list[str]) -> Report:
-        ledgers = self.ledgers.values()
+        ledgers = [self.ledgers[each] for each in sorted(self.ledgers, key=lambda each: (each.stage, each.id))]
         if self._mode == "audit":
             notes = [*notes, *(note for ledger in ledgers for note in ledger.notes())]
             notes += [self._other_version] if self._other_version and not self.used else []
