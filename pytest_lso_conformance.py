@@ -11,9 +11,10 @@ _MARKERS = (
     f"{TAG}(standard, *rows): the rows that a scenario examines; written as @requirement(...)",
     "generated: a scenario that sends generated requests, for the rules to judge",
     "fuzz: a generated scenario that depends on the seed, and that a fuzz count of 0 leaves out",
-    "lavish: a scenario that sends dozens of cases, and is left out where each would stay at the Seller",
+    "many_requests: a scenario that sends dozens of cases, and is left out where each would stay at the Seller",
     "early: a scenario that starts deferred work which others use, and so runs before them",
     "journey: a scenario that leads from one API into the next",
+    "lavish: the earlier name of many_requests",
 )
 
 

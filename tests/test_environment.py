@@ -173,7 +173,7 @@ def test_a_failure_of_ours_is_one_line(bench, monkeypatch, error, code):
         "plugin.setup.make_plan",
         "plugin.collector.write_report",
         "clients.base.ApiClient.send_all",
-        "clients.base.ApiClient.tidy_up",
+        "clients.base.ApiClient.clean_up_scenario",
         "clients.session.Session.judge_of",
     ],
 )

@@ -74,10 +74,10 @@ class ApiClient(Reporting[A]):
         chosen = ids if len(ids) <= MAX_RETRIEVALS else [*ids[: MAX_RETRIEVALS - 1], ids[-1]]
         return self.send_all([self.ask_by_id(each) for each in chosen])
 
-    def tidy_up(self) -> None:
+    def clean_up_scenario(self) -> None:
         """Remove what the scenario made on the Seller's side. Runs however the scenario ended."""
 
-    def wind_up(self, exchanges: Sequence[Exchange]) -> None:
+    def clean_up_run(self, exchanges: Sequence[Exchange]) -> None:
         """Close what the scenarios shared. Runs once, however the run ended, with all that it sent to this API."""
 
     # What `init` asks, and what it makes of a recording

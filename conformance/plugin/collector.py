@@ -80,7 +80,7 @@ class Collector:
         exchanges = self.exchanges
         with suppress(KeyboardInterrupt):
             for standard in self.plan.standards:
-                client_for(self._session, standard).wind_up(
+                client_for(self._session, standard).clean_up_run(
                     [each for each in exchanges if each.standard == standard.id]
                 )
         # All was examined by now, so trouble here does not cut the run short.

@@ -106,7 +106,7 @@ class Execution:
             yield client
         finally:
             with lanes.cleaning_up():
-                client.tidy_up()
+                client.clean_up_scenario()
 
     def perform(self, item: pytest.Function, subject: Subject) -> str:
         """Run a scenario that `fits_a_lane`, without pytest's fixtures, which serve one test at a time."""

@@ -15,6 +15,9 @@ from conformance.plugin.plan import Plan
 from conformance.rules.registry import rules_for
 from conformance.target.sections import case_fields
 
+_MANY_REQUESTS = ("many_requests", "lavish")
+"""The marker, and its name in an earlier release. Either one tags a scenario, and either selects it."""
+
 
 @dataclass(frozen=True)
 class Subject:
@@ -71,6 +74,10 @@ def tagged_rows(marks: list[pytest.Mark], standard: Standard) -> list[str] | Non
     return list(dict.fromkeys(row.id for row in rows)) if tags else None
 
 
+def _sends_many_requests(marks: list[pytest.Mark]) -> bool:
+    return any(mark.name in _MANY_REQUESTS for mark in marks)
+
+
 def _judged_by_rules(standard: Standard) -> list[str]:
     rules = [rule for rule in rules_for(standard) if rule.proves and rule.view.role != "buyer"]
     return [row.id for rule in rules for row in rule.rows_in(standard) if row.binds("seller")]
@@ -93,6 +100,8 @@ class Selection:
         for subject in subjects:
             names = [subject.standard.id, *subject.rows]
             names += _judged_by_rules(subject.standard) if any(mark.name == "generated" for mark in marks) else []
+            if _sends_many_requests(marks):
+                names += _MANY_REQUESTS
             own_marks = [getattr(pytest.mark, name) for name in dict.fromkeys(names)]
             if kind is None:
                 runs.append(pytest.param(subject, marks=own_marks, id=repr(subject)))
@@ -112,7 +121,7 @@ class Selection:
             ]
             return [Subject(first, [], onward) for found in paths for first, onward in found[:1]]
         beside = tuple(chosen)
-        if any(mark.name == "lavish" for mark in marks):
+        if _sends_many_requests(marks):
             chosen = [each for each in chosen if not each.case_creates]
         return [Subject(each, rows, beside=beside) for each in chosen if (rows := tagged_rows(marks, each)) is not None]
 

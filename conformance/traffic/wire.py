@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from urllib.parse import urljoin, urlsplit
 
 from conformance import lanes
+from conformance.aliases import keep
 from conformance.files import MEGABYTE
 from conformance.target.model import Target
 from conformance.traffic.access import Access
@@ -94,7 +95,7 @@ class Wire:
             self._lane.reset(outer)
 
     @contextmanager
-    def last_words(self) -> Iterator[None]:
+    def cleaning_up(self) -> Iterator[None]:
         """Clean-up is tried even after the run has stopped, unless the Seller asked for a pause."""
         caller, reason = self._caller, self.stopped
         caller.stopped, caller.is_cleaning_up = "", True
@@ -253,3 +254,6 @@ def _why_not_an_answer(exchange: Exchange) -> str:
     if 300 <= status < 400:
         return f"a {status} redirect, which is followed only within the same origin; check `url`"
     return ""
+
+
+keep(__name__)

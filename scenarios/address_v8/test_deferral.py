@@ -20,7 +20,7 @@ from ..expectations import all_keep, expect_alternates_only, expect_best_match
 
 @requirement("mplify121.1", "R30", "R35")
 def test_a_deferred_answer_is_a_201_with_an_id(seller: AddressV8Client) -> None:
-    first = seller.validate_patiently(seller.deferrable_case()).first
+    first = seller.validate_deferrable(seller.deferrable_case()).first
     for row in ("R30", "R35"):
         with seller.checking(row):
             assert first.keeps(row)
@@ -29,8 +29,8 @@ def test_a_deferred_answer_is_a_201_with_an_id(seller: AddressV8Client) -> None:
 @requirement("mplify121.1", "UC2")
 def test_a_deferred_validation_can_be_polled_to_its_end(seller: AddressV8Client) -> None:
     seller.deferrable_case()
-    cases = [case for case in seller.patient_cases() if case in seller.seeds()]
-    deferred = [(case, each) for case in cases if (each := seller.validate_patiently(case)).was_deferred and each.id]
+    cases = [case for case in seller.cases_to_defer() if case in seller.seeds()]
+    deferred = [(case, each) for case in cases if (each := seller.validate_deferrable(case)).was_deferred and each.id]
     if not deferred:
         raise Unexamined("The deferred answer had no id to poll.")
     for case, deferral in deferred:
@@ -80,13 +80,13 @@ def _expect_the_same_address(instant: PlaceAnswer, deferred: PlaceAnswer) -> Non
 @pytest.mark.early
 def test_rich_requests_are_deferred_too(seller: AddressV8Client) -> None:
     seller.deferrable_case()
-    seller.validate_all_patiently(seller.rich_cases())
+    seller.validate_all_deferrable(seller.rich_cases())
     seller.leave_to_the_rules()
 
 
 @requirement("mplify121.1", "R41")
 def test_a_polled_validation_is_whole(seller: AddressV8Client) -> None:
-    deferral = seller.validate_patiently(seller.deferrable_case())
+    deferral = seller.validate_deferrable(seller.deferrable_case())
     seller.finished(deferral)
     assert all_keep(deferral.answers, "R41")
 
@@ -95,8 +95,8 @@ def test_a_polled_validation_is_whole(seller: AddressV8Client) -> None:
 def test_an_unknown_validation_id_gets_404(seller: AddressV8Client) -> None:
     if not seller.data.deferred and seller.send(Ask(POLL, seller.unknown_ids[0])).status == 501:
         raise NotApplicable("The Seller never defers, and so offers no polling (501).")
-    cases = seller.patient_cases() if seller.data.deferred else []
-    known = [each.id for each in seller.validate_all_patiently(cases) if each.was_deferred and each.id]
+    cases = seller.cases_to_defer() if seller.data.deferred else []
+    known = [each.id for each in seller.validate_all_deferrable(cases) if each.was_deferred and each.id]
     try:
         expect_404_for_unknown_ids(seller, partial(Ask, POLL), known, "An unknown validation id did not get 404.")
     except NoSuchRoute:

@@ -84,9 +84,9 @@ def test_subscribers_hear_each_change_until_they_unsubscribe(seller: AddressV8Cl
 def _deferrals_since(seller: AddressV8Client, subscribed: float) -> list[Deferral]:
     """All the run's deferred work, unless another worker has done it. Events may be lost for one outcome alone."""
     rich = [] if seller.only_defers() or seller.why_not_generate() else seller.rich_cases()
-    deferrals = seller.validate_all_patiently([*seller.patient_cases(), *rich])
+    deferrals = seller.validate_all_deferrable([*seller.cases_to_defer(), *rich])
     new = [each for each in deferrals if each.was_deferred and each.first.exchange.started > subscribed]
-    new = new or [seller.validate_patiently(seller.deferrable_case(), fresh=True)]
+    new = new or [seller.validate_deferrable(seller.deferrable_case(), fresh=True)]
     ended = [each for each in new if each.was_deferred and each.id and each.last.at("/state") in FINAL_STATES]
     if not ended:
         seller.finished(new[0])

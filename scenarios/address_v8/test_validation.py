@@ -12,7 +12,7 @@ from ..expectations import all_keep, expect_alternates_only, expect_best_match
 
 @requirement("mplify121.1", "R21")
 def test_a_validation_is_answered_at_once_or_deferred(seller: AddressV8Client, match: JsonObject) -> None:
-    deferral = seller.validate_patiently(match)
+    deferral = seller.validate_deferrable(match)
     first = deferral.first
     if not first.succeeded:
         raise first.fail(
@@ -31,8 +31,8 @@ def test_a_known_address_gets_a_best_match(seller: AddressV8Client, match: JsonO
 @requirement("mplify121.1", "UC1")
 def test_a_near_address_gets_alternates(seller: AddressV8Client, partial: JsonObject) -> None:
     expect_alternates_only(seller.validate(partial))
-    if not (patient := seller.validate_patiently(partial)).was_deferred:
-        expect_alternates_only(patient.first)
+    if not (deferrable := seller.validate_deferrable(partial)).was_deferred:
+        expect_alternates_only(deferrable.first)
     if not seller.data.match:
         raise Unexamined
 
@@ -47,14 +47,14 @@ def test_representations_are_well_formed(seller: AddressV8Client, match: JsonObj
 def test_an_instant_request_is_never_deferred(seller: AddressV8Client, match: JsonObject) -> None:
     answer = seller.validate_at_once(match)
     # A refusal keeps the row only where the Seller would otherwise have deferred.
-    is_refused_in_place_of_deferring = not answer.succeeded and seller.validate_patiently(match).was_deferred
+    is_refused_in_place_of_deferring = not answer.succeeded and seller.validate_deferrable(match).was_deferred
     assert is_refused_in_place_of_deferring or answer.keeps("R27")
 
 
 @requirement("mplify121.1", "R29", "R33", "R34")
 def test_an_immediate_answer_is_a_ready_200_without_an_id(seller: AddressV8Client, match: JsonObject) -> None:
-    answers = [seller.validate_at_once(match), seller.validate_patiently(match).first]
-    if not answers[0].succeeded and seller.validate_patiently(match).was_deferred:
+    answers = [seller.validate_at_once(match), seller.validate_deferrable(match).first]
+    if not answers[0].succeeded and seller.validate_deferrable(match).was_deferred:
         raise NotApplicable("The Seller only defers.")
     for row in ("R29", "R33", "R34"):
         with seller.checking(row):
@@ -63,7 +63,7 @@ def test_an_immediate_answer_is_a_ready_200_without_an_id(seller: AddressV8Clien
 
 @requirement("mplify121.1", "O3")
 def test_a_patient_request_may_be_answered_at_once(seller: AddressV8Client, match: JsonObject) -> None:
-    deferral = seller.validate_patiently(match)
+    deferral = seller.validate_deferrable(match)
     if deferral.was_deferred:
         raise NotApplicable("The Seller defers whenever it may.")
     assert deferral.first.keeps("O3")
@@ -71,7 +71,7 @@ def test_a_patient_request_may_be_answered_at_once(seller: AddressV8Client, matc
 
 @requirement("mplify121.1", "R31")
 def test_the_request_is_echoed(seller: AddressV8Client, match: JsonObject) -> None:
-    assert all_keep([seller.validate_at_once(match), seller.validate_patiently(match).first], "R31")
+    assert all_keep([seller.validate_at_once(match), seller.validate_deferrable(match).first], "R31")
 
 
 @requirement("mplify121.1", "R28", "R32", "R37")
@@ -88,7 +88,7 @@ def test_a_result_is_whole_and_does_not_repeat_itself(seller: AddressV8Client, m
 def test_an_unknown_address_gets_an_empty_answer(seller: AddressV8Client, no_match: JsonObject) -> None:
     message = "A `noMatch` case did not get success, no best match and an empty list."
     with together():
-        for answer in (seller.validate(no_match), seller.finished(seller.validate_patiently(no_match))):
+        for answer in (seller.validate(no_match), seller.finished(seller.validate_deferrable(no_match))):
             if not answer.succeeded:
                 answer.expect_status(200, message)
             answer.expect(answer.at("/state") != "rejected", "/state", "ready", message)
@@ -108,9 +108,9 @@ def _refusal(seller: AddressV8Client, case: JsonObject, code: str) -> PlaceAnswe
 
 def _expect_refused_patiently_too(seller: AddressV8Client, case: JsonObject, code: str) -> None:
     """Once it has deferred, a Seller can only reject."""
-    if seller.data.deferred and case not in seller.patient_cases():
+    if seller.data.deferred and case not in seller.cases_to_defer():
         return
-    deferral = seller.validate_patiently(case)
+    deferral = seller.validate_deferrable(case)
     message = f"A case that gets 422 {code} at once is validated when the Seller may defer."
     if not deferral.was_deferred:
         deferral.first.expect_422(code, message)

@@ -17,7 +17,7 @@ from conformance.traffic.exchange import Intent
 pytestmark = [every_standard(), pytest.mark.generated]
 
 
-@pytest.mark.lavish
+@pytest.mark.many_requests
 def test_every_slot_every_pair_and_awkward_text(seller: ApiClient) -> None:
     """One scenario, since each step starts from what the one before has learnt of this Seller."""
     near = neighbours(seller)
@@ -28,7 +28,7 @@ def test_every_slot_every_pair_and_awkward_text(seller: ApiClient) -> None:
     seller.leave_to_the_rules()
 
 
-@pytest.mark.lavish
+@pytest.mark.many_requests
 def test_plainly_invalid_requests(seller: ApiClient) -> None:
     kinds = {seller.kind_of(seed): seed for seed in reversed(seller.seeds())}
     send_invalid(seller, broken_requests(seller, [Form(seller, seed, {}).full for seed in kinds.values()]))
@@ -36,7 +36,7 @@ def test_plainly_invalid_requests(seller: ApiClient) -> None:
 
 
 @pytest.mark.fuzz
-@pytest.mark.lavish
+@pytest.mark.many_requests
 def test_variations_on_the_targets_own_cases(seller: ApiClient) -> None:
     from conformance.fuzz.variations import variations
 
@@ -45,14 +45,14 @@ def test_variations_on_the_targets_own_cases(seller: ApiClient) -> None:
 
 
 @pytest.mark.fuzz
-@pytest.mark.lavish
+@pytest.mark.many_requests
 def test_valid_requests_from_the_contract(seller: ApiClient, contract_cases: ContractCases) -> None:
     explore(seller, contract_cases.valid(seller))
     seller.leave_to_the_rules()
 
 
 @pytest.mark.fuzz
-@pytest.mark.lavish
+@pytest.mark.many_requests
 def test_invalid_requests_from_the_contract(seller: ApiClient, contract_cases: ContractCases) -> None:
     if seller.standard.case_location == "query":
         raise NotApplicable("Its queries have no body to break.")

@@ -109,7 +109,7 @@ def _to_qualify(qualifier: ItemsClient, case: JsonObject, quoter: ItemsClient) -
 
 def _follow(seller: ItemsClient, case: JsonObject, action: str, usual: Work | None = None) -> Work | None:
     """Creates it on the path that `usual` took, and returns it if it succeeds."""
-    ask = seller.ask_patiently(case, _TURN)
+    ask = seller.ask_deferrable(case, _TURN)
     ask = replace(ask, body=ask.body | {seller.names.instant: usual is None or seller.is_instant(usual.sent)})
     seller.vouch_for(case)
     work = seller.once("path", lambda: {"": seller.create_all([ask], Intent.SCRIPTED)[0]}).get("")

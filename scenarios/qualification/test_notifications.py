@@ -5,7 +5,7 @@ One scenario, because its steps depend on each other and a public listener has o
 
 import pytest
 
-from conformance.apis.products import hearing
+from conformance.apis.products import event_expectations
 from conformance.apis.products.watching import watched
 from conformance.apis.qualification.client import QualificationClient
 from conformance.apis.qualification.names import NAMES
@@ -19,26 +19,26 @@ from conformance.plugin import requirement
 def test_subscribers_hear_what_they_asked_for_until_they_unsubscribe(seller: QualificationClient) -> None:
     watch = watched(seller)
     with seller.checking("UC5"):
-        hearing.expect_subscriptions_to_be_made_and_removed(watch)
+        event_expectations.expect_subscriptions_to_be_made_and_removed(watch)
     if not watch.accepted:
         raise Unexamined(f"No subscription could be made: the request got {watch.subscriptions[0].made.status}.")
     with seller.checking("R45"):
-        hearing.expect_due_events(watch, NAMES.creation_event)
+        event_expectations.expect_due_events(watch, NAMES.creation_event)
     with seller.checking("R46"):
-        hearing.expect_due_events(watch, NAMES.state_event, NAMES.item_event)
-        hearing.require_events(watch)
+        event_expectations.expect_due_events(watch, NAMES.state_event, NAMES.item_event)
+        event_expectations.require_events(watch)
         for work in watch.works:
             seller.result_of(work)
         if all(seller.is_instant(work.sent) for work in watch.works):
-            raise Blocked(seller.why_not_created(patient=True))
+            raise Blocked(seller.why_not_created(deferrable=True))
     with seller.checking("R44"):
-        hearing.expect_only_selected_events(watch)
-        hearing.expect_silence_after_unsubscribing(watch)
+        event_expectations.expect_only_selected_events(watch)
+        event_expectations.expect_silence_after_unsubscribing(watch)
     with seller.checking("R53"):
-        hearing.expect_queries_to_select(watch)
+        event_expectations.expect_queries_to_select(watch)
     with seller.checking("R6"):
-        hearing.expect_the_parties(watch)
+        event_expectations.expect_the_parties(watch)
     with seller.checking("UC9"):
-        hearing.expect_events_to_name_our_work(watch)
-        hearing.expect_the_listeners_path(watch, LISTENERS[seller.session.target.interface])
-        hearing.require_events(watch)
+        event_expectations.expect_events_to_name_our_work(watch)
+        event_expectations.expect_the_listeners_path(watch, LISTENERS[seller.session.target.interface])
+        event_expectations.require_events(watch)

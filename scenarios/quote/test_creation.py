@@ -66,7 +66,7 @@ def test_a_match_ends_priced(seller: QuoteClient, match: JsonObject) -> None:
             state = result.at("/state")
             if state == UNABLE and defers and seller.is_instant(work.sent):
                 # It needs more time, so the other request decides.
-                raise Unexamined if len(works) > 1 else Blocked(seller.why_not_created(patient=True))
+                raise Unexamined if len(works) > 1 else Blocked(seller.why_not_created(deferrable=True))
             if state in UNPRICED:
                 _require_a_fair_case(seller, work, result)
             result.expect(state in ONCE_PRICED, "/state", " or ".join(PRICED), "A `match` case did not end priced.")

@@ -5,7 +5,7 @@ One scenario, because its steps depend on each other and a public listener has o
 
 import pytest
 
-from conformance.apis.products import hearing
+from conformance.apis.products import event_expectations
 from conformance.apis.quote.client import QuoteClient
 from conformance.apis.quote.names import APPROVED
 from conformance.apis.quote.rules.events import LISTENERS
@@ -47,7 +47,7 @@ def _expect_the_due_events(seller: QuoteClient, watch: QuoteWatch) -> None:
     dues, missed, is_silent = watch.due_to(plain), watch.missed(plain), not watch.ours()
     with seller.checking("CR1", "CR2", "CR4"):
         watch.expect_none((each for each in missed if is_silent or not each.ends_an_immediate_quote), plain)
-        hearing.require_events(watch)
+        event_expectations.require_events(watch)
         if not dues:
             raise Unexamined(seller.shortfall() or "No quote changed state under a subscription.")
         for work in (work for work in works if work.id):
@@ -74,12 +74,12 @@ def _expect_queries_to_select(watch: QuoteWatch) -> None:
     selective = [each for each in watch.subscriptions if "query" in each.sent]
     for each in (each for each in selective if not each.made.succeeded):
         each.made.expect_status(201, "A subscription by eventType was refused.")
-    hearing.expect_only_selected_events(watch)
+    event_expectations.expect_only_selected_events(watch)
     # What the subscription with no query missed too is not the query's fault.
     unsent = watch.missed(watch.subscriptions[0])
     for each in selective:
         watch.expect_none((due for due in watch.missed(each) if due not in unsent), each)
-    hearing.require_events(watch)
+    event_expectations.require_events(watch)
     if not any(due not in unsent for each in selective for due in watch.due_to(each)):
         raise Blocked("Nothing was notified while the subscriptions with a query stood.")
 
@@ -91,17 +91,17 @@ def test_subscribers_hear_what_they_asked_for_until_they_unsubscribe(seller: Quo
     if not watch.accepted:
         _judge_the_refusal(seller, watch)
     with seller.checking("UC6"):
-        hearing.expect_subscriptions_to_be_made_and_removed(watch, echoed=("callback",))
+        event_expectations.expect_subscriptions_to_be_made_and_removed(watch, echoed=("callback",))
     _expect_the_due_events(seller, watch)
     with seller.checking("R55"):
         _expect_queries_to_select(watch)
     with seller.checking("CR5"):
-        hearing.expect_silence_after_unsubscribing(watch)
+        event_expectations.expect_silence_after_unsubscribing(watch)
     with seller.checking("R5"):
-        hearing.expect_the_parties(watch)
+        event_expectations.expect_the_parties(watch)
     with seller.checking("O4"):
-        hearing.require_events(watch)
+        event_expectations.require_events(watch)
     with seller.checking("UC7"):
-        hearing.expect_events_to_name_our_work(watch)
-        hearing.expect_the_listeners_path(watch, LISTENERS[seller.session.target.interface])
-        hearing.require_events(watch)
+        event_expectations.expect_events_to_name_our_work(watch)
+        event_expectations.expect_the_listeners_path(watch, LISTENERS[seller.session.target.interface])
+        event_expectations.require_events(watch)

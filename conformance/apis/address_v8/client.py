@@ -6,6 +6,7 @@ from functools import reduce
 from itertools import groupby
 from typing import ClassVar, cast
 
+from conformance.aliases import keep
 from conformance.apis.address_v8.options import Options
 from conformance.apis.address_v8.rules.validations import INSTANT, POLL, STATES
 from conformance.apis.lso.deferral import Followed, Polling
@@ -58,24 +59,24 @@ class AddressV8Client(AddressApiClient, Polling[PlaceAnswer], Subscribing[PlaceA
         answer = self.validate_at_once(address)
         cannot_hurry = answer.status in (422, 501) or (not answer.succeeded and self.only_defers())
         if self.data.deferred and cannot_hurry and "tooManyRecords" not in answer.error_codes:
-            return self.finished(self.validate_patiently(address))
+            return self.finished(self.validate_deferrable(address))
         return self.finished(self.follow(answer))
 
     def only_defers(self) -> bool:
         return any(answer and not answer.succeeded for answer in self.first_answers(self.seeds()[:1]))
 
-    def validate_patiently(self, address: JsonObject, *, fresh: bool = False) -> Deferral:
+    def validate_deferrable(self, address: JsonObject, *, fresh: bool = False) -> Deferral:
         """Allow the Seller to defer, and poll if it does. The target's cases all go together, at the first need."""
-        is_a_case = self.data.deferred and not fresh and address in self.patient_cases(every=True)
-        cases = self.patient_cases() if is_a_case else [address]
+        is_a_case = self.data.deferred and not fresh and address in self.cases_to_defer(every=True)
+        cases = self.cases_to_defer() if is_a_case else [address]
         if address not in cases:
             raise Unexamined(f"Its case lies beyond `limits.deferrals` ({self.session.target.limits.deferrals}).")
-        deferrals = self.validate_all_patiently(cases, fresh=fresh, wanted=[address])
+        deferrals = self.validate_all_deferrable(cases, fresh=fresh, wanted=[address])
         if not deferrals:
             raise Refused("Its request was refused; check any firewall, and `auth.scope`.")
         return deferrals[0]
 
-    def validate_all_patiently(
+    def validate_all_deferrable(
         self, cases: list[JsonObject], *, fresh: bool = False, wanted: list[JsonObject] | None = None
     ) -> list[Deferral]:
         """Whatever has been started by then is awaited too, so that the run waits once."""
@@ -95,12 +96,12 @@ class AddressV8Client(AddressApiClient, Polling[PlaceAnswer], Subscribing[PlaceA
     def _started(self, wanted: list[JsonObject]) -> list[Deferral]:
         """Some of the target's cases, with their answers so far. They all start together."""
         with self.session.store("deferrals") as known:
-            self._start(known, self.patient_cases())
+            self._start(known, self.cases_to_defer())
             return self._read(known, wanted)
 
     def _start(self, known: _Known, cases: list[JsonObject], *, fresh: bool = False) -> None:
         """Together once one has been answered. A path that is down must not stop the run with its silence."""
-        own = self.patient_cases(every=True)
+        own = self.cases_to_defer(every=True)
         new = list({repr(case): case for case in cases if fresh or repr(case) not in known}.values())
         while new:
             firsts = [each[0] for each in known.values()]
@@ -120,7 +121,7 @@ class AddressV8Client(AddressApiClient, Polling[PlaceAnswer], Subscribing[PlaceA
         due = [each for each in sent if each[0].answer or each[0].intent is Intent.SCRIPTED]
         return [Deferral(self.answered(list(map(self.adopt, exchanges)))) for exchanges in due]
 
-    def patient_cases(self, *, every: bool = False) -> list[JsonObject]:
+    def cases_to_defer(self, *, every: bool = False) -> list[JsonObject]:
         """One of each kind first. A Seller that only defers needs all the deferrals for them."""
         kinds = [(kind, case) for kind in self.standard.cases for case in self.data.cases(kind)]
         firsts = {(kind, kinds_in(case) if kind == "match" else ""): case for kind, case in reversed(kinds)}
@@ -136,7 +137,7 @@ class AddressV8Client(AddressApiClient, Polling[PlaceAnswer], Subscribing[PlaceA
 
     def rich_cases(self) -> list[JsonObject]:
         """For the deferrals that the target's cases leave: every slot, awkward text, and as many pairs as fit."""
-        plain = self.patient_cases()
+        plain = self.cases_to_defer()
         refused = self.cases_that_are_refused()
         # What is refused at once is not deferred.
         spared = sum(not each.was_deferred for each in self._started([each for each in plain if each in refused]))
@@ -156,7 +157,7 @@ class AddressV8Client(AddressApiClient, Polling[PlaceAnswer], Subscribing[PlaceA
         ]
         met = [form.choices_in(Variant(case, {})) for case in (*plain, *cases) if case not in refused]
         cases += [form.variant(row, contrasting=True).case for row in form.few_rows(met, room - len(cases))]
-        return [case for case in cases if self.is_valid(case) and case not in self.patient_cases(every=True)]
+        return [case for case in cases if self.is_valid(case) and case not in self.cases_to_defer(every=True)]
 
     def has_deferred(self) -> bool:
         with self.session.store("deferrals") as known:
@@ -171,7 +172,7 @@ class AddressV8Client(AddressApiClient, Polling[PlaceAnswer], Subscribing[PlaceA
     def deferrable_case(self) -> JsonObject:
         """A case that the Seller really defers. It may always answer at once."""
         self.require_deferring()
-        cases = [case for case in self.patient_cases() if case in self.seeds()]
+        cases = [case for case in self.cases_to_defer() if case in self.seeds()]
         for case in cases:
             if any(each.was_deferred for each in self._started([case])):
                 return case
@@ -190,7 +191,7 @@ class AddressV8Client(AddressApiClient, Polling[PlaceAnswer], Subscribing[PlaceA
         """Only a Seller that never defers can be allowed to as often as the pairs need."""
         if self.data.deferred or self.session.settings.dry_run:
             return {}
-        return {} if self.validate_patiently(self.seeds()[0]).was_deferred or self.has_deferred() else {INSTANT: False}
+        return {} if self.validate_deferrable(self.seeds()[0]).was_deferred or self.has_deferred() else {INSTANT: False}
 
     def why_not_generate(self) -> str:
         defers_all = any(answer and Deferral([answer]).was_deferred for answer in self.first_answers(self.seeds()))
@@ -247,3 +248,6 @@ class AddressV8Client(AddressApiClient, Polling[PlaceAnswer], Subscribing[PlaceA
 
 
 Client = AddressV8Client
+
+
+keep(__name__)

@@ -67,11 +67,11 @@ class Subscribing(ApiClient[A]):
         self._subscriptions = [each for each in self._subscriptions if each not in removed]
         return self.answered(answers)
 
-    def tidy_up(self) -> None:
+    def clean_up_scenario(self) -> None:
         left, self._subscriptions = self._subscriptions, []
         asks = [Ask(UNSUBSCRIBE, each, fresh=True) for each in left]
         try:
-            with self.session.wire.last_words():
+            with self.session.wire.cleaning_up():
                 answers = self.session.send_all(self.standard, asks, Intent.UNJUDGED) if left else []
             left = [each for each, answer in zip(left, answers, strict=True) if not (answer and answer.succeeded)]
         finally:

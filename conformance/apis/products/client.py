@@ -6,11 +6,12 @@ from typing import ClassVar
 
 from propcache.api import cached_property
 
+from conformance.aliases import keep
 from conformance.apis.lso.deferral import Followed, Polling
 from conformance.apis.lso.hub import Subscribing
 from conformance.apis.products.gate import Gate
 from conformance.apis.products.options import RequestOptions
-from conformance.apis.products.packing import INSTANT, MODE, PATIENT, Packer, in_utc
+from conformance.apis.products.packing import DEFERRABLE, INSTANT, MODE, Packer, in_utc
 from conformance.clients.answer import Answer, Ask
 from conformance.clients.outcomes import Blocked, Unexamined
 from conformance.jsondata import JsonObject
@@ -43,7 +44,7 @@ class ItemsClient(Gate, Polling[Answer], Subscribing[Answer]):
     def ask_for(self, case: JsonObject, **query: str) -> Ask:
         return Ask(self.names.create, query=query, body={self.names.instant: True} | case)
 
-    def ask_patiently(self, case: JsonObject, turn: int) -> Ask:
+    def ask_deferrable(self, case: JsonObject, turn: int) -> Ask:
         frame = {self.names.instant: False, self.names.due_date: in_utc(self.due_date(turn))}
         return Ask(self.names.create, body=frame | case)
 
@@ -52,16 +53,16 @@ class ItemsClient(Gate, Polling[Answer], Subscribing[Answer]):
         """Each case on each path, the most telling first, and whether a verdict needs it."""
         firsts = [case for kind in self.standard.cases for case in self.data.cases(kind)[:1]]
         others = [case for kind in self.standard.cases for case in self.data.cases(kind)[1:]]
-        patient = [(case, self.ask_patiently(case, turn)) for turn, case in enumerate((*firsts, *others))]
+        deferrable = [(case, self.ask_deferrable(case, turn)) for turn, case in enumerate((*firsts, *others))]
         instant = [(case, self.ask_for(case)) for case in (*firsts, *others)]
         cut = len(firsts)
-        needed = [*instant[:1], *patient[:1], *instant[1:cut], *patient[1:cut], *instant[cut:]]
-        return [*((*each, True) for each in needed), *((*each, False) for each in patient[cut:])]
+        needed = [*instant[:1], *deferrable[:1], *instant[1:cut], *deferrable[1:cut], *instant[cut:]]
+        return [*((*each, True) for each in needed), *((*each, False) for each in deferrable[cut:])]
 
     def planned(self) -> list[Ask]:
         limits = self.session.target.limits
-        patient = [ask for _, ask, _ in self._script if not self.is_instant(ask.body)]
-        beyond = patient[limits.deferrals :] if self.data.deferred else []
+        deferrable = [ask for _, ask, _ in self._script if not self.is_instant(ask.body)]
+        beyond = deferrable[limits.deferrals :] if self.data.deferred else []
         return [ask for _, ask, _ in self._script if ask not in beyond][: limits.creates]
 
     def start_instant_work(self) -> list[Answer | None]:
@@ -80,7 +81,7 @@ class ItemsClient(Gate, Polling[Answer], Subscribing[Answer]):
         works = self._works()
         for ask in (ask for _, ask, is_needed in self._script if is_needed):
             if repr(ask) not in works:
-                return self.why_not_created(patient=not self.is_instant(ask.body))
+                return self.why_not_created(deferrable=not self.is_instant(ask.body))
             if (exchange := works[repr(ask)].first.exchange).answer is None:
                 return f"A create got {'no answer: ' * (not exchange.is_refused)}{exchange.failure}."
         return "" if works else self.why_not_created()
@@ -90,8 +91,10 @@ class ItemsClient(Gate, Polling[Answer], Subscribing[Answer]):
             self.start_instant_work()
             asks = self.planned()
             started = dict(zip(map(repr, asks), self.create_all(asks, Intent.SCRIPTED), strict=True))
-            patient = [] if self.why_not_generate() else [row for row in self.packer.pairs if row[MODE] == PATIENT]
-            return started | self._send_packed(patient)
+            deferrable = (
+                [] if self.why_not_generate() else [row for row in self.packer.pairs if row[MODE] == DEFERRABLE]
+            )
+            return started | self._send_packed(deferrable)
 
         return self.once("cases", start)
 
@@ -212,3 +215,6 @@ class ItemsClient(Gate, Polling[Answer], Subscribing[Answer]):
 
     def kind_of(self, case: JsonObject) -> object:
         return tuple(str(item.get("action")) for _, item in self.names.items_in(case))
+
+
+keep(__name__)

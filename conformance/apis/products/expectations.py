@@ -7,7 +7,7 @@ from conformance.apis.products.client import ItemsClient, Work
 from conformance.apis.products.lists.filters import ListFilter
 from conformance.apis.products.lists.sample import Sample
 from conformance.apis.products.names import RUN_ID
-from conformance.apis.products.packing import INSTANT, ITEMS, PATIENT
+from conformance.apis.products.packing import DEFERRABLE, INSTANT, ITEMS
 from conformance.clients.answer import Answer, Ask
 from conformance.clients.outcomes import Blocked, Unexamined, together
 from conformance.fuzz.invalid import broken_requests, send_invalid
@@ -99,7 +99,7 @@ def expect_listed(seller: ItemsClient, works: Iterable[Work]) -> None:
 def count_the_cases_pairs(seller: ItemsClient) -> None:
     seller.count_pairs(
         [
-            seller.packer.row_of(kind, INSTANT if seller.is_instant(work.sent) else PATIENT)
+            seller.packer.row_of(kind, INSTANT if seller.is_instant(work.sent) else DEFERRABLE)
             for kind in seller.standard.cases
             for case in seller.data.cases(kind)[:1]
             for work in seller.works_of(case)

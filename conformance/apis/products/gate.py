@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 
 from propcache.api import cached_property
 
+from conformance.aliases import keep
 from conformance.apis.products.names import RUN_ID, Names
 from conformance.apis.products.options import RequestOptions
 from conformance.clients.answer import Answer, Ask
@@ -61,7 +62,7 @@ class Gate(ApiClient[Answer]):
     def is_instant(self, body: Json) -> bool:
         return value_at(body, f"/{self.names.instant}") is True
 
-    def why_not_created(self, *, patient: bool = False) -> str:
+    def why_not_created(self, *, deferrable: bool = False) -> str:
         """For a create that was not sent. Empty where the target gives no case."""
         limits = self.session.target.limits
         if not self.data.allow_writes or not self._own_products:
@@ -69,7 +70,7 @@ class Gate(ApiClient[Answer]):
         with self._creates() as sent:
             if any(each.is_unanswered for each in sent.values()):
                 return "A create got no clear answer, so its case was not sent again."
-            if patient and sum(each.is_deferred for each in sent.values()) >= limits.deferrals:
+            if deferrable and sum(each.is_deferred for each in sent.values()) >= limits.deferrals:
                 return f"A request that it needs lies beyond `limits.deferrals` ({limits.deferrals})."
         return f"A request that it needs lies beyond `limits.creates` ({limits.creates})."
 
@@ -189,3 +190,6 @@ def _marked(body: Json, run_id: str) -> JsonObject | bytes | None:
     if isinstance(body, bytes) and body.startswith(b"{"):
         return f'{{"{RUN_ID}": "{run_id}", '.encode() + body[1:]
     return body | {RUN_ID: run_id} if isinstance(body, dict) else None
+
+
+keep(__name__)

@@ -7,6 +7,7 @@ from itertools import count
 
 from propcache.api import cached_property
 
+from conformance.aliases import keep
 from conformance.apis.products.gate import Gate
 from conformance.apis.products.names import CONTACTS
 from conformance.clients.answer import Ask
@@ -19,7 +20,7 @@ from conformance.probing.form import TWO
 from conformance.probing.pairs import EMPTY, SET, Factors, Row, covering
 
 ITEMS, MODE, TEXT, NOTATION = "items", "mode", "text", "notation"
-INSTANT, PATIENT, AS_GIVEN = "instant", "patient", "as given"
+INSTANT, DEFERRABLE, AS_GIVEN = "instant", "deferrable", "as given"
 MAX_ROWS = 10
 _REFERENCES = "references"
 _IN_ITEMS = "each item's "
@@ -77,7 +78,7 @@ class Packer:
             name: ["True", "False"] if shape.type == "boolean" else [TWO if shape.items else SET, AS_GIVEN]
             for name, shape in self._slots.items()
         }
-        frame = {ITEMS: list(self._mixes), MODE: [INSTANT, PATIENT], TEXT: ["awkward", AS_GIVEN]}
+        frame = {ITEMS: list(self._mixes), MODE: [INSTANT, DEFERRABLE], TEXT: ["awkward", AS_GIVEN]}
         return frame | {NOTATION: ["unusual", AS_GIVEN]} | slots
 
     def row_of(self, kind: str, mode: str) -> Row:
@@ -92,7 +93,7 @@ class Packer:
     @cached_property
     def pairs(self) -> list[Row]:
         """A flag bears on the result, so it first meets each outcome on each path."""
-        plain = [self.row_of(kind, mode) for kind in self._mixes if "," not in kind for mode in (INSTANT, PATIENT)]
+        plain = [self.row_of(kind, mode) for kind in self._mixes if "," not in kind for mode in (INSTANT, DEFERRABLE)]
         flipped = [
             self.fullest(row[ITEMS], row[MODE])
             | ({NOTATION: AS_GIVEN} if row[ITEMS] == "match" else {})
@@ -173,7 +174,7 @@ class Packer:
             body[names.due_date] = (
                 due.astimezone(_ELSEWHERE).replace(microsecond=250_000).isoformat("T", "milliseconds")
             )
-        elif row[MODE] == PATIENT:
+        elif row[MODE] == DEFERRABLE:
             body[names.due_date] = in_utc(due)
         return replace(self.client.ask_for(case), body=body)
 
@@ -237,3 +238,6 @@ class Packer:
 
 def in_utc(moment: datetime) -> str:
     return moment.strftime("%Y-%m-%dT%H:%M:%SZ")
+
+
+keep(__name__)

@@ -190,7 +190,7 @@ def _work(watch: Watch, leaver: Subscription) -> None:
     def one_more(ask: Ask) -> list[Work]:
         return list(seller.once(repr(ask), lambda: {"": seller.create_all([ask], Intent.SCRIPTED)[0]}).values())
 
-    again = [seller.ask_patiently(case, _LATE_TURN) for case in seller.data.match[:1]]
+    again = [seller.ask_deferrable(case, _LATE_TURN) for case in seller.data.match[:1]]
     instant = [Work([each], seller.is_pending(each)) for each in seller.start_instant_work() if each]
     watch.take(instant)
     if any(work.id for work in instant) and not any(map(leaver.precedes, watch.works)):
@@ -199,8 +199,8 @@ def _work(watch: Watch, leaver: Subscription) -> None:
     if leavers := [each for each in watch.accepted if each.leaves_early]:
         watch.leave(leavers)
     since = time.time()
-    patient = [work for work in seller.works() if work.id and not seller.is_instant(work.sent)]
+    deferrable = [work for work in seller.works() if work.id and not seller.is_instant(work.sent)]
     watch.take(seller.works())
-    if patient and not any(work.first.exchange.started >= since for work in patient):
+    if deferrable and not any(work.first.exchange.started >= since for work in deferrable):
         for ask in again:
             watch.take(one_more(ask))

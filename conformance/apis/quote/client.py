@@ -109,7 +109,7 @@ class QuoteClient(ItemsClient):
             self._declines_at = DECLINE
         return answer
 
-    def wind_up(self, exchanges: Sequence[Exchange]) -> None:
+    def clean_up_run(self, exchanges: Sequence[Exchange]) -> None:
         """A cancel that comes too late leaves a quote to decline, so the cancels go first."""
         creates, states = self._made_in(exchanges)
 
@@ -121,7 +121,7 @@ class QuoteClient(ItemsClient):
         was_open = [name for name, state in states.items() if state in (*UNFINISHED, *APPROVED)]
         if not was_open:
             return
-        with self.session.wire.last_words():
+        with self.session.wire.cleaning_up():
             look_at([name for name in was_open if states[name] in UNFINISHED])
             for act, fitting in ((CANCEL, UNFINISHED), (DECLINE, APPROVED)):
                 names = [name for name in was_open if states[name] in fitting]

@@ -5,7 +5,7 @@ from itertools import cycle
 
 from propcache.api import cached_property
 
-from conformance.apis.products.packing import AS_GIVEN, INSTANT, ITEMS, PATIENT, TEXT, Packer, Words
+from conformance.apis.products.packing import AS_GIVEN, DEFERRABLE, INSTANT, ITEMS, TEXT, Packer, Words
 from conformance.apis.quote.names import ASKED_LEVEL, ASKED_TERM, BUDGETARY, FIRM, NAMES
 from conformance.clients.answer import Ask
 from conformance.contract.model import Shape
@@ -56,8 +56,8 @@ class QuotePacker(Packer):
             return rows
         first, *others = ({ASKED_LEVEL: level} for level in self._leading)
         terms = [self.row_of("match", INSTANT) | first | {_FIRST_TERM: str(turn)} for turn in range(len(_TERMS))]
-        terms.append(self.row_of("match", PATIENT) | first | {ITEMS: "match, then match", _FIRST_TERM: "0"})
-        levels = [self.fullest("match", mode) | level for level in others for mode in (INSTANT, PATIENT)]
+        terms.append(self.row_of("match", DEFERRABLE) | first | {ITEMS: "match, then match", _FIRST_TERM: "0"})
+        levels = [self.fullest("match", mode) | level for level in others for mode in (INSTANT, DEFERRABLE)]
         return [*rows[:2], *terms, *levels, *rows[2:]]
 
     def sweep(self) -> list[Row]:

@@ -201,7 +201,7 @@ class Trials:
     # Their steps
 
     def _create(self, case: JsonObject, turns: Iterator[int], *, instant: bool = False) -> Work | None:
-        ask = self.seller.ask_patiently(case, next(turns))
+        ask = self.seller.ask_deferrable(case, next(turns))
         (answer,) = self.seller.create_all([replace(ask, body=ask.body | {NAMES.instant: instant})], Intent.SCRIPTED)
         return Work([answer], self.seller.is_pending(answer)) if answer and made_by_us(answer.exchange) else None
 

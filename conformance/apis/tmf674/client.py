@@ -59,7 +59,7 @@ class TmfClient(PlaceClient):
         fields = {"fields": "name,noSuchAttribute"} if "fields" in case else {}
         return {"limit": "2"} | ({"offset": "1"} if "offset" in case else {}) | fields
 
-    def tidy_up(self) -> None:
+    def clean_up_scenario(self) -> None:
         with suppress(Unexamined):
             self.stored_although_refused()
         made, self._made = self._made[::-1], []
