@@ -1,21 +1,33 @@
-"""JSON values: strict parsing, pointers and comparison."""
+"""JSON values: strict parsing, JSON pointers, and small helpers for reading values of any shape."""
 
 import json
 import re
 from collections.abc import Iterable, Iterator
+from datetime import datetime
 from enum import Enum
 from itertools import islice
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
+
+from conformance.aliases import keep
 
 Json = Any
+"""Any parsed JSON value. A partner may send anything, so check its type first: `if isinstance(body, dict): ...`."""
 JsonObject = dict[str, Any]
+"""A parsed JSON object, such as `address: JsonObject = {"city": "Cork"}`."""
 
 MAX_DEPTH = 64
+_TOO_DEEP = f"nesting deeper than {MAX_DEPTH} levels"
 _SURROGATE_ESCAPE = re.compile(r"\\u[dD][89a-fA-F]")
+_DATE_TIME = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)", re.IGNORECASE)
 
 
 class Absent(Enum):
-    """No value at all, as opposed to `null`."""
+    """The type of `ABSENT`, which stands for no value at all, as opposed to `null`. It is false in a condition.
+
+    Example:
+        if value_at(address, "/postcode") is ABSENT:
+            yield Finding("/postcode", "a postcode", ABSENT, "An address has no postcode.")
+    """
 
     ABSENT = "(absent)"
 
@@ -24,64 +36,69 @@ class Absent(Enum):
 
 
 ABSENT = Absent.ABSENT
+"""No value at all: `value_at({"a": None}, "/b") is ABSENT`, whereas `value_at({"a": None}, "/a") is None`."""
 
 
 class NotJsonError(ValueError):
-    """The message says what is wrong with the bytes."""
+    """Bytes that are not strict JSON. The message says what is wrong with them."""
 
 
-def _object(pairs: list[tuple[str, Json]]) -> JsonObject:
-    result = dict(pairs)
-    if len(result) < len(pairs):
+def _object_without_duplicates(pairs: list[tuple[str, Json]]) -> JsonObject:
+    members = dict(pairs)
+    if len(members) < len(pairs):
         seen: set[str] = set()
         for name, _ in pairs:
             if name in seen:
                 raise NotJsonError(f"an object with the duplicate key {json.dumps(name)}")
             seen.add(name)
-    return result
+    return members
 
 
-def _constant(name: str) -> NoReturn:
+def _refuse_constant(name: str) -> NoReturn:
+    """Python's parser would accept `NaN` and `Infinity`."""
     raise NotJsonError(f"{name}, which JSON does not have")
 
 
-_DECODER = json.JSONDecoder(object_pairs_hook=_object, parse_constant=_constant)
+_DECODER = json.JSONDecoder(object_pairs_hook=_object_without_duplicates, parse_constant=_refuse_constant)
 
 
 def parse(raw: bytes) -> Json:
-    """Parse as strictly as the least forgiving partner would."""
-    too_deep = f"nesting deeper than {MAX_DEPTH} levels"
+    """Parse as strictly as the least forgiving partner would, or raise `NotJsonError`."""
     if not raw.strip():
         raise NotJsonError("an empty body")
     try:
         text = raw.decode("utf-8-sig")
         value = _DECODER.decode(text)
         if _SURROGATE_ESCAPE.search(text):
-            json.dumps(value, ensure_ascii=False).encode()
+            json.dumps(value, ensure_ascii=False).encode()  # Raises if a surrogate has no partner.
     except UnicodeDecodeError as error:
         raise NotJsonError(f"invalid UTF-8 at byte {error.start}") from None
     except UnicodeEncodeError:
         raise NotJsonError("half of a Unicode surrogate pair") from None
     except RecursionError:
-        raise NotJsonError(too_deep) from None
+        raise NotJsonError(_TOO_DEEP) from None
     except NotJsonError:
         raise
     except ValueError as error:
         raise NotJsonError(f"text that is not JSON ({error})") from None
-    if raw.count(b"[") + raw.count(b"{") > MAX_DEPTH and _deeper_than(MAX_DEPTH, value):
-        raise NotJsonError(too_deep)
+    may_be_too_deep = raw.count(b"[") + raw.count(b"{") > MAX_DEPTH
+    if may_be_too_deep and _is_deeper_than(MAX_DEPTH, value):
+        raise NotJsonError(_TOO_DEEP)
     return value
 
 
-def _deeper_than(limit: int, value: Json) -> bool:
-    level = [value] if isinstance(value, dict | list) else []
+def _is_deeper_than(limit: int, value: Json) -> bool:
+    containers = [value] if isinstance(value, dict | list) else []
     for _ in range(limit):
-        children = (child for node in level for child in (node.values() if isinstance(node, dict) else node))
-        level = [child for child in children if isinstance(child, dict | list)]
-    return bool(level)
+        children: list[Json] = []
+        for container in containers:
+            children.extend(container.values() if isinstance(container, dict) else container)
+        containers = [child for child in children if isinstance(child, dict | list)]
+    return bool(containers)
 
 
 def token(name: str | int) -> str:
+    """One step of a JSON pointer, escaped and with its slash."""
     return "/" + str(name).replace("~", "~0").replace("/", "~1")
 
 
@@ -90,12 +107,20 @@ def pointer_to(path: Iterable[str | int]) -> str:
 
 
 def steps(pointer: str) -> list[str]:
+    """The names and indexes that a JSON pointer is made of, unescaped."""
+    escaped = pointer.split("/")[1:]
     if "~" not in pointer:
-        return pointer.split("/")[1:]
-    return [step.replace("~1", "/").replace("~0", "~") for step in pointer.split("/")[1:]]
+        return escaped
+    return [step.replace("~1", "/").replace("~0", "~") for step in escaped]
 
 
 def value_at(value: Json, pointer: str) -> Json:
+    """What a JSON pointer leads to, or `ABSENT`. It is safe on a value of any shape.
+
+    Example:
+        value_at({"place": [{"id": "7"}]}, "/place/0/id")  # "7"
+        value_at({"place": None}, "/place/0/id")  # ABSENT
+    """
     for step in steps(pointer):
         if isinstance(value, dict) and step in value:
             value = value[step]
@@ -107,22 +132,27 @@ def value_at(value: Json, pointer: str) -> Json:
 
 
 def copied(value: Json) -> Json:
-    """Several times as quick as `copy.deepcopy`."""
+    """A deep copy. This is several times as quick as `copy.deepcopy`."""
     if isinstance(value, dict):
         return {name: copied(child) for name, child in value.items()}
-    return [copied(child) for child in value] if isinstance(value, list) else value
+    if isinstance(value, list):
+        return [copied(child) for child in value]
+    return value
 
 
 def walk(value: Json, pointer: str = "") -> Iterator[tuple[str, Json]]:
     """Every value with its pointer, parents first."""
     yield pointer, value
-    if isinstance(value, dict | list):
-        for name, child in value.items() if isinstance(value, dict) else enumerate(value):
+    if isinstance(value, dict):
+        for name, child in value.items():
             yield from walk(child, pointer + token(name))
+    elif isinstance(value, list):
+        for index, child in enumerate(value):
+            yield from walk(child, f"{pointer}/{index}")
 
 
 def objects_in(value: Json, pointer: str = "") -> list[tuple[str, JsonObject]]:
-    """The objects of a list. Anything else in its place is for the payload rule to report."""
+    """The objects of a list, each with its pointer. Anything else is left out, for the payload rule to report."""
     if not isinstance(value, list):
         return []
     return [(f"{pointer}/{index}", item) for index, item in enumerate(value) if isinstance(item, dict)]
@@ -132,32 +162,25 @@ def abridged(value: Json, width: int = 32) -> Json:
     """The start of each object and list, and less of it at each level. Text is left whole, for redaction to see."""
     if isinstance(value, dict):
         return {name: abridged(child, width // 2) for name, child in islice(value.items(), width)}
-    return [abridged(child, width // 2) for child in value[:width]] if isinstance(value, list) else value
+    if isinstance(value, list):
+        return [abridged(child, width // 2) for child in value[:width]]
+    return value
 
 
-def lost(sent: Json, received: Json, pointer: str = "") -> Iterator[tuple[str, Json, Json]]:
-    """Each place where `received` drops or changes something of `sent`. Additions are not losses."""
-    if isinstance(sent, dict) and isinstance(received, dict):
-        for name, value in sent.items():
-            other = received.get(name, ABSENT)
-            if type(value) is not str or value != other:
-                yield from lost(value, other, pointer + token(name))
-    elif isinstance(sent, list) and isinstance(received, list):
-        candidates = iter(received)
-        if not all(any(is_kept(item, candidate) for candidate in candidates) for item in sent):
-            for index, item in enumerate(sent):
-                yield from lost(item, received[index] if index < len(received) else ABSENT, f"{pointer}/{index}")
-    elif sent != received or isinstance(sent, bool) != isinstance(received, bool):
-        yield pointer, sent, received
-
-
-def is_kept(sent: Json, received: Json) -> bool:
-    return next(lost(sent, received), None) is None
+def instant_of(text: Json) -> datetime | None:
+    """The instant that an RFC 3339 date-time names. None for any other value."""
+    if not isinstance(text, str) or not _DATE_TIME.fullmatch(text):
+        return None
+    try:
+        return datetime.fromisoformat(text.upper())
+    except ValueError:
+        return None
 
 
 def content_of(resource: JsonObject) -> str:
     """What a resource says apart from its id, which a Seller may mint anew for each answer."""
-    return json.dumps({name: value for name, value in resource.items() if name not in ("id", "href")}, sort_keys=True)
+    content = {name: value for name, value in resource.items() if name not in ("id", "href")}
+    return json.dumps(content, sort_keys=True)
 
 
 def overlaid(under: Json, over: Json) -> Json:
@@ -167,3 +190,11 @@ def overlaid(under: Json, over: Json) -> Json:
     if isinstance(under, list) and isinstance(over, list) and under and over:
         return [*map(overlaid, under, over), *over[len(under) :]]
     return over
+
+
+if TYPE_CHECKING:
+    # This is `conformance.echo.is_kept`, which `keep` serves to the modules that import it from here.
+    def is_kept(sent: Json, received: Json) -> bool: ...
+
+
+keep(__name__)

@@ -5,71 +5,91 @@ from dataclasses import dataclass
 from typing import Self
 
 from conformance.aliases import keep
-from conformance.jsondata import ABSENT, JsonObject, lost
+from conformance.echo import IDENTICAL, Tolerance, differences
+from conformance.jsondata import ABSENT, JsonObject
 from conformance.rules.call import Call, View
 from conformance.rules.finding import Finding, Findings
 from conformance.rules.registry import shared_rule
 from conformance.traffic.exchange import Intent
 
 Located = list[tuple[str, JsonObject]]
+"""Objects of a body, each after the JSON pointer to it."""
+
+_API_HAS_ANSWERED = "answers"
 
 
 def missing(found: Located, names: Iterable[str], *, in_request: bool = False) -> Iterator[Finding]:
-    for pointer, node in found:
+    """A finding for each of `names` that is absent or `null` in one of the objects. An empty `id` is missing too.
+
+    Each object comes after the pointer to it, which is "" for a whole body.
+
+    Example:
+        yield from missing([("", retrieved.resource)], ["id", "postcode"])
+    """
+    for pointer, holder in found:
         for name in names:
-            value = node.get(name, ABSENT)
+            value = holder.get(name, ABSENT)
             if value is ABSENT or value is None or (name == "id" and value == ""):
-                yield Finding(
-                    f"{pointer}/{name}", "a value", value, "A mandatory attribute is missing.", in_request=in_request
-                )
+                message = "A mandatory attribute is missing."
+                yield Finding(f"{pointer}/{name}", "a value", value, message, in_request=in_request)
 
 
-def changes_in_echo(sent: JsonObject, received: JsonObject) -> Iterator[Finding]:
-    for pointer, expected, actual in lost(sent, received):
-        fate = "is missing from" if actual is ABSENT else "was changed in"
-        yield Finding(
-            pointer, expected, actual, f"An attribute that the Buyer sent {fate} the answer.", any_attribute=True
-        )
+def changes_in_echo(
+    sent: JsonObject, received: JsonObject, tolerance: Tolerance = IDENTICAL, pointer: str = ""
+) -> Iterator[Finding]:
+    """A finding for each place where `received`, which is at `pointer` in the answer, departs from `sent`."""
+    for difference in differences(sent, received, tolerance, pointer):
+        message = difference.change.value
+        yield Finding(difference.pointer, difference.expected, difference.actual, message, any_attribute=True)
 
 
 @dataclass
 class Echo(View):
+    """A request of the kind that the target's cases are, and the answer that should repeat it."""
+
     sent: JsonObject
     received: JsonObject
 
     @classmethod
     def of(cls, call: Call) -> Self | None:
-        if (
-            call.operation == call.standard.case_operation
-            and isinstance(call.result, dict)
-            and isinstance(call.request.json, dict)
-        ):
+        if call.operation != call.standard.case_operation:
+            return None
+        if isinstance(call.result, dict) and isinstance(call.request.json, dict):
             return cls(call, call.request.json, call.result)
         return None
 
 
 @shared_rule()
 def echo(echo: Echo) -> Findings:
-    yield from changes_in_echo(echo.sent, echo.received)
+    """Both versions of Address want everything back as it was sent. They allow additions."""
+    yield from changes_in_echo(echo.sent, echo.received, IDENTICAL)
 
 
 @dataclass
 class Retrieved(View):
-    """A resource, fetched by its id."""
+    """The view of a resource that was retrieved by its id.
+
+    Example:
+        @rule("mef121", "UC2", proves=False)
+        def an_address_has_a_city(retrieved: Retrieved) -> Findings:
+            yield from missing([("", retrieved.resource)], ["city"])
+    """
 
     resource: JsonObject
 
     @classmethod
     def of(cls, call: Call) -> Self | None:
-        is_retrieval = call.operation == call.standard.retrieval
-        return cls(call, call.result) if is_retrieval and isinstance(call.result, dict) else None
+        if call.operation == call.standard.retrieval and isinstance(call.result, dict):
+            return cls(call, call.result)
+        return None
 
 
 @shared_rule(proves=False)
 def retrieved_id(retrieved: Retrieved) -> Findings:
-    asked, given = retrieved.call.route.resource_id, retrieved.resource.get("id")
-    if isinstance(given, str) and given != asked:
-        yield Finding("/id", asked, given, "The answer is not the resource that was asked for.")
+    asked_id = retrieved.call.route.resource_id
+    answered_id = retrieved.resource.get("id")
+    if isinstance(answered_id, str) and answered_id != asked_id:
+        yield Finding("/id", asked_id, answered_id, "The answer is not the resource that was asked for.")
 
 
 class NotFoundForNothing(View):
@@ -77,14 +97,18 @@ class NotFoundForNothing(View):
 
     @classmethod
     def of(cls, call: Call) -> Self | None:
+        if call.answer is None:
+            return None
         is_query = call.operation == call.standard.query_operation
         # Where a case creates something, the list is another route, and may be missing by itself.
-        if call.answer and call.answer.status < 300 and (is_query or not call.standard.case_creates):
-            call.memory.flags.add("answers")
-        # A run has made sure that the API is there before it judges anything.
-        is_there = "answers" in call.memory.flags or call.exchange.intent is not Intent.RECORDED
-        is_404 = is_query and call.answer and call.answer.status == 404
-        return cls(call) if is_404 and is_there and call.exchange.intent is not Intent.ANONYMOUS else None
+        if call.answer.status < 300 and (is_query or not call.standard.case_creates):
+            call.memory.flags.add(_API_HAS_ANSWERED)
+        if not is_query or call.answer.status != 404 or call.exchange.intent is Intent.ANONYMOUS:
+            return None
+        # A run has made sure that the API is there before it judges anything. A recording has to show it.
+        if call.exchange.intent is Intent.RECORDED and _API_HAS_ANSWERED not in call.memory.flags:
+            return None
+        return cls(call)
 
 
 @shared_rule(proves=False)

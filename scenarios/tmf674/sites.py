@@ -1,13 +1,14 @@
 """The sites that the scenarios create: our own, of the shapes in the profile, each marked with the run's id."""
 
 import uuid
-from datetime import datetime
 from urllib.parse import unquote
 
 from conformance.apis.places.client import PlaceAnswer
 from conformance.apis.tmf674.client import Made, TmfClient
+from conformance.apis.tmf674.echo import SITE_TOLERANCE
 from conformance.clients.outcomes import Unexamined
-from conformance.jsondata import ABSENT, Json, JsonObject, lost, objects_in, value_at
+from conformance.echo import Change, differences
+from conformance.jsondata import ABSENT, Json, JsonObject, objects_in, value_at
 from conformance.rules.finding import Finding
 
 ADDRESS = {
@@ -37,12 +38,15 @@ CALENDAR = [
 VALID_FOR = {"startDateTime": "2024-01-01T00:00:00Z", "endDateTime": "2044-01-01T00:00:00Z"}
 
 PROFILE_ADDRESS_ID = "9912"
+_SEARCHES = 2
+"""How often the list is read for a site. A site that someone else deletes meanwhile shifts the pages."""
 
 
 def site(seller: TmfClient, **attributes: Json) -> JsonObject:
-    # The profile's own samples end a name and an hour with a space, and expect them back.
+    """A valid site with a name of its own, and with `attributes` added or put in place of the usual ones."""
     mark = f"{seller.mark}-{uuid.uuid4().hex[:6]}"
     return {
+        # The profile's own samples end a name and an hour with a space, and expect them back.
         "name": f"Test site {mark} ",
         "description": f"Made by {mark}; safe to delete",
         "address": ADDRESS,
@@ -50,93 +54,89 @@ def site(seller: TmfClient, **attributes: Json) -> JsonObject:
 
 
 def create_by_reference(seller: TmfClient) -> Made:
-    """At an address of its own, or, if the server checks references, at the one that the profile presumes."""
-    for address_id in (
-        [seller.data.address_id] if seller.data.address_id else [str(uuid.uuid4().int)[:9], PROFILE_ADDRESS_ID]
-    ):
-        address = {"id": address_id, "href": f"/geographicAddressManagement/v1/geographicAddress/{address_id}"}
-        made = seller.create(site(seller, address=address, calendar=CALENDAR))
-        if not 400 <= made.answer.status < 500:
-            break
+    """Create a site whose address is a reference.
+
+    Unless the target names an address, an invented id is tried first. A server that checks references refuses that,
+    and then gets the id that the profile presumes.
+    """
+    if seller.data.address_id:
+        return _create_at(seller, seller.data.address_id)
+    invented_id = str(uuid.uuid4().int)[:9]
+    made = _create_at(seller, invented_id)
+    if 400 <= made.answer.status < 500:
+        return _create_at(seller, PROFILE_ADDRESS_ID)
     return made
 
 
+def _create_at(seller: TmfClient, address_id: str) -> Made:
+    address = {"id": address_id, "href": f"/geographicAddressManagement/v1/geographicAddress/{address_id}"}
+    return seller.create(site(seller, address=address, calendar=CALENDAR))
+
+
 def usable(made: Made) -> Made:
-    """For scenarios that start from a site. Another one reports a create that is wrongly refused."""
+    """`made`, if the server created the site. If not, the scenario ends unexamined: another one reports the refusal."""
     if not made.answer.succeeded or not made.id:
         raise Unexamined("The server did not create the site that this needs.")
     return made
 
 
-def _same_instant(first: Json, second: Json) -> bool:
-    try:
-        return datetime.fromisoformat(first) == datetime.fromisoformat(second)
-    except (TypeError, ValueError):
-        return False
-
-
 def expect_as_sent(answer: PlaceAnswer, sent: JsonObject, pointer: str = "") -> None:
-    """A date-time may come back in another notation, and a reference's `href` is the server's to write."""
-    answer.expect_none_of(
-        Finding(at, expected, actual, "The site is not as it was sent.", any_attribute=True)
-        for at, expected, actual in lost(sent, value_at(answer.json, pointer), pointer)
-        if not (at.endswith("DateTime") and _same_instant(expected, actual)) and not (at.endswith("/href") and actual)
-    )
+    """Expect the site at `pointer` in the answer to have all that was sent."""
+    findings = []
+    for difference in differences(sent, value_at(answer.json, pointer), SITE_TOLERANCE, pointer):
+        is_copy = difference.change is Change.ENTRY_COPIED
+        message = difference.change.value if is_copy else "The site is not as it was sent."
+        findings.append(
+            Finding(difference.pointer, difference.expected, difference.actual, message, any_attribute=True)
+        )
+    answer.expect_none_of(findings)
 
 
 def expect_created(made: Made) -> None:
+    """Expect 201, the site as it was sent, and a `Location` and an `href` that both name it."""
     answer = made.answer
     answer.expect_status(201, "A valid site did not get 201.")
     for name in ("id", "href", "status"):
-        answer.expect(
-            answer.at(f"/{name}"), f"/{name}", "a value", "The new site lacks an attribute that the server must supply."
-        )
+        message = "The new site lacks an attribute that the server must supply."
+        answer.expect(answer.at(f"/{name}"), f"/{name}", "a value", message)
     location = answer.header("location")
-    if not location or not _names(location, made.id):
-        raise answer.fail(
-            "Location",
-            f".../geographicSite/{made.id}",
-            location or ABSENT,
-            "Location does not name the new site.",
-            "header",
-        )
+    if not location or not _names_site(location, made.id):
+        expected = f".../geographicSite/{made.id}"
+        raise answer.fail("Location", expected, location or ABSENT, "Location does not name the new site.", "header")
     href = str(answer.at("/href"))
-    shorter, longer = sorted(map(_path, (href, location)), key=len)
-    is_same = _names(href, made.id) and longer.endswith(shorter)
+    shorter, longer = sorted([_api_path(href), _api_path(location)], key=len)
+    is_same = _names_site(href, made.id) and longer.endswith(shorter)
     answer.expect(is_same, "/href", location, "href and Location name different things.")
     expect_as_sent(answer, made.sent)
 
 
-def _path(url: str) -> str:
-    """From the API's name on: a gateway may put another host and prefix in front of either URL."""
-    path = "/" + unquote(url.partition("?")[0]).strip("./")
-    return (
-        path[path.find("/geographicSiteManagement/") :]
-        if "/geographicSiteManagement/" in path
-        else path[path.rfind("/geographicSite/") :]
-    )
+def _api_path(url: str) -> str:
+    """A URL's path from the API's name on, since a gateway may put another host and prefix in front of it."""
+    without_query = url.partition("?")[0]
+    path = "/" + unquote(without_query).strip("./")
+    if "/geographicSiteManagement/" in path:
+        return path[path.find("/geographicSiteManagement/") :]
+    return path[path.rfind("/geographicSite/") :]
 
 
-def _names(url: str, site_id: str) -> bool:
-    return _path(url).endswith(f"/geographicSite/{site_id}")
+def _names_site(url: str, site_id: str) -> bool:
+    return _api_path(url).endswith(f"/geographicSite/{site_id}")
 
 
 def find(seller: TmfClient, made: Made, **query: str) -> tuple[PlaceAnswer, str]:
-    """The page that lists the site, and the pointer to it."""
-    # Twice: a site that someone else deletes meanwhile shifts the pages.
-    for _ in range(2):
+    """The page that lists the site, and the pointer to the site in it."""
+    for _ in range(_SEARCHES):
         for page in seller.pages(**query):
             page.expect_status(200, "A list of sites did not get 200.")
             for pointer, listed in objects_in(page.json):
                 if str(listed.get("id")) == made.id:
                     return page, pointer
-    raise page.fail(
-        "", f"a list with the site {made.id}", f"{len(page.sites)} other sites", "A site that was made is not listed."
-    )
+    expected = f"a list with the site {made.id}"
+    raise page.fail("", expected, f"{len(page.sites)} other sites", "A site that was made is not listed.")
 
 
 def expect_nothing_stored(seller: TmfClient) -> None:
+    """Expect the server to list none of the sites that it refused."""
     for made, stored in seller.stored_although_refused():
-        raise made.answer.fail(
-            "", "no site", f"the site {stored.get('id')} is listed", "A refused site was stored all the same.", "status"
-        )
+        actual = f"the site {stored.get('id')} is listed"
+        raise made.answer.fail("", "no site", actual, "A refused site was stored all the same.", "status")

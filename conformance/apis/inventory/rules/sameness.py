@@ -1,19 +1,27 @@
-"""A list entry against the retrieval of the same product, unless that changed in between."""
+"""Compares a product's list entry with its retrieval by id, unless the product changed in between."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Self
 
 from conformance.apis.inventory.rules.lists import STATUSES
 from conformance.apis.lso.rules.paging import Listed
 from conformance.apis.products.lists.filters import span_of
+from conformance.echo import DateTimes, Tolerance, is_kept
 from conformance.jsondata import ABSENT, Json, JsonObject
 from conformance.rules import Call, Finding, Findings, View, rule
 from conformance.rules.shared import Retrieved
 from conformance.traffic.exchange import Intent
 
 Facts = dict[str, list[str] | None]
-"""What each attribute says, without links and order. None for a malformed one, which is for the payload row."""
+"""What each attribute of a product says, without links and order.
+
+An attribute that is not set has an empty list. A malformed one has None, and is for the payload row to report.
+"""
+
+_TOLERANCE = Tolerance(date_times=DateTimes.TO_THE_SECOND, growing_lists=())
+"""One of the two routes may round a date to the second."""
 
 _UPDATED = "lastUpdateDate"
 _DATES = ("startDate", _UPDATED)
@@ -23,111 +31,159 @@ _LISTS = {
     "productRelationship": ("id", "relationshipType"),
     "relatedSite": ("id", "role"),
 }
+"""For each list, the two attributes that identify an entry."""
 _ATTRIBUTES = ("status", "externalId", *_DATES, *_REFERENCES, *_LISTS)
-_MOMENT = 60
-"""Seconds within which a recorded product with no date of change is taken to be the same."""
-
-
-def _said(name: str, value: Json) -> list[str] | None:
-    if value in (None, "", []):
-        return None if name == "status" else []
-    if name in _LISTS:
-        items = value if isinstance(value, list) else [None]
-        parts = [[item.get(key) if isinstance(item, dict) else None for key in _LISTS[name]] for item in items]
-        is_text = all(isinstance(part, str) for each in parts for part in each)
-        return sorted({f"{first} ({second})" for first, second in parts}) if is_text else None
-    if name in _REFERENCES:
-        value = value.get("id") if isinstance(value, dict) else None
-    is_malformed = (name == "status" and value not in STATUSES) or (name in _DATES and not _instant(value))
-    return [value] if isinstance(value, str) and not is_malformed else None
-
-
-def _instant(value: Json) -> float | None:
-    span = span_of(value)
-    return span[0].timestamp() if span and span[0] == span[1] else None
+_UNCHANGED_FOR_SECONDS = 60
+"""For this long, a recorded product with no date of change is taken to be the same."""
 
 
 def facts_of(product: JsonObject) -> Facts:
-    return {name: _said(name, product.get(name)) for name in _ATTRIBUTES}
+    return {name: _fact(name, product.get(name)) for name in _ATTRIBUTES}
+
+
+def _fact(name: str, value: Json) -> list[str] | None:
+    if name == "status":
+        return [value] if value in STATUSES else None
+    if value in (None, "", []):
+        return []
+    if name in _LISTS:
+        return _identities(value, *_LISTS[name])
+    if name in _DATES and _instant(value) is None:
+        return None
+    if name in _REFERENCES:
+        value = value.get("id") if isinstance(value, dict) else None
+    return [value] if isinstance(value, str) else None
+
+
+def _identities(entries: Json, first_name: str, second_name: str) -> list[str] | None:
+    """The distinct entries of a list, each as text such as `site-1 (UNI)`. None if one is malformed."""
+    if not isinstance(entries, list):
+        return None
+    identities = set()
+    for entry in entries:
+        if not isinstance(entry, dict):
+            return None
+        first = entry.get(first_name)
+        second = entry.get(second_name)
+        if not isinstance(first, str) or not isinstance(second, str):
+            return None
+        identities.add(f"{first} ({second})")
+    return sorted(identities)
+
+
+def _instant(value: Json) -> datetime | None:
+    """The instant of a date-time in any ISO 8601 notation. None for a whole day, or any other value."""
+    span = span_of(value)
+    if span is None:
+        return None
+    start, end = span
+    return start if start == end else None
 
 
 def differences(one: Facts, other: Facts) -> list[str]:
-    def is_same(name: str, first: list[str] | None, second: list[str] | None) -> bool:
-        if first == second or first is None or second is None:
-            return True
-        # One of the two may be rounded to the second.
-        is_dated = name in _DATES and bool(first and second)
-        return is_dated and abs((_instant(first[0]) or 0) - (_instant(second[0]) or 0)) < 1
+    """The names of the attributes on which two sets of facts disagree."""
+    return [name for name in _ATTRIBUTES if not _agree(name, one[name], other[name])]
 
-    return [name for name in _ATTRIBUTES if not is_same(name, one[name], other[name])]
+
+def _agree(name: str, first: list[str] | None, second: list[str] | None) -> bool:
+    if first == second or first is None or second is None:
+        return True
+    return name in _DATES and is_kept(_in_rfc_3339(first), _in_rfc_3339(second), _TOLERANCE)
+
+
+def _in_rfc_3339(dates: list[str]) -> list[str]:
+    """The dates in one notation, since a wrong notation is for the payload row to report."""
+    return [instant.isoformat() for instant in map(_instant, dates) if instant]
 
 
 @dataclass(frozen=True)
 class Pair:
+    """One product as this answer shows it, and as the other route (the list, or the retrieval) last showed it."""
+
     pointer: str
     here: Facts
     there: Facts
-    """From the other route."""
     differing: list[str]
 
 
 @dataclass
 class Compared(View):
-    """The products of this answer that the other route has shown too, and that stood still since."""
+    """The products of this answer that the other route has shown too, and that have not changed since."""
 
     is_list: bool
     pairs: list[Pair]
 
     @classmethod
     def of(cls, call: Call) -> Self | None:
-        listed, retrieved = call.view(Listed), call.view(Retrieved)
+        listed = call.view(Listed)
+        retrieved = call.view(Retrieved)
         products = listed.entries if listed else []
         if retrieved and not call.is_selective and retrieved.resource.get("id") == call.route.resource_id:
             products = [("", retrieved.resource)]
-        found = (_paired(call, bool(listed), *each) for each in products if isinstance(each[1].get("id"), str))
-        pairs = list(filter(None, found))
-        return cls(call, bool(listed), pairs) if pairs else None
+        is_list = listed is not None
+        pairs = []
+        for pointer, product in products:
+            if isinstance(product.get("id"), str) and (pair := _remember_and_pair(call, is_list, pointer, product)):
+                pairs.append(pair)
+        return cls(call, is_list, pairs) if pairs else None
 
     def shortfalls(self, *, of_list: bool, lacks: str) -> Iterator[Finding]:
-        """Where one route has less than the other, or something else. A run asks again, to show it on that route."""
-        is_here = of_list == self.is_list
-        for pair in self.pairs if is_here or self.call.exchange.intent is Intent.RECORDED else ():
-            own, other = (pair.here, pair.there) if is_here else (pair.there, pair.here)
+        """Findings where the list (or else the retrieval) shows less than the other route, or something else.
+
+        `lacks` is the message for showing less.
+        """
+        is_this_answer = of_list == self.is_list
+        if not is_this_answer and self.call.exchange.intent is not Intent.RECORDED:
+            return  # A run asks that route again, so that the evidence is the faulty answer itself.
+        for pair in self.pairs:
+            judged = pair.here if is_this_answer else pair.there
+            reference = pair.there if is_this_answer else pair.here
             for name in pair.differing:
-                given, due = set(own[name] or ()), set(other[name] or ())
-                if not due < given:
-                    message = lacks if given < due else "The list and the retrieval disagree on an unchanged product."
-                    yield Finding(f"{pair.pointer}/{name}", _shown(due), _shown(given), message)
+                shown = set(judged[name] or ())
+                due = set(reference[name] or ())
+                if shown > due:
+                    continue  # It is the other route that falls short.
+                message = lacks if shown < due else "The list and the retrieval disagree on an unchanged product."
+                yield Finding(f"{pair.pointer}/{name}", _as_text(due), _as_text(shown), message)
 
 
-def _shown(said: set[str]) -> Json:
-    return ", ".join(sorted(said)) or ABSENT
+def _as_text(values: set[str]) -> Json:
+    return ", ".join(sorted(values)) or ABSENT
 
 
-def _paired(call: Call, is_list: bool, pointer: str, product: JsonObject) -> Pair | None:
-    route, other = ("list", "id") if is_list else ("id", "list")
-    facts, seen = facts_of(product), call.memory.recall("product", product["id"]) or {}
+def _remember_and_pair(call: Call, is_list: bool, pointer: str, product: JsonObject) -> Pair | None:
+    """Note what this route shows of a product. Returns None unless the other route showed it in the same state."""
+    route = "list" if is_list else "id"
+    other_route = "id" if is_list else "list"
+    facts = facts_of(product)
     now = call.exchange.started
+    seen = call.memory.recall("product", product["id"]) or {}
     call.memory.remember("product", product["id"], seen | {route: facts, "last": route, f"{route} at": now})
-    if other not in seen:
+    if other_route not in seen:
         return None
-    differing = differences(facts, seen[other])
-    is_as_before = seen["last"] == other and seen.get(route) == facts
-    if differing and not is_as_before and _may_have_changed(call, facts, seen[other], now - seen[f"{other} at"]):
+    other_facts = seen[other_route]
+    differing = differences(facts, other_facts)
+    # If this route said the same before and after the other one, the product did not change in between.
+    is_confirmed = seen["last"] == other_route and seen.get(route) == facts
+    seconds_between = now - seen[f"{other_route} at"]
+    if differing and not is_confirmed and _may_have_changed(call, facts, other_facts, seconds_between):
         return None
-    return Pair(pointer, facts, seen[other], differing)
+    return Pair(pointer, facts, other_facts, differing)
 
 
-def _may_have_changed(call: Call, later: Facts, earlier: Facts, seconds: float) -> bool:
-    differing, is_recorded = differences(later, earlier), call.exchange.intent is Intent.RECORDED
+def _may_have_changed(call: Call, later: Facts, earlier: Facts, seconds_between: float) -> bool:
+    differing = differences(later, earlier)
+    is_recorded = call.exchange.intent is Intent.RECORDED
     if later[_UPDATED] and earlier[_UPDATED]:
         # Two changes may fall in one second, and a run can afford to ask again.
         return _UPDATED in differing or ("status" in differing and not is_recorded)
+    if "status" in differing or seconds_between >= _UNCHANGED_FOR_SECONDS:
+        return True
     has_lost_its_date = bool(earlier[_UPDATED]) and later[_UPDATED] == []
-    return "status" in differing or not (seconds < _MOMENT and (is_recorded or has_lost_its_date))
+    return not is_recorded and not has_lost_its_date
 
 
-@rule("mef116", "R13", proves=lambda compared: any(not each.differing for each in compared.pairs))
+@rule("mef116", "R13", proves=lambda compared: any(not pair.differing for pair in compared.pairs))
 def an_entry_has_what_the_product_has(compared: Compared) -> Findings:
     yield from compared.shortfalls(of_list=True, lacks="A list entry lacks what the retrieval by id shows.")
 

@@ -1,0 +1,6 @@
+"""Old spellings in rules, grading, the catalogue and the built-in Sellers."""
+
+NAMES: dict[str, dict[str, str]] = {
+    "jsondata": {"is_kept": "echo:is_kept", "lost": "_retired.echo:lost"},
+    "rules.shared": {"lost": "_retired.echo:lost"},
+}
