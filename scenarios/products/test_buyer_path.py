@@ -38,7 +38,7 @@ def test_an_address_leads_to_a_qualification_and_a_price(
     if seller.session.settings.dry_run:
         for each in (*qualifiers, seller):
             body = _to_qualify(each, case, seller) if each is not seller else case
-            each.vouch_for(body)
+            each.allow_products_of(body)
             each.create_all([each.ask_for(body | {"projectId": "the path"})], Intent.SCRIPTED)
         raise Unexamined("This is a dry run.")
     # The case must succeed as it stands, or a failure at the id would say nothing.
@@ -111,7 +111,7 @@ def _follow(seller: ItemsClient, case: JsonObject, action: str, usual: Work | No
     """Creates it on the path that `usual` took, and returns it if it succeeds."""
     ask = seller.ask_deferrable(case, _TURN)
     ask = replace(ask, body=ask.body | {seller.names.instant: usual is None or seller.is_instant(usual.sent)})
-    seller.vouch_for(case)
+    seller.allow_products_of(case)
     work = seller.once("path", lambda: {"": seller.create_all([ask], Intent.SCRIPTED)[0]}).get("")
     if work is None or work.first.exchange.answer is None:
         seller.step(action, "no answer" if work else "not sent, to stay within `limits`", work.first if work else None)

@@ -18,13 +18,13 @@ def _results(seller: QualificationClient, kind: str, case: JsonObject, state: st
     """How the case ended on each path, where that was in `state`."""
     results = []
     if not seller.works_of(case):
-        raise Blocked(seller.shortfall())
+        raise Blocked(seller.why_unanswered())
     for work in seller.works_of(case):
         with seller.checking("UC6"), together():
             result = _result(seller, kind, work)
             result.expect(result.at("/state") == state, "/state", state, f"A `{kind}` case did not end {state}.")
             results += [result] * (result.at("/state") == state)
-    if reason := seller.shortfall() or "It needs a `match` case too." * (not seller.data.match):
+    if reason := seller.why_unanswered() or "It needs a `match` case too." * (not seller.data.match):
         with seller.checking("UC6"):
             raise Blocked(reason)
     return results
@@ -84,7 +84,7 @@ def test_answers_have_what_their_states_call_for(seller: QualificationClient) ->
     answers = answers_in(works) if works else seller.existing()
     if seller.data.failing and not any(each.at("/state") == TERMINATED for each in answers):
         with seller.checking("R30", "R31", "R49"):
-            raise Blocked(seller.shortfall() or f"No `failing` case was seen to end {TERMINATED}.")
+            raise Blocked(seller.why_unanswered() or f"No `failing` case was seen to end {TERMINATED}.")
     leave_to_the_rules(seller, answers, *_OF_ANY_ANSWER, *_OF_STATES)
 
 

@@ -32,13 +32,13 @@ def _advise_on_wrong_states(seller: QuoteClient, trials: list[Trial], noun: str)
                 trial.answer.fail("", "a 4xx", trial.answer.status, f"A {noun} in the wrong state {what}.", "status")
             )
     if not wrong:
-        raise Unexamined(seller.shortfall() or f"No quote of this run was in a state that forbids a {noun}.")
+        raise Unexamined(seller.why_unanswered() or f"No quote of this run was in a state that forbids a {noun}.")
 
 
 def _why_no_cancel(seller: QuoteClient, every: list[Trial]) -> Unexamined:
     works = seller.works()
-    if seller.shortfall() or not seller.data.match:
-        return Unexamined(seller.shortfall())
+    if seller.why_unanswered() or not seller.data.match:
+        return Unexamined(seller.why_unanswered())
     states = [answer.at("/state") for answer in answers_in([*every, *works])]
     if any(each.act == CANCEL and each.is_fitting for each in every):
         return Unexamined("Each quote was completed before its cancel arrived. Give a `match` case that takes longer.")
@@ -75,7 +75,9 @@ def test_a_quote_can_be_cancelled_while_in_progress_and_not_after(seller: QuoteC
 def test_a_quote_can_be_declined_when_approved_and_not_otherwise(seller: QuoteClient) -> None:
     declines, every = _trials_of(seller, DECLINE, "R54", "UC5")
     decisive = [each for each in declines if each.is_decisive]
-    none = Unexamined(seller.shortfall() or seller.lack_of_a_firm_case() or "No firm quote of this run was approved.")
+    none = Unexamined(
+        seller.why_unanswered() or seller.lack_of_a_firm_case() or "No firm quote of this run was approved."
+    )
     is_shown = any(DECLINED in _states_of(each, every) for each in decisive)
     with seller.checking("R54"), together():
         for trial in decisive:

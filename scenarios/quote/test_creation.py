@@ -19,7 +19,7 @@ _OF_A_LEVEL = {BUDGETARY: ("R33",), FIRM: ("R34", "R35", "R41", "R52")}
 
 def _works_of(seller: QuoteClient, case: JsonObject) -> list[Work]:
     if not (works := seller.works_of(case)):
-        raise Blocked(seller.shortfall())
+        raise Blocked(seller.why_unanswered())
     return works
 
 
@@ -42,7 +42,7 @@ def _expect_taken(seller: QuoteClient, work: Work, kind: str) -> None:
 
 
 def _require_every_answer(seller: QuoteClient, row: str) -> None:
-    if reason := seller.shortfall() or "It needs a `match` case too." * (not seller.data.match):
+    if reason := seller.why_unanswered() or "It needs a `match` case too." * (not seller.data.match):
         with seller.checking(row):
             raise Blocked(reason)
 

@@ -20,8 +20,8 @@ def _require(seller: QuoteClient, seen: object, why_never: str) -> None:
     """A condition is known not to arise only once every case has ended."""
     if seen:
         return
-    if seller.shortfall() or not seller.data.match:
-        raise Unexamined(seller.shortfall())
+    if seller.why_unanswered() or not seller.data.match:
+        raise Unexamined(seller.why_unanswered())
     for work in (work for work in seller.works() if work.id):
         seller.result_of(work)
     raise NotApplicable(why_never)
@@ -49,7 +49,7 @@ def _expect_the_due_events(seller: QuoteClient, watch: QuoteWatch) -> None:
         watch.expect_none((each for each in missed if is_silent or not each.ends_an_immediate_quote), plain)
         event_expectations.require_events(watch)
         if not dues:
-            raise Unexamined(seller.shortfall() or "No quote changed state under a subscription.")
+            raise Unexamined(seller.why_unanswered() or "No quote changed state under a subscription.")
         for work in (work for work in works if work.id):
             seller.result_of(work)
     with seller.checking("R56"):

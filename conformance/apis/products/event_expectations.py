@@ -15,7 +15,7 @@ def _wrong(watch: Watch, event: Exchange, pointer: str, expected: Json, actual: 
 
 def require_events(watch: Watch) -> None:
     if not watch.works:
-        raise Unexamined(watch.seller.shortfall() or f"No {watch.seller.noun} was made under a subscription.")
+        raise Unexamined(watch.seller.why_unanswered() or f"No {watch.seller.noun} was made under a subscription.")
     if not watch.ours():
         raise Unexamined("No event about our own requests arrived.")
 
@@ -80,7 +80,7 @@ def expect_silence_after_unsubscribing(watch: Watch) -> None:
         raise _wrong(watch, event, "", "no event", event.request.json, "An event came after unsubscribing.")
     require_events(watch)
     if not any(watch.heard(PLAIN, work) for _, work in later):
-        reason = watch.seller.shortfall()
+        reason = watch.seller.why_unanswered()
         raise Unexamined(reason or "Nothing was notified after a subscription was removed, so silence shows nothing.")
 
 

@@ -1,17 +1,18 @@
-"""The one way by which a create leaves: allowed, within the limits, marked with the run id, and never twice."""
+"""The write gate: a create is sent only if the target allows it, within the limits, with the run id, and only once."""
 
 import json
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
-from typing import Any, ClassVar
+from typing import ClassVar, NamedTuple
 
 from propcache.api import cached_property
 
 from conformance.aliases import keep
 from conformance.apis.products.names import RUN_ID, Names
 from conformance.apis.products.options import RequestOptions
+from conformance.apis.products.steps import Step, time_until_due
 from conformance.clients.answer import Answer, Ask
 from conformance.clients.base import ApiClient
 from conformance.clients.outcomes import Unexamined
@@ -19,177 +20,274 @@ from conformance.jsondata import Json, JsonObject, value_at
 from conformance.traffic.exchange import Exchange, Intent
 
 NO_WRITES = "It makes work for people at the Seller, so it needs `allowWrites: true`."
-_MOST = {Intent.GENERATED: 30, Intent.INVALID: 4}
-"""What such requests may leave behind, however high the limit is."""
-_SPARE = 2
-"""Creates that generated requests leave for a worker that subscribes after the others have done the work."""
 
-_Key = tuple[Intent, str]
+_MOST_BY_INTENT = {Intent.GENERATED: 30, Intent.INVALID: 4}
+"""How many requests of these kinds may stay at the Seller, however high `limits.creates` is."""
+_SPARE_CREATES, _SPARE_DEFERRALS = 2, 1
+"""What generated and invalid requests leave for a worker that subscribes after the others have done the work."""
+_SECONDS_IN_A_DAY = 86_400
+
+
+def request_key(ask: Ask) -> str:
+    """A text that is equal for equal requests. An `Ask` holds dictionaries, so it cannot be a key itself."""
+    return repr(ask)
+
+
+class _Key(NamedTuple):
+    """What identifies a create. A second one with the same key gets the answer to the first."""
+
+    intent: Intent
+    request: str
 
 
 @dataclass(frozen=True)
 class _Create:
+    """What the gate knows of a create that it let through. Until the answer is in, it assumes the worst."""
+
     products: frozenset[str]
     is_instant: bool
     is_deferred: bool
-    """Until its answer is in, whether it could be."""
+    """Whether it counts against `limits.deferrals`."""
     exchange: Exchange | None = None
     stays: bool = True
-    """Only a clear refusal shows that it does not."""
+    """Whether it counts against `limits.creates`. Only a clear refusal shows that nothing stays at the Seller."""
     is_unanswered: bool = False
 
 
+_Sent = dict[_Key, _Create]
+
+
 class Gate(ApiClient[Answer]):
+    """A client that checks, counts and marks every create, whichever scenario or worker asks for it.
+
+    A create cannot be deleted, and a deferred one makes work for people, so the target sets limits on both.
+    """
+
     data: RequestOptions
     names: ClassVar[Names]
 
-    @cached_property
-    def _day(self) -> datetime:
-        with self.session.store("run") as run:
-            day: datetime = run.setdefault(
-                "day", datetime.now(UTC).replace(hour=14, minute=37, second=21, microsecond=0)
-            )
-        return day
-
-    def due_date(self, turn: int) -> datetime:
-        """Beyond our own wait, and on several days, for the list's filters."""
-        return self._day + timedelta(days=10 + 5 * (turn % 3) + self.data.deferred_timeout // 86400, minutes=turn)
-
     def planned(self) -> list[Ask]:
-        """The scripted creates, which have the first claim on the limits."""
+        """The creates for the target's own cases. Room is kept for them within the limits."""
         raise NotImplementedError
 
     def is_instant(self, body: Json) -> bool:
+        """Whether a request asks for an immediate answer."""
         return value_at(body, f"/{self.names.instant}") is True
 
-    def why_not_created(self, *, deferrable: bool = False) -> str:
-        """For a create that was not sent. Empty where the target gives no case."""
-        limits = self.session.target.limits
-        if not self.data.allow_writes or not self._own_products:
-            return NO_WRITES * (not self.data.allow_writes)
-        with self._creates() as sent:
-            if any(each.is_unanswered for each in sent.values()):
-                return "A create got no clear answer, so its case was not sent again."
-            if deferrable and sum(each.is_deferred for each in sent.values()) >= limits.deferrals:
-                return f"A request that it needs lies beyond `limits.deferrals` ({limits.deferrals})."
-        return f"A request that it needs lies beyond `limits.creates` ({limits.creates})."
+    def due_date(self, step: Step) -> datetime:
+        """The completion date that a step asks for. It lies well beyond the run's own wait."""
+        our_wait = timedelta(days=self.data.deferred_timeout // _SECONDS_IN_A_DAY)
+        return self._day_of_the_run + our_wait + time_until_due(step)
+
+    @cached_property
+    def _day_of_the_run(self) -> datetime:
+        """Today at a fixed time. Workers share it, so that they build equal requests."""
+        today = datetime.now(UTC).replace(hour=14, minute=37, second=21, microsecond=0)
+        with self.session.store("run") as run:
+            day: datetime = run.setdefault("day", today)
+        return day
+
+    # Sending
 
     def send_all(self, asks: Sequence[Ask], intent: Intent = Intent.SCRIPTED) -> list[Answer]:
-        if not self.data.allow_writes and any(not ask.operation.startswith("GET ") for ask in asks):
+        """As in any client, but a request that the gate holds back ends the scenario, with the reason."""
+        if not all(self._is_allowed(ask) for ask in asks):
             raise Unexamined(NO_WRITES)
-        if None in self.create_all([ask for ask in asks if ask.operation == self.names.create], intent):
+        creates = [ask for ask in asks if self._is_create(ask)]
+        if None in self.create_all(creates, intent):
             raise Unexamined(self.why_not_created())
         return super().send_all(asks, intent)
 
     def _attempt_all(self, asks: Sequence[Ask], intent: Intent) -> list[Answer | None]:
-        made = iter(self.create_all([ask for ask in asks if ask.operation == self.names.create], intent))
-        passing = [
-            ask
-            for ask in asks
-            if ask.operation != self.names.create and (self.data.allow_writes or ask.operation.startswith("GET "))
-        ]
-        others = iter(super()._attempt_all(passing, intent) if passing else ())
-        return [
-            next(made) if ask.operation == self.names.create else next(others) if ask in passing else None
-            for ask in asks
-        ]
+        creates = [ask for ask in asks if self._is_create(ask)]
+        others = [ask for ask in asks if not self._is_create(ask) and self._is_allowed(ask)]
+        answers_to_creates = iter(self.create_all(creates, intent))
+        answers_to_others = iter(super()._attempt_all(others, intent) if others else [])
+
+        answers: list[Answer | None] = []
+        for ask in asks:
+            if self._is_create(ask):
+                answers.append(next(answers_to_creates))
+            elif self._is_allowed(ask):
+                answers.append(next(answers_to_others))
+            else:
+                answers.append(None)
+        return answers
 
     def create_all(self, asks: Sequence[Ask], intent: Intent) -> list[Answer | None]:
-        """None for one that was not sent. One that the run has sent before is answered from then."""
-        if not asks or not self.data.allow_writes or not self._own_products:
+        """The answer to each create, or None if it was held back. One that was sent before gets its earlier answer."""
+        if not asks or not self.data.allow_writes or not self._allowed_products:
             return [None] * len(asks)
-        keys = [(intent, repr(ask)) for ask in asks]
-        with self._creates() as sent:
-            # A refusal gives its place back, so another batch may fit after this one.
-            while not self.session.wire.stopped and (batch := self._admit(dict(zip(keys, asks, strict=True)), sent)):
+        keys = [_Key(intent, request_key(ask)) for ask in asks]
+        wanted = dict(zip(keys, asks, strict=True))
+        with self._sent_creates() as sent:
+            # A refused create does not count against the limits, so another batch may fit after this one.
+            while not self.session.wire.stopped:
+                batch = self._admit(wanted, sent)
+                if not batch:
+                    break
                 self._send(batch, sent, intent)
             exchanges = [sent[key].exchange if key in sent else None for key in keys]
-        return [self.adopt(each) if each else None for each in exchanges]
+        return [self.adopt(exchange) if exchange else None for exchange in exchanges]
 
-    def vouch_for(self, case: JsonObject) -> None:
-        """Lets through the products of a target's case whose place is named by the id that the Seller gave it."""
-        self._own_products |= self._products_in(case)
+    def why_not_created(self, *, deferrable: bool = False) -> str:
+        """Why a create was held back, as a sentence. Empty if the target gives no case."""
+        if not self.data.allow_writes:
+            return NO_WRITES
+        if not self._allowed_products:
+            return ""
+        limits = self.session.target.limits
+        with self._sent_creates() as sent:
+            if any(create.is_unanswered for create in sent.values()):
+                return "A create got no clear answer, so its case was not sent again."
+            if deferrable and _count_deferred(sent.values()) >= limits.deferrals:
+                return f"A request that it needs lies beyond `limits.deferrals` ({limits.deferrals})."
+        return f"A request that it needs lies beyond `limits.creates` ({limits.creates})."
 
-    def _creates(self) -> Any:
+    def _is_create(self, ask: Ask) -> bool:
+        return ask.operation == self.names.create
+
+    def _is_allowed(self, ask: Ask) -> bool:
+        return self.data.allow_writes or ask.operation.startswith("GET ")
+
+    def _sent_creates(self) -> AbstractContextManager[_Sent]:
         return self.session.store(f"creates-{self.standard.id}")
 
-    @cached_property
-    def _own_products(self) -> frozenset[str]:
-        cases = [case for kind in self.standard.cases for case in self.data.cases(kind)]
-        return frozenset(product for case in cases for product in self._products_in(case))
+    # Which products may be asked for
+
+    def allow_products_of(self, case: JsonObject) -> None:
+        """Let through the products of a case that is one of the target's in other words, such as a place by its id."""
+        self._allowed_products |= self._products_in(case)
 
     @cached_property
-    def _reserved(self) -> dict[_Key, Ask]:
-        return {(Intent.SCRIPTED, repr(ask)): ask for ask in self.planned()}
+    def _allowed_products(self) -> frozenset[str]:
+        """Those in the target's cases. A run never asks for a product that it made up or changed."""
+        products: set[str] = set()
+        for kind in self.standard.cases:
+            for case in self.data.cases(kind):
+                products |= self._products_in(case)
+        return frozenset(products)
 
     def _products_in(self, body: Json) -> frozenset[str]:
-        products = (item.get("product") for _, item in self.names.items_in(body))
-        return frozenset(json.dumps(each, sort_keys=True) for each in products if isinstance(each, dict))
+        products = [item.get("product") for _, item in self.names.items_in(body)]
+        return frozenset(json.dumps(product, sort_keys=True) for product in products if isinstance(product, dict))
 
-    def _admit(self, asks: dict[_Key, Ask], sent: dict[_Key, _Create]) -> dict[_Key, Ask]:
-        """Those that may go now, marked. Each is entered before it is sent, in case no answer ever comes."""
+    # The limits
+
+    def _admit(self, wanted: dict[_Key, Ask], sent: _Sent) -> dict[_Key, Ask]:
+        """The creates that may go now, marked. Each is entered in `sent` first, in case no answer ever comes."""
+        products = self._allowed_products
+        for create in sent.values():
+            if create.is_unanswered:
+                products -= create.products  # The Seller may be at work on them.
+        defers_instant_requests = any(
+            create.is_instant and create.is_deferred and create.exchange for create in sent.values()
+        )
+
         batch = {}
-        unclear = {product for each in sent.values() if each.is_unanswered for product in each.products}
-        defers_anything = any(each.is_instant and each.is_deferred and each.exchange for each in sent.values())
-        for key, ask in ((key, ask) for key, ask in asks.items() if key not in sent):
-            products, is_instant = self._products_in(ask.body), self.is_instant(ask.body)
-            may_defer = defers_anything or not is_instant
-            marked = _marked(ask.body, f"{self.mark}-{len(sent) + 1:03}")
-            if marked and products <= self._own_products - unclear and self._has_room(key, may_defer, sent):
-                sent[key] = _Create(products, is_instant, may_defer)
-                batch[key] = replace(ask, body=marked, creates=True)
+        for key, ask in wanted.items():
+            if key in sent:
+                continue
+            is_instant = self.is_instant(ask.body)
+            create = _Create(self._products_in(ask.body), is_instant, defers_instant_requests or not is_instant)
+            body = _marked(ask.body, f"{self.mark}-{len(sent) + 1:03}")
+            if body and create.products <= products and self._has_room(key, create.is_deferred, sent):
+                sent[key] = create
+                batch[key] = replace(ask, body=body, creates=True)
         return batch
 
-    def _has_room(self, key: _Key, may_defer: bool, sent: dict[_Key, _Create]) -> bool:
-        limits, intent = self.session.target.limits, key[0]
-        creates = limits.creates - sum(each.stays for each in sent.values())
-        deferrals = limits.deferrals - sum(each.is_deferred for each in sent.values())
-        if key not in self._reserved:
-            waiting = [ask for other, ask in self._reserved.items() if other not in sent]
-            is_optional = intent is not Intent.SCRIPTED
-            creates -= len(waiting) + _SPARE * is_optional
-            deferrals -= (sum(not self.is_instant(ask.body) for ask in waiting) + is_optional) * self.data.deferred
-        alike = sum(each.stays for (other, _), each in sent.items() if other is intent)
-        return creates > 0 and (deferrals > 0 or not may_defer) and alike < _MOST.get(intent, limits.creates)
+    def _has_room(self, key: _Key, may_be_deferred: bool, sent: _Sent) -> bool:
+        """Whether one more create fits within the limits."""
+        limits = self.session.target.limits
+        creates_left = limits.creates - _count_staying(sent.values())
+        deferrals_left = limits.deferrals - _count_deferred(sent.values())
+        if key not in self._planned_by_key:
+            kept_creates, kept_deferrals = self._room_to_keep(key.intent, sent)
+            creates_left -= kept_creates
+            deferrals_left -= kept_deferrals
 
-    def _send(self, batch: dict[_Key, Ask], sent: dict[_Key, _Create], intent: Intent) -> None:
+        if creates_left <= 0:
+            return False
+        if may_be_deferred and deferrals_left <= 0:
+            return False
+        of_this_intent = [create for other, create in sent.items() if other.intent is key.intent]
+        return _count_staying(of_this_intent) < _MOST_BY_INTENT.get(key.intent, limits.creates)
+
+    def _room_to_keep(self, intent: Intent, sent: _Sent) -> tuple[int, int]:
+        """How many creates, and how many deferrals, a request that was not planned must leave for others."""
+        unsent = [ask for key, ask in self._planned_by_key.items() if key not in sent]
+        creates = len(unsent)
+        deferrals = len([ask for ask in unsent if not self.is_instant(ask.body)])
+        if intent is not Intent.SCRIPTED:
+            creates += _SPARE_CREATES
+            deferrals += _SPARE_DEFERRALS
+        if not self.data.deferred:
+            deferrals = 0  # This Seller answers at once, so the others will need none.
+        return creates, deferrals
+
+    @cached_property
+    def _planned_by_key(self) -> dict[_Key, Ask]:
+        return {_Key(Intent.SCRIPTED, request_key(ask)): ask for ask in self.planned()}
+
+    # What became of a create
+
+    def _send(self, batch: dict[_Key, Ask], sent: _Sent, intent: Intent) -> None:
         answers: list[Answer | None] = [None] * len(batch)
         try:
-            with suppress(Unexamined):  # A dry run has listed them.
+            with suppress(Unexamined):  # A dry run lists the requests, and then raises this.
                 answers = self.session.send_all(self.standard, list(batch.values()), intent)
         except KeyboardInterrupt:
             self.note(f"The run was interrupted while creating. A {self.names.noun} marked {self.mark} may remain.")
             raise
         for (key, ask), answer in zip(batch.items(), answers, strict=True):
             if answer:
-                sent[key] = self._settled(sent[key], ask, answer)
+                self._note_what_stays(ask, answer)
+                sent[key] = self._with_answer(sent[key], answer)
             elif self.session.settings.dry_run:
-                is_deferred = sent[key].is_deferred and self.data.deferred and intent is not Intent.INVALID
-                sent[key] = replace(sent[key], stays=intent is not Intent.INVALID, is_deferred=is_deferred)
+                sent[key] = self._with_likely_answer(sent[key], intent)
 
-    def _settled(self, create: _Create, ask: Ask, answer: Answer) -> _Create:
-        noun, status = self.names.noun, answer.status
-        is_refused = (400 <= status < 500 and status != 408) or status == 501
+    def _note_what_stays(self, ask: Ask, answer: Answer) -> None:
+        noun = self.names.noun
         if answer.succeeded:
             self.note(f"The {noun} {answer.at('/id') or 'with no id'}, marked {self.mark}, remains on the server.")
-        elif not is_refused:
-            which = value_at(ask.body, f"/{RUN_ID}") or "A create"
-            self.note(f"{which} got no clear answer and was not repeated. A {noun} marked {self.mark} may remain.")
+        elif not _is_clear_refusal(answer.status):
+            request = value_at(ask.body, f"/{RUN_ID}") or "A create"
+            self.note(f"{request} got no clear answer and was not repeated. A {noun} marked {self.mark} may remain.")
+
+    def _with_answer(self, create: _Create, answer: Answer) -> _Create:
+        create = replace(create, exchange=answer.exchange)
+        if _is_clear_refusal(answer.status):
+            return replace(create, stays=False, is_deferred=False)
         is_deferred = self.is_pending(answer) if answer.succeeded else create.is_deferred and self.data.deferred
-        return replace(
-            create,
-            exchange=answer.exchange,
-            stays=not is_refused,
-            is_deferred=is_deferred and not is_refused,
-            is_unanswered=not is_refused and answer.exchange.answer is None,
-        )
+        return replace(create, is_deferred=is_deferred, is_unanswered=answer.exchange.answer is None)
+
+    def _with_likely_answer(self, create: _Create, intent: Intent) -> _Create:
+        """For a dry run: the Seller refuses what is invalid, and defers only if the target says so."""
+        if intent is Intent.INVALID:
+            return replace(create, stays=False, is_deferred=False)
+        return replace(create, is_deferred=create.is_deferred and self.data.deferred)
+
+
+def _count_staying(creates: Iterable[_Create]) -> int:
+    return len([create for create in creates if create.stays])
+
+
+def _count_deferred(creates: Iterable[_Create]) -> int:
+    return len([create for create in creates if create.is_deferred])
+
+
+def _is_clear_refusal(status: int) -> bool:
+    """Whether the status shows that nothing was created. After a timeout or a crash, something may have been."""
+    return (400 <= status < 500 and status != 408) or status == 501
 
 
 def _marked(body: Json, run_id: str) -> JsonObject | bytes | None:
-    """None for a body that cannot carry the mark."""
+    """The body with the run id in it, or None if it cannot carry one."""
+    if isinstance(body, dict):
+        return body | {RUN_ID: run_id}
     if isinstance(body, bytes) and body.startswith(b"{"):
         return f'{{"{RUN_ID}": "{run_id}", '.encode() + body[1:]
-    return body | {RUN_ID: run_id} if isinstance(body, dict) else None
+    return None
 
 
 keep(__name__)
