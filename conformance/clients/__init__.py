@@ -1,1 +1,1 @@
-"""What a scenario holds as `seller`: requests that are sent, recorded and judged in one step."""
+"""The client that a scenario holds as `seller`. It sends, records and judges each request in one step."""

@@ -14,7 +14,14 @@ from conformance.traffic.exchange import Exchange
 
 
 class Unexamined(Exception):
-    """The scenario could not examine its rows. Without a message, the report says what the catalogue says they need."""
+    """Raised by a scenario that could not examine its rows, which are then reported as untested.
+
+    Without a message, the report says what the catalogue says the rows need.
+
+    Example:
+        if not answer.entries:
+            raise Unexamined("No book was listed, so none could be retrieved.")
+    """
 
     gap: ClassVar[Gap] = "unexamined"
 
@@ -30,13 +37,23 @@ class Refused(Blocked):
 
 
 class NotApplicable(Unexamined):
-    """The rows concern an option that this Seller does not offer."""
+    """Raised by a scenario whose rows concern an option that this Seller does not offer.
+
+    Example:
+        if "city" not in match:
+            raise NotApplicable("Points and labels have no city.")
+    """
 
     gap = "not-applicable"
 
 
 class NeedsPeople(Unexamined):
-    """This Seller's messages cannot show the rows."""
+    """Raised by a scenario whose rows this Seller's messages cannot show, so that a person must check them.
+
+    Example:
+        if answer.at("/reminderBy") == "post":
+            raise NeedsPeople("Reminders go by post, so ask the Seller to show one.")
+    """
 
     gap = "manual"
 
@@ -49,20 +66,27 @@ class Breach(AssertionError):
         self.finding = finding
         self.exchange = exchange
         self.others: list[Breach] = []
-        """Found together with this one."""
+        """The further breaches of the same `together` block."""
 
 
 _gathered: ContextVar[list[Breach] | None] = ContextVar("gathered", default=None)
+"""The breaches of the `together` block that is running, if any."""
 
 
 @contextmanager
 def together() -> Iterator[None]:
-    """Every `expect` within is checked, so that one breach hides no other. The scenario stops at the block's end."""
+    """Check every `expect` in the block, so that one breach hides no other. If any fails, stop at the block's end.
+
+    Example:
+        with together():
+            answer.expect_status(201, "A new loan did not get 201.")
+            answer.expect(answer.at("/id"), "/id", "an id", "A new loan has no id.")
+    """
     if _gathered.get() is not None:
         yield
         return
     breaches: list[Breach] = []
-    outer = _gathered.set(breaches)
+    reset_token = _gathered.set(breaches)
     try:
         yield
     except Breach as breach:
@@ -71,29 +95,40 @@ def together() -> Iterator[None]:
         if not breaches:
             raise
     finally:
-        _gathered.reset(outer)
+        _gathered.reset(reset_token)
     if breaches:
         breaches[0].others = breaches[1:]
         raise breaches[0]
 
 
 def report_breach(breach: Breach) -> None:
-    """Raise it, or keep it for the end of `together`."""
+    """Raise `breach`, or keep it for the end of the `together` block that is running."""
     breaches = _gathered.get()
     if breaches is None:
         raise breach
-    # An error in place of a result lacks all that the result has, and that is one breach.
-    response = breach.exchange.response
-    is_explained = any(
-        each.exchange is breach.exchange and each.finding.part == "status" and str(each.finding.expected)[:1] == "2"
-        for each in breaches
-    )
-    if not (is_explained and response and response.status >= 300):
+    if not _follows_from_a_wrong_status(breach, breaches):
         breaches.append(breach)
+
+
+def _follows_from_a_wrong_status(breach: Breach, earlier_breaches: list[Breach]) -> bool:
+    """Whether the answer is an error that was already reported in place of a success.
+
+    Such an error lacks all that the result would have, and that is one breach.
+    """
+    response = breach.exchange.response
+    if response is None or response.status < 300:
+        return False
+    for earlier in earlier_breaches:
+        expected_success = earlier.finding.part == "status" and str(earlier.finding.expected).startswith("2")
+        if expected_success and earlier.exchange is breach.exchange:
+            return True
+    return False
 
 
 @dataclass(frozen=True)
 class Failure:
+    """A finding against one row of a standard, with the exchange that shows it."""
+
     standard: str
     row: str
     finding: Finding
@@ -106,41 +141,45 @@ class Record:
 
     scenario: str = ""
     new_exchanges: list[Exchange] = field(default_factory=list)
+    """The exchanges that no earlier scenario has recorded."""
     used: list[Exchange] = field(default_factory=list)
-    """Also those that an earlier scenario had sent already."""
+    """The exchanges that count for this scenario, including those that an earlier one had sent."""
     failures: list[Failure] = field(default_factory=list)
+    """The scenario's own expectations that were not met."""
     rule_failures: list[Failure] = field(default_factory=list)
-    """For failing the test. The report judges all exchanges anew and in order, across the workers."""
+    """Only for failing the test. The report judges all exchanges anew and in order, across the workers."""
     kept: list[tuple[str, str, int]] = field(default_factory=list)
+    """For each row that passed: the standard, the row, and the number of exchanges that showed it."""
     gaps: list[tuple[str, str, Gap, str]] = field(default_factory=list)
+    """For each row that was not examined: the standard, the row, the kind of gap, and the reason."""
     notes: list[str] = field(default_factory=list)
     base_urls: dict[str, str] = field(default_factory=dict)
     unreachable: dict[str, str] = field(default_factory=dict)
     secrets: list[str] = field(default_factory=list)
+    """The values that the report must redact."""
     stopped: str = ""
+    """Why no more requests are sent, if so."""
     crash: str = ""
     is_left_to_rules: bool = False
+    """Whether the scenario expects nothing itself, so that its rows pass only where a rule examined them."""
     probed: dict[str, Probed] = field(default_factory=dict)
     steps: list[tuple[PathStep, Exchange | None]] = field(default_factory=list)
 
     def settle(self, standard: str, rows: list[str], error: BaseException | None) -> None:
-        """Enter how a scenario, or a part of one, ended for its rows."""
+        """Enter how a scenario, or a part of one, ended for its rows. `error` is what it raised, if anything."""
         for row in rows:
             if self.is_left_to_rules:
                 self.gaps.append((standard, row, "unexamined", ""))
-            elif error is None and self.used:
-                self.kept.append((standard, row, len(self.used)))
+            elif error is None:
+                if self.used:
+                    self.kept.append((standard, row, len(self.used)))
             elif isinstance(error, Unexamined):
                 self.gaps.append((standard, row, error.gap, str(error)))
             elif isinstance(error, Breach):
-                self.failures += [
-                    Failure(standard, row, each.finding, each.exchange) for each in (error, *error.others)
-                ]
-            elif error is not None and not any(each.row == row for each in self.rule_failures):
-                self.failures.append(
-                    Failure(standard, row, _from_assertion(error), self.used[-1] if self.used else None)
-                )
-
-
-def _from_assertion(error: BaseException) -> Finding:
-    return Finding("", "the scenario's assertion holds", str(error) or "it does not")
+                for breach in (error, *error.others):
+                    self.failures.append(Failure(standard, row, breach.finding, breach.exchange))
+            elif not any(failure.row == row for failure in self.rule_failures):
+                # A plain `assert` failed, and no rule has a better account of why.
+                finding = Finding("", "the scenario's assertion holds", str(error) or "it does not")
+                last_exchange = self.used[-1] if self.used else None
+                self.failures.append(Failure(standard, row, finding, last_exchange))

@@ -9,9 +9,15 @@ from conformance.clients.session import Session
 from conformance.jsondata import ABSENT
 from conformance.traffic.exchange import Exchange, Intent, Response
 
+_NOT_PROOF_OF_THE_API = (401, 403, 404, 405, 501)
+"""Statuses that a gateway or a web server gives by itself, with no API behind it."""
+_PROOF_WITH_ANY_BODY = (204, 422, 500)
+
 
 @dataclass(frozen=True)
 class Reach:
+    """Whether an API answers at the target's URL, and if not, why."""
+
     problem: str = ""
     """Empty when the API answers."""
     wants_credentials: bool = False
@@ -20,87 +26,123 @@ class Reach:
 
 
 def reach(client: ApiClient) -> Reach:
-    session, standard = client.session, client.standard
-    default, *others = session.target.base_urls(standard)
-    first = None
-    for url in (default, *others):
+    """Probe each base URL that the API may have, and leave the session at the first that answers.
+
+    If none does, the result is that of the default URL.
+    """
+    session = client.session
+    standard = client.standard
+    default_url, *other_urls = session.target.base_urls(standard)
+    session.base_urls[standard.id] = default_url
+    at_default = _probe(client)
+    if not at_default.problem:
+        return at_default
+    for url in other_urls:
         session.base_urls[standard.id] = url
         result = _probe(client)
-        first = first or result
         if not result.problem:
-            if url != default:
-                client.note(
-                    f"{standard.id} answers at {url}, as the official file has it, not at the guide's {default}."
-                )
+            client.note(
+                f"{standard.id} answers at {url}, as the official file has it, not at the guide's {default_url}."
+            )
             return result
-    session.base_urls[standard.id] = default
-    return first or Reach()
+    session.base_urls[standard.id] = default_url
+    return at_default
 
 
 def discover(session: Session) -> dict[str, Reach]:
+    """Probe every known API, and give the results by the id of its standard."""
     return {standard.id: reach(client_for(session, standard)) for standard in distinct_apis()}
 
 
 def _probe(client: ApiClient) -> Reach:
-    session, standard = client.session, client.standard
-
-    def fetch(asks: list[Ask], intent: Intent) -> list[Exchange]:
-        return [each for each in session.fetch(standard, asks, intent) if each]
-
+    """Whether the API is at the session's present base URL."""
+    session = client.session
+    standard = client.standard
     query = client.probe() if standard.case_creates else client.ask_for(client.seeds()[0])
-    probes = fetch([query, client.ask_by_id(client.unknown_ids[0])], Intent.SCRIPTED)
-    main = _said(probes[0]) if probes else None
-    extras: list[Exchange] = []
-    found = main is not None and _is_from_the_api(main)
-    if main is not None and not found:
+    probes = _fetch(client, [query, client.ask_by_id(client.unknown_ids[0])], Intent.SCRIPTED)
+    query_response = _response_to(probes[0]) if probes else None
+
+    controls: list[Exchange] = []
+    is_there = query_response is not None and _is_from_the_api(query_response)
+    if query_response is not None and not is_there:
         # A Seller may give this one query a wrong 403 or 404. Then a malformed request, or a path that
         # it does not serve, is answered differently; at a wrong URL they are all answered alike.
-        method = query.operation.partition(" ")[0]
-        extras = fetch([Ask("GET /no-such-operation")], Intent.UNJUDGED)
-        extras += fetch([Ask(standard.case_operation, body={})], Intent.INVALID) if method == "POST" else []
-        answers = [said for each in (*probes, *extras) if (said := _said(each))]
-        control = _said(extras[0]) if extras else None
-        routed = control and not _is_api_404(control) and main.status != 403 and any(map(_is_api_404, answers))
-        found = bool(routed) or any(each is not control and _is_from_the_api(each) for each in answers)
-    for exchange in probes if found else ():
-        # Judged now, in case no selected scenario asks again, but failing only the scenarios that do.
-        session.adopt(standard, exchange, counts=False)
-    for exchange in extras if found else (*probes, *extras):
-        session.adopt(standard, replace(exchange, intent=Intent.UNJUDGED), counts=False)
-    result = Reach() if found else _explain(probes, session.base_url(standard), session.wire.stopped)
+        controls = _fetch(client, [Ask("GET /no-such-operation")], Intent.UNJUDGED)
+        if query.operation.startswith("POST "):
+            controls += _fetch(client, [Ask(standard.case_operation, body={})], Intent.INVALID)
+        is_there = _others_show_the_api(query_response, probes, controls)
+
+    if is_there:
+        # The probes are judged now, in case no selected scenario asks again, but fail only the scenarios that do.
+        for exchange in probes:
+            session.adopt(standard, exchange, counts=False)
+        _record_unjudged(client, controls)
+        return Reach()
+    _record_unjudged(client, probes + controls)
+    result = _explain(probes, session.base_url(standard), session.wire.stopped)
     return replace(result, problem=session.secrets.text(result.problem))
 
 
-def _said(exchange: Exchange) -> Response | None:
-    """With a 403, which is no evidence for a row, but which a gateway also gives for a path that it does not know."""
+def _fetch(client: ApiClient, asks: list[Ask], intent: Intent) -> list[Exchange]:
+    return [exchange for exchange in client.session.fetch(client.standard, asks, intent) if exchange]
+
+
+def _record_unjudged(client: ApiClient, exchanges: list[Exchange]) -> None:
+    for exchange in exchanges:
+        client.session.adopt(client.standard, replace(exchange, intent=Intent.UNJUDGED), counts=False)
+
+
+def _others_show_the_api(query_response: Response, probes: list[Exchange], controls: list[Exchange]) -> bool:
+    """Whether the API is there, although the response to the query does not show it.
+
+    The first of `controls` asked for a path that the API does not serve.
+    """
+    unserved = _response_to(controls[0]) if controls else None
+    responses = [response for response in map(_response_to, probes + controls) if response]
+    if any(response is not unserved and _is_from_the_api(response) for response in responses):
+        return True
+    # Otherwise, the API's paths must get a 404 in the API's format, which the unserved path does not get.
+    if unserved is None or _is_api_404(unserved) or query_response.status == 403:
+        return False
+    return any(_is_api_404(response) for response in responses)
+
+
+def _response_to(exchange: Exchange) -> Response | None:
+    """The exchange's answer, or its 403: that is no evidence for a row, but a gateway gives it for unknown paths."""
     is_forbidden = exchange.response is not None and exchange.response.status == 403
     return exchange.response if is_forbidden else exchange.answer
 
 
 def _is_api_404(response: Response) -> bool:
+    """Whether it is a 404 or a 501 with an error body of the kind that the APIs define."""
     body = response.json
     return response.status in (404, 501) and isinstance(body, dict) and {"code", "reason"} <= body.keys()
 
 
 def _is_from_the_api(response: Response) -> bool:
-    if response.status in (401, 403, 404, 405, 501):
+    if response.status in _NOT_PROOF_OF_THE_API:
         return False
-    is_page = response.json is ABSENT and "json" not in response.media_type
-    return not is_page or response.status in (204, 422, 500) or (response.body or b"").lstrip()[:1] in (b"{", b"[")
+    if response.status in _PROOF_WITH_ANY_BODY:
+        return True
+    starts_like_json = (response.body or b"").lstrip().startswith((b"{", b"["))
+    return response.json is not ABSENT or "json" in response.media_type or starts_like_json
 
 
 def _explain(probes: list[Exchange], url: str, stopped: str) -> Reach:
-    main = probes[0] if probes else None
-    status = main.response.status if main and main.response else 0
+    """Why the API was not found at `url`, going by the first probe. `stopped` is why the run sends no more, if so."""
+    if not probes:
+        return Reach(f"{url} was not asked: {stopped}.")
+    failure = probes[0].failure
+    response = probes[0].response
+    status = response.status if response else 0
     if status in (401, 403):
-        said = f"{status}{' insufficient_scope' * bool(main and 'insufficient_scope' in main.failure)}"
+        said = f"{status} insufficient_scope" if "insufficient_scope" in failure else str(status)
         problem = f"{url} refused the credentials ({said}). Check `auth`, `auth.scope`, `headers`, `tls` and `buyerId`."
         return Reach(problem, wants_credentials=True)
-    if main is None or (main.failure and main.failure == stopped):
+    if failure and failure == stopped:
         return Reach(f"{url} was not asked: {stopped}.")
-    if main.failure:
-        return Reach(f"{url} gave no answer: {main.failure}. Check `url`, the network, `tls` and any proxy.")
-    what = f"{status}" if status >= 400 else f"{status} with a page that is not JSON"
-    return Reach(
-        f"{url} answered {what}, so the API is not there. Check `url`, `interface` and `basePath`.", is_absent=True
-    )
+    if failure:
+        return Reach(f"{url} gave no answer: {failure}. Check `url`, the network, `tls` and any proxy.")
+    said = str(status) if status >= 400 else f"{status} with a page that is not JSON"
+    problem = f"{url} answered {said}, so the API is not there. Check `url`, `interface` and `basePath`."
+    return Reach(problem, is_absent=True)

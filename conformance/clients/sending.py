@@ -14,9 +14,12 @@ from conformance.clients.session import Session
 from conformance.traffic.exchange import Exchange, Intent
 
 A = TypeVar("A", bound=Answer, default=Answer, covariant=True)
+"""The type of a client's answers: `Answer`, or an API's own subclass of it."""
 
 
 class Sending(Generic[A]):
+    """The methods of a client that send requests for one standard, and give their judged answers."""
+
     answer_type: ClassVar[type[Answer]] = Answer
 
     def __init__(self, session: Session, standard: Standard) -> None:
@@ -28,30 +31,39 @@ class Sending(Generic[A]):
 
     @cached_property
     def mark(self) -> str:
-        """The run id, for what is made at the Seller. Not from the seed, or two runs would meet each other's."""
+        """The run's id, with which it labels what it creates at the Seller.
+
+        It does not come from the seed, or two runs with one seed would find each other's resources.
+        """
         with self.session.store("run") as run:
             return str(run.setdefault("mark", f"lso-conformance-{uuid.uuid4().hex[:10]}"))
 
     def send(self, ask: Ask, intent: Intent = Intent.SCRIPTED) -> A:
+        """Send one request. If it gets no answer, the scenario ends and its rows are left untested."""
         return self.send_all([ask], intent)[0]
 
     def send_all(self, asks: Sequence[Ask], intent: Intent = Intent.SCRIPTED) -> list[A]:
-        """Concurrently. If one gets no answer, the scenario's rows are left untested."""
+        """Send requests concurrently. If one gets no answer, the scenario ends and its rows are left untested."""
         return self.answered(self._attempt_all(asks, intent))
 
     def answered(self, answers: Sequence[A | None]) -> list[A]:
+        """`answers`, if every request got one. Otherwise this raises Refused or Blocked."""
         for answer in answers:
-            if answer and answer.exchange.is_refused:
+            if answer is None:
+                raise Blocked("A request got no answer: it was not sent.")
+            if answer.exchange.is_refused:
                 raise Refused(f"A request got {answer.exchange.failure}.")
-            if answer is None or answer.exchange.answer is None:
-                raise Blocked(f"A request got no answer: {answer.exchange.failure if answer else 'it was not sent'}.")
+            if answer.exchange.answer is None:
+                raise Blocked(f"A request got no answer: {answer.exchange.failure}.")
         return [answer for answer in answers if answer]
 
     def try_all(self, asks: Sequence[Ask], intent: Intent) -> list[A | None]:
-        """For requests that may go unanswered without spoiling anything. None for one unsent or refused."""
-        return [None if each and each.exchange.is_refused else each for each in self._attempt_all(asks, intent)]
+        """Send requests that the scenario can do without. None stands for one that was not sent, or got 401 or 403."""
+        answers = self._attempt_all(asks, intent)
+        return [None if answer and answer.exchange.is_refused else answer for answer in answers]
 
     def _attempt_all(self, asks: Sequence[Ask], intent: Intent) -> list[A | None]:
+        """Send requests, with None for one that was not sent. Raises Blocked if the run was cut short meanwhile."""
         answers = self.session.send_all(self.standard, asks, intent)
         if any(answer is None or answer.exchange.answer is None for answer in answers):
             self.session.stop_if_cut_short()

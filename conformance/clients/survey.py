@@ -1,4 +1,7 @@
-"""Which APIs, versions and interface answer at a URL. For programs that import it: `init` uses `onboarding`."""
+"""Finding which APIs, versions and interface answer at a URL.
+
+This is for programs that import it. The `init` command uses `conformance.onboarding`.
+"""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,6 +19,8 @@ _LIMITS = {"timeout": 10, "concurrency": 2, "retryWait": 10}
 
 @dataclass(frozen=True)
 class Survey:
+    """What was found at a URL, on the interface where most APIs answer."""
+
     interface: Interface
     examples: dict[Standard, JsonObject]
     """The standards that may be there, each with a case to copy."""
@@ -23,10 +28,12 @@ class Survey:
 
 
 def survey(settings: JsonObject, preferred: Interface | None) -> Survey:
+    """Probe every API on each interface. `settings` are those of a target file, such as `url` and `auth`."""
     results: dict[Interface, dict[str, Reach]] = {}
     examples: dict[str, JsonObject] = {}
     notes: list[str] = []
-    for interface in sorted(INTERFACES, key=lambda each: each != preferred):
+    preferred_first = sorted(INTERFACES, key=lambda interface: interface != preferred)
+    for interface in preferred_first:
         target = Target.model_validate(settings | {"interface": interface, "limits": _LIMITS})
         session = Session(TargetFile(Path(), target), Settings())
         try:
@@ -38,24 +45,26 @@ def survey(settings: JsonObject, preferred: Interface | None) -> Survey:
         if session.wire.stopped:
             break
 
-    def answering(interface: Interface) -> list[str]:
-        return [name for name, result in results[interface].items() if not result.problem]
+    answering = {interface: _answering(reaches) for interface, reaches in results.items()}
+    locked = {interface: _wanting_credentials(reaches) for interface, reaches in results.items()}
+    if preferred and answering.get(preferred):
+        best = preferred
+    else:
+        best = max(results, key=lambda interface: (len(answering[interface]), len(locked[interface])))
 
-    def locked(interface: Interface) -> list[str]:
-        return [name for name, result in results[interface].items() if result.wants_credentials]
-
-    best = max(
-        results, key=lambda each: (each == preferred and bool(answering(each)), len(answering(each)), len(locked(each)))
-    )
-    remarks = [
-        f"On {interface}, these answer: {', '.join(answering(interface))}."
-        for interface in results
-        if answering(interface)
-    ]
-    if locked(best):
-        remarks.append(
-            f"These ask for credentials: {', '.join(locked(best))}. Set `auth`, and remove any that is not there."
-        )
+    remarks = [f"On {interface}, these answer: {', '.join(names)}." for interface, names in answering.items() if names]
+    if locked[best]:
+        names = ", ".join(locked[best])
+        remarks.append(f"These ask for credentials: {names}. Set `auth`, and remove any that is not there.")
     if not remarks:
-        remarks.append(next(iter(results[best].values())).problem)
-    return Survey(best, {standard(name): examples[name] for name in (*answering(best), *locked(best))}, remarks + notes)
+        first_result = next(iter(results[best].values()))
+        remarks.append(first_result.problem)
+    return Survey(best, {standard(name): examples[name] for name in answering[best] + locked[best]}, remarks + notes)
+
+
+def _answering(reaches: dict[str, Reach]) -> list[str]:
+    return [name for name, result in reaches.items() if not result.problem]
+
+
+def _wanting_credentials(reaches: dict[str, Reach]) -> list[str]:
+    return [name for name, result in reaches.items() if result.wants_credentials]
