@@ -1,1 +1,1 @@
-"""Generated requests. They expect no outcome: the same rules judge their answers as judge every other."""
+"""Generated requests. They expect no outcome: their answers are judged by the same rules as every other."""

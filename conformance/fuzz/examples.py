@@ -21,7 +21,7 @@ T = TypeVar("T")
 
 
 def _cache_folder() -> Path:
-    """Hypothesis spends a second or two on Unicode tables, unless it can keep them."""
+    """A folder where Hypothesis can keep its Unicode tables, which take a second or two to compute."""
     try:
         folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / TOOL
         folder.mkdir(parents=True, exist_ok=True)
@@ -32,6 +32,7 @@ def _cache_folder() -> Path:
 
 @contextmanager
 def generating() -> Iterator[None]:
+    """Set Hypothesis up for `examples`, which must be called within this block."""
     configuration.set_hypothesis_home_dir(_cache_folder())
     # Hypothesis mixes in constants from whichever local modules are loaded, which would tie a seed to the selection.
     no_constants = type(providers._local_constants)() if hasattr(providers, "_local_constants") else None
@@ -40,6 +41,7 @@ def generating() -> Iterator[None]:
 
 
 def examples(strategy: SearchStrategy[T], count: int, run_seed: int) -> list[T]:
+    """At most `count` values drawn from `strategy`."""
     drawn: list[T] = []
 
     @seed(run_seed)
@@ -62,12 +64,13 @@ def examples(strategy: SearchStrategy[T], count: int, run_seed: int) -> list[T]:
 
 @cache
 def warm_up() -> None:
-    """The first example costs far more than any other."""
+    """Draw one example ahead of need, since the first takes far longer than any other."""
     with generating():
         examples(text(), 1, 0)
 
 
 def is_sendable(value: Json) -> bool:
+    """Whether `value` can be written as JSON that a strict parser reads."""
     try:
         parse(json.dumps(value).encode())
     except (TypeError, NotJsonError):

@@ -1,4 +1,4 @@
-"""Schemathesis on the expanded contract, narrowed to what the parties agreed."""
+"""Request bodies that Schemathesis generates from the contract, narrowed to what the parties agreed."""
 
 import json
 import subprocess
@@ -13,79 +13,117 @@ from conformance.contract.model import Shape
 from conformance.jsondata import Json, JsonObject, walk
 from conformance.target.model import PARTIES
 
-_VALID, _INVALID = "positive", "negative"
+# Schemathesis's names for its two modes.
+_VALID = "positive"
+_INVALID = "negative"
+
 _MAX_DEPTH = 8
+_DEFAULT_MAX_ITEMS = 2
+_VALID_BODIES_PER_INVALID = 4
+"""Few invalid bodies are needed, since the scripted invalid requests already leave out each mandatory attribute."""
 _NEVER_GENERATED = ("@schemaLocation", *PARTIES)
 
 
 def _schema(shape: Shape, types: set[Json], depth: int = 0) -> JsonObject:
-    """Inlined and closed, without what a Buyer may not send. Leaving out the read-only attributes ends the cycle."""
+    """`shape` as an inlined and closed JSON Schema, with only the variants in `types` and what a Buyer may send."""
     if shape.variants:
         return {"oneOf": [_schema(variant, types, depth) for tag, variant in shape.variants.items() if tag in types]}
-    schema = shape.constraints | ({"type": shape.type} if shape.type else {})
+    schema = dict(shape.constraints)
+    if shape.type:
+        schema["type"] = shape.type
     if shape.items:
-        return schema | {"items": _schema(shape.items, types, depth + 1), "maxItems": schema.get("maxItems", 2)}
-    if shape.properties and depth < _MAX_DEPTH:
+        schema["items"] = _schema(shape.items, types, depth + 1)
+        schema.setdefault("maxItems", _DEFAULT_MAX_ITEMS)
+    elif shape.properties and depth < _MAX_DEPTH:
+        # Leaving out the read-only attributes also ends the cycle among the shapes.
         names = [name for name in shape.properties if name not in (*shape.read_only, *_NEVER_GENERATED)]
-        schema |= {"properties": {name: _schema(shape.properties[name], types, depth + 1) for name in names}}
-        required = [name for name in shape.required if name in names]
-        schema |= {"additionalProperties": False} | ({"required": required} if required else {})
+        schema["properties"] = {name: _schema(shape.properties[name], types, depth + 1) for name in names}
+        schema["additionalProperties"] = False
+        if required := [name for name in shape.required if name in names]:
+            schema["required"] = required
     return schema
 
 
 def _job(client: ApiClient, mode: str) -> str | None:
-    """As text, so that a draft and its final edition share one. None when there is no body to break."""
-    request = client.contract.operations[client.standard.case_operation].request.shape
-    shape = client.case_shape if mode == _VALID else request
+    """What the worker is to generate, or None when the request has no body to break.
+
+    A job is JSON text, so that it can be a key: a draft and its final edition have the same job, which is done once.
+    """
+    settings = client.session.settings
+    shape: Shape | None
+    if mode == _VALID:
+        shape = client.case_shape
+        count = settings.fuzz
+    else:
+        shape = client.contract.operations[client.standard.case_operation].request.shape
+        count = 1 + settings.fuzz // _VALID_BODIES_PER_INVALID
     if shape is None:
         return None
     types = {value for pointer, value in walk(client.seeds()) if pointer.endswith("/@type") and isinstance(value, str)}
-    settings = client.session.settings
-    # The scripted invalid requests have already left out each mandatory attribute.
-    count = settings.fuzz if mode == _VALID else 1 + settings.fuzz // 4
     return json.dumps({"schema": _schema(shape, types), "mode": mode, "count": count, "seed": settings.seed})
 
 
 class ContractCases:
-    """Importing Schemathesis and generating are half of a run's work, so another process does both meanwhile."""
+    """The source of valid cases and invalid bodies that are generated from the contract.
+
+    Importing Schemathesis and generating are half of a run's work, so a worker process does both while the run goes on.
+    """
 
     def __init__(self) -> None:
         self._workers = ExitStack()
-        self._waiting: dict[str, IO[str]] = {}
+        self._pending: dict[str, IO[str]] = {}
+        """For each job whose result has not been read, its worker's output. The oldest job is first."""
         self._results: dict[str, Json] = {}
 
     def close(self) -> None:
         self._workers.close()
 
     def prepare(self, clients: Iterable[ApiClient]) -> None:
-        wanted = dict.fromkeys(_job(client, mode) for client in clients for mode in (_VALID, _INVALID))
-        jobs = [job for job in wanted if job and job not in self._waiting and job not in self._results]
-        if not jobs:
-            return
-        command = [sys.executable, "-P", "-m", "conformance.fuzz.schemathesis_worker"]
-        with tempfile.TemporaryFile("w+") as orders:
-            json.dump(jobs, orders)
-            orders.seek(0)
-            worker = subprocess.Popen(
-                command, stdin=orders, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
-            )
-        self._workers.enter_context(worker)
-        self._workers.callback(worker.kill)
-        self._waiting |= dict.fromkeys(jobs, worker.stdout) if worker.stdout else {}
+        """Start generating for these clients, without waiting for the results."""
+        jobs: list[str] = []
+        for client in clients:
+            for mode in (_VALID, _INVALID):
+                job = _job(client, mode)
+                if job and job not in (*jobs, *self._pending, *self._results):
+                    jobs.append(job)
+        if jobs:
+            self._start_worker(jobs)
 
     def valid(self, client: ApiClient) -> list[JsonObject]:
+        """Cases that fit the contract."""
         return self._bodies(client, _VALID)
 
     def invalid(self, client: ApiClient) -> list[Json]:
+        """Whole request bodies that are meant to break the contract."""
         return self._bodies(client, _INVALID)
+
+    def _start_worker(self, jobs: list[str]) -> None:
+        command = [sys.executable, "-P", "-m", "conformance.fuzz.schemathesis_worker"]
+        with tempfile.TemporaryFile("w+") as job_file:
+            json.dump(jobs, job_file)
+            job_file.seek(0)
+            worker = subprocess.Popen(
+                command, stdin=job_file, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+            )
+        self._workers.enter_context(worker)
+        self._workers.callback(worker.kill)
+        if worker.stdout:
+            self._pending |= dict.fromkeys(jobs, worker.stdout)
 
     def _bodies(self, client: ApiClient, mode: str) -> list[Json]:
         self.prepare([client])
         job = _job(client, mode)
-        while job in self._waiting:
-            oldest = next(iter(self._waiting))
-            self._results[oldest] = json.loads(self._waiting.pop(oldest).readline() or '"its process ended early"')
-        bodies = self._results[job] if job else []
-        if not isinstance(bodies, list):
-            raise RuntimeError(f"Schemathesis could not generate requests: {bodies}")
-        return bodies
+        if job is None:
+            return []
+        while job in self._pending:
+            self._read_next_result()
+        result = self._results[job]
+        if not isinstance(result, list):
+            raise RuntimeError(f"Schemathesis could not generate requests: {result}")
+        return result
+
+    def _read_next_result(self) -> None:
+        """Wait for the oldest pending job. A worker prints its results in the order of its jobs."""
+        job = next(iter(self._pending))
+        line = self._pending.pop(job).readline()
+        self._results[job] = json.loads(line) if line else "its process ended early"

@@ -1,4 +1,7 @@
-"""Schemathesis as a process: a list of jobs on standard input, and a line of bodies out for each."""
+"""The process in which Schemathesis generates request bodies for `from_contract`.
+
+It reads a JSON list of jobs from standard input. For each it prints one line: a list of bodies, or an error's text.
+"""
 
 import gc
 import json
@@ -6,8 +9,12 @@ import sys
 
 from conformance.jsondata import Json, JsonObject
 
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 100_000
+"""Far above Python's default, since this short-lived process gains little from collecting garbage."""
+
 
 def _bodies(schema: JsonObject, mode: str, count: int, seed: int) -> list[Json]:
+    """Bodies that fit `schema` in the mode `positive`, or that break it in the mode `negative`."""
     import schemathesis
 
     from conformance.fuzz.examples import examples, generating, is_sendable
@@ -20,12 +27,13 @@ def _bodies(schema: JsonObject, mode: str, count: int, seed: int) -> list[Json]:
             {"openapi": "3.0.3", "info": {"title": "Cases", "version": "1"}, "paths": paths},
             config=schemathesis.Config(),
         )
-        cases = examples(api["/"]["POST"].as_strategy(generation_mode=schemathesis.GenerationMode(mode)), count, seed)
+        strategy = api["/"]["POST"].as_strategy(generation_mode=schemathesis.GenerationMode(mode))
+        cases = examples(strategy, count, seed)
     return [case.body for case in cases if is_sendable(case.body)]
 
 
 def main() -> None:
-    gc.set_threshold(100_000)
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
     for job in json.load(sys.stdin):
         try:
             result: Json = _bodies(**json.loads(job))

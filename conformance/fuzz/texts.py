@@ -1,8 +1,11 @@
-"""The kinds of text that break real data stores. Each keeps the value that it is given recognisable."""
+"""Texts for generated requests: plain ones, numbered ones, and the kinds that break real data stores."""
 
 from collections.abc import Callable
+from itertools import count
 
 PLAIN = "7"
+"""The text for an attribute that only needs some value."""
+_FIRST_NUMBER = 10
 
 AWKWARD: dict[str, Callable[[str], str]] = {
     "other scripts": lambda text: f"{text} 東京 Москва القاهرة",
@@ -18,12 +21,22 @@ AWKWARD: dict[str, Callable[[str], str]] = {
     "longer than 1024": lambda text: f"{text} {'Long Lane ' * 110}z",
     "leading and trailing zeros": lambda text: f"{text}0" if "." in text else f"00{text}",
 }
-"""Applied to a case's own values, and to `PLAIN` for the attributes that it lacks."""
+"""Ways to make a text awkward and leave it recognisable. They are applied to a case's own values, and to `PLAIN`
+for the attributes that it lacks."""
 
 LOOKALIKES = ("", "null", "true", "1.50")
 """Whole values that careless code reads as something other than text. Only for attributes that a case lacks."""
 
 
 def all_at_once(text: str) -> str:
-    """Short enough that a Seller has no length to object to."""
+    """`text`, made awkward in several ways together, and still too short for a Seller to object to its length."""
     return f" {text}aB  Kraków Zu\u0308rich 東京 O'Neill & 007 "
+
+
+def numbered_texts(wording: Callable[[str], str] = str) -> Callable[[], str]:
+    """A function that gives "10", "11" and so on, each passed through `wording`.
+
+    No two are the same, so a Seller cannot swap two attributes unnoticed.
+    """
+    numbers = count(_FIRST_NUMBER)
+    return lambda: wording(str(next(numbers)))

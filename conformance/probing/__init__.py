@@ -1,1 +1,4 @@
-"""Finding faults that nobody listed. An API declares what can vary and what must stay true; none of it needs a seed."""
+"""Probes that look for faults which nobody listed, and give the same requests in every run.
+
+An API declares what can vary in its requests and what must stay true of the answers.
+"""

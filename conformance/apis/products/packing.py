@@ -1,4 +1,7 @@
-"""Many variations in few requests. All that the Buyer is free to word varies; a product or a place never does."""
+"""Packing many variations into few requests, since each request creates something at the Seller.
+
+All that the Buyer is free to word varies. A product or a place never does.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -10,233 +13,314 @@ from propcache.api import cached_property
 from conformance.aliases import keep
 from conformance.apis.products.gate import Gate
 from conformance.apis.products.names import CONTACTS
+from conformance.apis.products.packed_values import PackedValues
 from conformance.clients.answer import Ask
 from conformance.clients.base import NEVER_ADDED
 from conformance.contract.model import Shape
-from conformance.fuzz.slots import plain_value
-from conformance.fuzz.texts import AWKWARD, all_at_once
-from conformance.jsondata import Json, JsonObject, copied, objects_in, overlaid
-from conformance.probing.form import TWO
+from conformance.fuzz.texts import AWKWARD, all_at_once, numbered_texts
+from conformance.jsondata import Json, JsonObject, copied, objects_in
+from conformance.probing.factors import TWO, choices_when_present, enumerated_values
 from conformance.probing.pairs import EMPTY, SET, Factors, Row, covering
 
-ITEMS, MODE, TEXT, NOTATION = "items", "mode", "text", "notation"
-INSTANT, DEFERRABLE, AS_GIVEN = "instant", "deferrable", "as given"
+# The factors that every row has, beside one for each optional attribute.
+ITEMS = "items"
+"""Which cases the request takes its items from: a kind of case, or a mix such as `match, then noMatch`."""
+MODE = "mode"
+"""INSTANT or DEFERRABLE."""
+TEXT = "text"
+"""How made-up texts are worded: a key of TEXTS."""
+NOTATION = "notation"
+"""Whether dates and defaults are written in the usual way, or in an unusual one that means the same."""
+
+INSTANT = "instant"
+DEFERRABLE = "deferrable"
+AS_GIVEN = "as given"
+"""The choice that leaves something as the target's case has it."""
+
 MAX_ROWS = 10
-_REFERENCES = "references"
+_MADE_UP_REFERENCES = "references"
+"""A row with this key gives the items made-up references."""
 _IN_ITEMS = "each item's "
-_REACHES_A_PERSON = ("role", "emailAddress", "number")
-"""A made-up address or number could be someone's, and a Seller may refuse a role that was not agreed."""
-_ELSEWHERE = timezone(timedelta(hours=5, minutes=30))
+"""The start of the name of a factor that is an attribute of the items."""
+_UNUSUAL_ZONE = timezone(timedelta(hours=5, minutes=30))
+_LOOKALIKES = ("", "null", "true", "1.50", "007")
 
 Words = Callable[[str], str]
+"""A way to word a made-up text, given a number that no other text in the request has."""
+
+
+def _with_rare_characters(text: str) -> str:
+    text = AWKWARD["beyond the BMP, and compatibility forms"](text)
+    return AWKWARD["quotes and markup"](text)
+
+
+def _lookalike(text: str) -> str:
+    """One of the texts that careless code reads as something else. `text` only decides which."""
+    return _LOOKALIKES[sum(text.encode()) % len(_LOOKALIKES)]
+
+
 TEXTS: dict[str, Words] = {
     AS_GIVEN: str,
     "awkward": all_at_once,
-    "rare characters": lambda text: AWKWARD["quotes and markup"](
-        AWKWARD["beyond the BMP, and compatibility forms"](text)
-    ),
+    "rare characters": _with_rare_characters,
     "invisible characters": AWKWARD["invisible characters"],
     "long": AWKWARD["longer than 255"],
     "very long": AWKWARD["longer than 1024"],
-    "lookalikes": lambda text: ("", "null", "true", "1.50", "007")[sum(text.encode()) % 5],
+    "lookalikes": _lookalike,
 }
 
 
 @dataclass(frozen=True)
+class _Attribute:
+    """An attribute that rows vary, either of the request or of each of its items."""
+
+    name: str
+    shape: Shape
+    is_in_items: bool
+
+    @property
+    def is_flag(self) -> bool:
+        return self.shape.type == "boolean"
+
+
+@dataclass(frozen=True)
 class Packer:
-    """A row chooses whose items go together, the mode, and a value for each optional attribute."""
+    """The maker of generated requests for an API whose requests hold items.
+
+    A row chooses whose items go together, the mode, and a value for each optional attribute. `pairs` and `sweep` give
+    the rows that are worth sending, and `ask` makes the request for one.
+    """
 
     client: Gate
     references: tuple[str, ...] = ()
-    """Optional attributes of an item that name something of the Seller's. Made up, one may spoil a request."""
+    """Optional attributes of an item that name something of the Seller's. A made-up one may get a request refused."""
+
+    # What can vary
 
     @cached_property
-    def _slots(self) -> dict[str, Shape]:
-        names, whole = self.client.names, self.client.case_shape
-        item = whole.properties[names.items].items or Shape()
+    def _item_shape(self) -> Shape:
+        return self.client.case_shape.properties[self.client.names.items].items or Shape()
+
+    @cached_property
+    def _attributes(self) -> dict[str, _Attribute]:
+        """The contacts and the optional attributes, by the names of their factors."""
+        names = self.client.names
         fixed = (*names.stamped, *NEVER_ADDED, *self.references, names.item_links, "product")
-        return {
-            prefix + name: child
-            for prefix, shape in (("", whole), (_IN_ITEMS, item))
-            for name, child in shape.properties.items()
-            if name not in fixed and (name not in shape.required or name == CONTACTS)
-        }
+        attributes = {}
+        for prefix, shape in (("", self.client.case_shape), (_IN_ITEMS, self._item_shape)):
+            for name, child in shape.properties.items():
+                if name not in fixed and (name not in shape.required or name == CONTACTS):
+                    attributes[prefix + name] = _Attribute(name, child, is_in_items=prefix == _IN_ITEMS)
+        return attributes
+
+    @cached_property
+    def _flags(self) -> list[str]:
+        return [factor for factor, attribute in self._attributes.items() if attribute.is_flag]
+
+    @cached_property
+    def _text_references(self) -> list[str]:
+        """The references that are plain text. A Seller may refuse an unknown one, but otherwise must give it back."""
+        properties = self._item_shape.properties
+        return [name for name, shape in properties.items() if name in self.references and shape.type == "string"]
+
+    @cached_property
+    def _kinds(self) -> list[str]:
+        """The kinds of case that the target gives."""
+        return [kind for kind in self.client.standard.cases if self.client.data.cases(kind)]
 
     @cached_property
     def _mixes(self) -> dict[str, list[JsonObject]]:
-        """Each kind of case alone, and as the second item beside one that succeeds."""
+        """The cases for each choice of ITEMS: each kind of case alone, and after one that succeeds."""
         data = self.client.data
-        mixes = {kind: data.cases(kind)[:1] for kind in self.client.standard.cases if data.cases(kind)}
-        for kind in list(mixes) if data.match else ():
-            around = data.match[:1] * (kind not in ("match", "noMatch"))
-            mixes[f"match, then {kind}"] = [data.match[0], data.cases(kind)[-1], *around]
+        mixes = {kind: data.cases(kind)[:1] for kind in self._kinds}
+        if data.match:
+            for kind in self._kinds:
+                cases = [data.match[0], data.cases(kind)[-1]]
+                if kind not in ("match", "noMatch"):
+                    cases.append(data.match[0])
+                mixes[f"match, then {kind}"] = cases
         return mixes
 
     @cached_property
     def factors(self) -> Factors:
-        slots = {
-            name: ["True", "False"] if shape.type == "boolean" else [TWO if shape.items else SET, AS_GIVEN]
-            for name, shape in self._slots.items()
+        """All that rows choose. The first value of each factor varies the request most."""
+        factors = {
+            ITEMS: list(self._mixes),
+            MODE: [INSTANT, DEFERRABLE],
+            TEXT: ["awkward", AS_GIVEN],
+            NOTATION: ["unusual", AS_GIVEN],
         }
-        frame = {ITEMS: list(self._mixes), MODE: [INSTANT, DEFERRABLE], TEXT: ["awkward", AS_GIVEN]}
-        return frame | {NOTATION: ["unusual", AS_GIVEN]} | slots
+        for factor, attribute in self._attributes.items():
+            factors[factor] = choices_when_present(attribute.shape)
+            if not attribute.is_flag:
+                factors[factor].append(AS_GIVEN)
+        return factors
+
+    # Rows
 
     def row_of(self, kind: str, mode: str) -> Row:
-        """What the first case of a kind has as it is."""
+        """The row that describes the first case of a kind as it is."""
         case = self._mixes[kind][0]
-        flags = {name: str(case.get(name, False)) for name, values in self.factors.items() if "True" in values}
+        flags = {flag: str(case.get(flag, False)) for flag in self._flags}
         return dict.fromkeys(self.factors, AS_GIVEN) | flags | {ITEMS: kind, MODE: mode}
 
     def fullest(self, mix: str, mode: str) -> Row:
+        """The row that fills every attribute, with awkward text and in the unusual notation."""
         return {name: values[0] for name, values in self.factors.items()} | {ITEMS: mix, MODE: mode}
 
     @cached_property
     def pairs(self) -> list[Row]:
-        """A flag bears on the result, so it first meets each outcome on each path."""
-        plain = [self.row_of(kind, mode) for kind in self._mixes if "," not in kind for mode in (INSTANT, DEFERRABLE)]
-        flipped = [
-            self.fullest(row[ITEMS], row[MODE])
-            | ({NOTATION: AS_GIVEN} if row[ITEMS] == "match" else {})
-            | {name: str(value == "False") for name, value in row.items() if value in ("True", "False")}
-            for row in plain
-            if row[ITEMS] in ("match", "noMatch")
-        ]
-        return [*flipped, *covering(self.factors, [*plain, *flipped], MAX_ROWS)] if plain else []
+        """Rows in which any two choices meet, beside those that meet in the target's own cases.
+
+        A flag bears on the result, so the first rows flip the flags for a match and for no match, in each mode.
+        """
+        if not self._kinds:
+            return []
+        case_rows = [self.row_of(kind, mode) for kind in self._kinds for mode in (INSTANT, DEFERRABLE)]
+        flipped = [self._with_flags_flipped(row) for row in case_rows if row[ITEMS] in ("match", "noMatch")]
+        return flipped + covering(self.factors, case_rows + flipped, MAX_ROWS)
+
+    def _with_flags_flipped(self, case_row: Row) -> Row:
+        """The fullest row for the same case and mode, with each flag the other way than the case has it."""
+        row = self.fullest(case_row[ITEMS], case_row[MODE])
+        if row[ITEMS] == "match":
+            row[NOTATION] = AS_GIVEN
+        for flag in self._flags:
+            row[flag] = "True" if case_row[flag] == "False" else "False"
+        return row
 
     def sweep(self) -> list[Row]:
-        """Each further kind of text in every slot at once. The first has empty lists instead."""
-        if not self._mixes:
+        """A row for each kind of text that `pairs` lacks, in every attribute at once, and one for references."""
+        if not self._kinds:
             return []
-        full = self.fullest(next(iter(self._mixes)), INSTANT)
-        empty = {name: EMPTY for name, value in full.items() if value == TWO and name != CONTACTS}
-        texts = [text for text in TEXTS if text not in self.factors[TEXT]]
-        made_up = [self.row_of(next(iter(self._mixes)), INSTANT) | {_REFERENCES: SET}] * bool(self._worded_references)
-        return [*(full | {TEXT: text} | (empty if text == "long" else {}) for text in texts), *made_up]
-
-    @cached_property
-    def _worded_references(self) -> list[str]:
-        """A Seller may refuse one that it does not know. If it does not, it must give it back."""
-        item = self.client.case_shape.properties[self.client.names.items].items or Shape()
-        return [name for name, shape in item.properties.items() if name in self.references and shape.type == "string"]
+        kind = self._kinds[0]
+        full = self.fullest(kind, INSTANT)
+        rows = []
+        for text in TEXTS:
+            if text in self.factors[TEXT]:
+                continue
+            row = full | {TEXT: text}
+            if text == "long":
+                # This row tries empty lists too. The request's contacts stay.
+                row |= {factor: EMPTY for factor, choice in full.items() if choice == TWO and factor != CONTACTS}
+            rows.append(row)
+        if self._text_references:
+            rows.append(self.row_of(kind, INSTANT) | {_MADE_UP_REFERENCES: SET})
+        return rows
 
     def halves(self, row: Row) -> Iterator[Row]:
-        """A Seller may refuse one variation, which would hide what it does with the others."""
-        varied = [name for name in self._slots if row.get(name) in (SET, TWO, EMPTY)]
-        if row.get(TEXT) == "awkward" and varied:
+        """The rows to retry when `row` was refused, each with fewer variations.
+
+        A Seller may refuse one variation, which would hide what it does with the others.
+        """
+        varied = [factor for factor in self._attributes if row.get(factor) in (SET, TWO, EMPTY)]
+        if not varied:
+            return
+        if row.get(TEXT) == "awkward":
             yield row | {TEXT: AS_GIVEN}
-        elif varied:
+        elif len(varied) > 1:
             middle = len(varied) // 2
-            for half in (varied[middle:], varied[:middle]):
-                if half and (middle or row[TEXT] == AS_GIVEN):
-                    yield row | dict.fromkeys(half, AS_GIVEN)
+            yield row | dict.fromkeys(varied[middle:], AS_GIVEN)
+            yield row | dict.fromkeys(varied[:middle], AS_GIVEN)
+        elif row[TEXT] == AS_GIVEN:
+            yield row | dict.fromkeys(varied, AS_GIVEN)
 
-    def ask(self, row: Row, turn: int, words: Words | None = None) -> Ask:
-        names, numbers = self.client.names, count(10)
+    # Requests
+
+    def ask(self, row: Row, sequence_number: int, words: Words | None = None) -> Ask:
+        """The request for `row`. `words` words its made-up texts, in place of the row's kind of text.
+
+        `sequence_number` tells the request from the run's others: it gives it a due date of its own.
+        """
         case = self._joined(self._cases(row))
-        model = next((each for _, each in objects_in(case.get(CONTACTS))), {})
+        items = case[self.client.names.items]
+        next_text = numbered_texts(words or TEXTS[row[TEXT]])
+        values = PackedValues(next_text, in_utc(self.client.due_date(0)), sequence_number)
+        real_contact = next((contact for _, contact in objects_in(case.get(CONTACTS))), {})
+        has_plain_text = row[TEXT] == AS_GIVEN and words is None
 
-        def text() -> str:
-            # Each is different, so that two attributes cannot be swapped unnoticed.
-            return (words or TEXTS[row[TEXT]])(str(next(numbers)))
-
-        for name, shape in self._slots.items():
-            key, choice = name.removeprefix(_IN_ITEMS), row[name]
-            if key == CONTACTS and not model:
+        for factor, attribute in self._attributes.items():
+            name = attribute.name
+            choice = row[factor]
+            if choice == AS_GIVEN:
+                continue
+            if name == CONTACTS and not real_contact:
                 continue  # There is nobody whose address could be borrowed.
-            for holder in case[names.items] if key != name else [case]:
-                if choice in ("True", "False"):
-                    holder[key] = choice == "True"
-                elif choice == EMPTY:
-                    holder.setdefault(key, [])
+            holders = items if attribute.is_in_items else [case]
+            for holder in holders:
+                if choice == EMPTY:
+                    holder.setdefault(name, [])
                 elif choice == TWO:
-                    holder[key] = self._several(
-                        shape, holder.get(key, []), text, model if key == CONTACTS else {}, key != name, turn
-                    )
-                elif choice == SET:
-                    # One value for the run gives the list a set that nobody else changes.
-                    is_shared = key == name and shape.type == "string" and row[TEXT] == AS_GIVEN and not words
-                    holder[key] = self.client.mark if is_shared else self._filled(shape, text)
-        for item in case[names.items] if _REFERENCES in row else ():
-            item |= {name: item.get(name, text()) for name in self._worded_references}
-        return self._framed(case, row, self.client.due_date(turn))
+                    holder[name] = self._entries(attribute, holder.get(name, []), real_contact, values)
+                elif choice != SET:
+                    holder[name] = enumerated_values(attribute.shape)[choice]
+                elif has_plain_text and attribute.shape.type == "string" and not attribute.is_in_items:
+                    # A list that is filtered by the run's mark has entries that nobody else changes.
+                    holder[name] = self.client.mark
+                else:
+                    holder[name] = values.full(attribute.shape)
 
-    def _cases(self, row: Row) -> list[JsonObject]:
-        return self._mixes[row[ITEMS]]
-
-    def _framed(self, case: JsonObject, row: Row, due: datetime) -> Ask:
-        """The unusual notation has an offset and a fraction, leaves defaults out, and dates an instant request."""
-        names, is_usual = self.client.names, row[NOTATION] == AS_GIVEN
-        body = case | {names.instant: row[MODE] == INSTANT}
-        if not is_usual:
-            body = {
-                name: value for name, value in body.items() if value is not False or name not in names.false_by_default
-            }
-            body[names.due_date] = (
-                due.astimezone(_ELSEWHERE).replace(microsecond=250_000).isoformat("T", "milliseconds")
-            )
-        elif row[MODE] == DEFERRABLE:
-            body[names.due_date] = in_utc(due)
+        if _MADE_UP_REFERENCES in row:
+            for item in items:
+                for name in self._text_references:
+                    item.setdefault(name, next_text())
+        body = self._with_mode_and_due_date(case, row, self.client.due_date(sequence_number))
         return replace(self.client.ask_for(case), body=body)
 
+    def _cases(self, row: Row) -> list[JsonObject]:
+        """The cases whose items the request for `row` holds."""
+        return self._mixes[row[ITEMS]]
+
     def _joined(self, cases: list[JsonObject]) -> JsonObject:
-        """The new ids descend, and are not what a Seller would number them."""
-        names, whole = self.client.names, copied(cases[0])
-        if len(cases) > 1:
-            whole[names.items], numbers = [], count(900, -3)
-            for case in map(copied, cases):
-                ids = {item["id"]: f"0{next(numbers)}" for item in case[names.items]}
-                for node in (each for item in case[names.items] for each in (item, *item.get(names.item_links, ()))):
-                    node["id"] = ids.get(node["id"], node["id"])
-                whole[names.items] += case[names.items]
-        return dict(whole)
+        """A copy of the first case, with the items of them all."""
+        joined = dict(copied(cases[0]))
+        if len(cases) == 1:
+            return joined
+        names = self.client.names
+        # The new ids descend, with gaps and a leading zero, so that a Seller which renumbers items is noticed.
+        numbers = count(900, step=-3)
+        joined[names.items] = []
+        for case in cases:
+            items = copied(case[names.items])
+            new_ids = {item["id"]: f"0{next(numbers)}" for item in items}
+            for item in items:
+                for node in (item, *item.get(names.item_links, ())):
+                    node["id"] = new_ids.get(node["id"], node["id"])
+            joined[names.items] += items
+        return joined
 
-    def _several(
-        self, shape: Shape, given: list[Json], text: Callable[[], str], model: JsonObject, in_item: bool, turn: int
-    ) -> Json:
-        """The case's entries and one more of the same role, all filled. Contacts go on, sparse, to a full last one."""
-        source = given[0] if given else model | ({"role": self.client.names.item_role} if model and in_item else {})
-        kept = {name: source[name] for name in _REACHES_A_PERSON if model and name in source}
-        entry = shape.items or Shape()
-        full = [overlaid(self._filled(entry, text), each) for each in (*(given or [kept]), kept)]
-        if not model:
-            return full
-        sparse = [overlaid(self._sparse(entry, text, depth, turn), kept) for depth in (2, turn % 2)]
-        return [*full, *sparse, overlaid(self._filled(entry, text), kept)]
+    def _entries(
+        self, attribute: _Attribute, entries: list[Json], real_contact: JsonObject, values: PackedValues
+    ) -> list[Json]:
+        """A list with several entries. New contacts are modelled on its first one, or else on `real_contact`."""
+        entry_shape = attribute.shape.items or Shape()
+        if attribute.name != CONTACTS:
+            return values.entries(entry_shape, entries, template={})
+        if entries:
+            real_contact = entries[0]
+        elif attribute.is_in_items:
+            real_contact = real_contact | {"role": self.client.names.item_role}
+        return values.contacts(entry_shape, entries, real_contact)
 
-    def _sparse(self, shape: Shape, text: Callable[[], str], depth: int, turn: int) -> Json:
-        """What is required, and optional objects down to `depth`. None is empty: a Seller might drop that."""
-        tag, shape = next(iter(shape.variants.items()), (shape.name, shape))
-        optional = {
-            name: each for name, each in shape.properties.items() if name not in (*NEVER_ADDED, *shape.required)
-        }
-        texts = [name for name, each in optional.items() if each.type == "string"]
-        needed = shape.required or texts[turn % max(len(texts), 1) :][:1]
-        return (
-            {name: tag if name == "@type" else self._filled(shape.properties[name], text) for name in needed}
-            | {name: [] for name, each in optional.items() if each.items}
-            | {
-                name: self._sparse(each, text, depth - 1, turn)
-                for name, each in optional.items()
-                if depth and (each.properties or each.variants)
-            }
-        )
-
-    def _filled(self, shape: Shape, text: Callable[[], str]) -> Json:
-        tag, shape = next(iter(shape.variants.items()), (shape.name, shape))
-        if shape.items:
-            return [self._filled(shape.items, text) for _ in range(2)]
-        if shape.properties:
-            return {
-                name: tag if name == "@type" else self._filled(child, text)
-                for name, child in shape.properties.items()
-                if name not in NEVER_ADDED
-            }
-        if shape.constraints.get("format") == "date-time":
-            return in_utc(self.client.due_date(0))
-        return plain_value(shape, text())
+    def _with_mode_and_due_date(self, case: JsonObject, row: Row, due: datetime) -> JsonObject:
+        """The request's body, in the notation that `row` chooses."""
+        names = self.client.names
+        body = case | {names.instant: row[MODE] == INSTANT}
+        if row[NOTATION] == AS_GIVEN:
+            if row[MODE] == DEFERRABLE:
+                body[names.due_date] = in_utc(due)
+            return body
+        # The unusual notation leaves defaults out, and dates even an instant request, with an offset and a fraction.
+        for name in names.false_by_default:
+            if body.get(name) is False:
+                del body[name]
+        local_time = due.astimezone(_UNUSUAL_ZONE).replace(microsecond=250_000)
+        body[names.due_date] = local_time.isoformat(timespec="milliseconds")
+        return body
 
 
 def in_utc(moment: datetime) -> str:
+    """A moment that is in UTC, written as a `date-time`."""
     return moment.strftime("%Y-%m-%dT%H:%M:%SZ")
 
 

@@ -1,5 +1,6 @@
 """Generated requests for quotes: the level is one more factor, and some ask for terms that few Sellers offer."""
 
+import math
 from dataclasses import replace
 from itertools import cycle
 
@@ -8,11 +9,15 @@ from propcache.api import cached_property
 from conformance.apis.products.packing import AS_GIVEN, DEFERRABLE, INSTANT, ITEMS, TEXT, Packer, Words
 from conformance.apis.quote.names import ASKED_LEVEL, ASKED_TERM, BUDGETARY, FIRM, NAMES
 from conformance.clients.answer import Ask
-from conformance.contract.model import Shape
 from conformance.jsondata import JsonObject, walk
 from conformance.probing.pairs import SET, Factors, Row
 
-_FIRST_TERM, _EVERY_UNIT = "first term", "every unit"
+_FIRST_TERM = "first term"
+"""A row with this key asks for the terms in _TERMS. Its value is the index of the first item's term."""
+_EVERY_UNIT = "every unit"
+"""A row with this key has an item for each unit of time."""
+_FLIPPED_MATCH_ROWS = 2
+"""`Packer.pairs` starts with the `match` case with its flags flipped, once in each mode."""
 
 
 def _term(months: int, action: str) -> JsonObject:
@@ -21,7 +26,9 @@ def _term(months: int, action: str) -> JsonObject:
         "duration": {"amount": months, "units": "calendarMonths"},
         "endOfTermAction": action,
     }
-    return term | ({"rollInterval": {"amount": 1, "units": "calendarMonths"}} if action == "roll" else {})
+    if action == "roll":
+        term["rollInterval"] = {"amount": 1, "units": "calendarMonths"}
+    return term
 
 
 # The nearest usual term is longer than the first, and shorter than the second.
@@ -29,63 +36,95 @@ _TERMS = (_term(11, "roll"), _term(61, "autoDisconnect"), _term(24, "autoRenew")
 
 
 class QuotePacker(Packer):
+    """The maker of generated requests for quotes, which also vary the level, the term and the units of time."""
+
     @cached_property
-    def _leading(self) -> dict[str, JsonObject]:
+    def _match_by_level(self) -> dict[str, JsonObject]:
         """The first `match` case of each level that has one, firm first."""
-        cases = self.client.data.match
-        return {
-            level: own[0]
-            for level in (FIRM, BUDGETARY)
-            if (own := [each for each in cases if each[ASKED_LEVEL] == level])
-        }
-
-    @cached_property
-    def factors(self) -> Factors:
-        levels = list(self._leading) or [each[ASKED_LEVEL] for each in self.client.data.no_match[:1]]
-        return super().factors | {ASKED_LEVEL: levels}
-
-    def row_of(self, kind: str, mode: str) -> Row:
-        own, levels = self._mixes[kind][0][ASKED_LEVEL], self.factors[ASKED_LEVEL]
-        return super().row_of(kind, mode) | {ASKED_LEVEL: own if own in levels else levels[0]}
-
-    @cached_property
-    def pairs(self) -> list[Row]:
-        """Terms and levels bear on the price, so they come before the deferrals run out."""
-        rows = super().pairs
-        if not self._leading:
-            return rows
-        first, *others = ({ASKED_LEVEL: level} for level in self._leading)
-        terms = [self.row_of("match", INSTANT) | first | {_FIRST_TERM: str(turn)} for turn in range(len(_TERMS))]
-        terms.append(self.row_of("match", DEFERRABLE) | first | {ITEMS: "match, then match", _FIRST_TERM: "0"})
-        levels = [self.fullest("match", mode) | level for level in others for mode in (INSTANT, DEFERRABLE)]
-        return [*rows[:2], *terms, *levels, *rows[2:]]
-
-    def sweep(self) -> list[Row]:
-        """One more request has an item for each unit of time."""
-        rows = super().sweep()
-        return [*rows, rows[0] | {TEXT: AS_GIVEN, _EVERY_UNIT: SET}] if self._leading else rows
+        by_level: dict[str, JsonObject] = {}
+        for level in (FIRM, BUDGETARY):
+            for case in self.client.data.match:
+                if case[ASKED_LEVEL] == level:
+                    by_level.setdefault(level, case)
+        return by_level
 
     @cached_property
     def _units(self) -> list[str]:
-        term = (self.client.case_shape.properties[NAMES.items].items or Shape()).properties[ASKED_TERM]
-        return list(term.properties["duration"].properties["units"].constraints["enum"])
+        """The units of time that the contract allows."""
+        duration = self._item_shape.properties[ASKED_TERM].properties["duration"]
+        return list(duration.properties["units"].constraints["enum"])
+
+    @cached_property
+    def factors(self) -> Factors:
+        levels = list(self._match_by_level)
+        if not levels and self.client.data.no_match:
+            levels = [self.client.data.no_match[0][ASKED_LEVEL]]
+        return super().factors | {ASKED_LEVEL: levels}
+
+    def row_of(self, kind: str, mode: str) -> Row:
+        level = self._mixes[kind][0][ASKED_LEVEL]
+        if level not in self.factors[ASKED_LEVEL]:
+            level = self.factors[ASKED_LEVEL][0]
+        return super().row_of(kind, mode) | {ASKED_LEVEL: level}
+
+    @cached_property
+    def pairs(self) -> list[Row]:
+        """With further rows for terms and levels. These bear on the price, so they come before deferrals run out."""
+        rows = super().pairs
+        if not self._match_by_level:
+            return rows
+        first_level, *other_levels = self._match_by_level
+
+        instant = self.row_of("match", INSTANT) | {ASKED_LEVEL: first_level}
+        deferrable = self.row_of("match", DEFERRABLE) | {ASKED_LEVEL: first_level}
+        further_rows = [instant | {_FIRST_TERM: str(index)} for index in range(len(_TERMS))]
+        further_rows.append(deferrable | {ITEMS: "match, then match", _FIRST_TERM: "0"})
+        for level in other_levels:
+            further_rows += [self.fullest("match", mode) | {ASKED_LEVEL: level} for mode in (INSTANT, DEFERRABLE)]
+        return rows[:_FLIPPED_MATCH_ROWS] + further_rows + rows[_FLIPPED_MATCH_ROWS:]
+
+    def sweep(self) -> list[Row]:
+        """With one more row, whose request has an item for each unit of time."""
+        rows = super().sweep()
+        if self._match_by_level:
+            rows.append(rows[0] | {TEXT: AS_GIVEN, _EVERY_UNIT: SET})
+        return rows
 
     def _cases(self, row: Row) -> list[JsonObject]:
         first, *others = super()._cases(row)
         level = row[ASKED_LEVEL]
-        first = (self._leading[level] if row[ITEMS].startswith("match") else first) | {ASKED_LEVEL: level}
-        return [first] * -(-len(self._units) // len(first[NAMES.items])) if _EVERY_UNIT in row else [first, *others]
+        if row[ITEMS].startswith("match"):
+            first = self._match_by_level[level]
+        first = first | {ASKED_LEVEL: level}
+        if _EVERY_UNIT in row:
+            return [first] * math.ceil(len(self._units) / len(first[NAMES.items]))
+        return [first, *others]
 
-    def ask(self, row: Row, turn: int, words: Words | None = None) -> Ask:
-        ask = super().ask(row, turn, words)
-        for item, unit in zip(ask.body[NAMES.items], cycle(self._units) if _EVERY_UNIT in row else (), strict=False):
-            for _, node in walk({name: each for name, each in item.items() if name != "product"}):
-                if isinstance(node, dict) and "units" in node:
-                    node["units"] = unit
-        if _FIRST_TERM not in row:
-            return ask
-        items = [
-            item if item["action"] == "delete" else item | {ASKED_TERM: _TERMS[number % len(_TERMS)]}
-            for number, item in enumerate(ask.body[NAMES.items], int(row[_FIRST_TERM]))
-        ]
+    def ask(self, row: Row, sequence_number: int, words: Words | None = None) -> Ask:
+        ask = super().ask(row, sequence_number, words)
+        items = ask.body[NAMES.items]
+        if _EVERY_UNIT in row:
+            for item, unit in zip(items, cycle(self._units)):
+                _set_units(item, unit)
+        if _FIRST_TERM in row:
+            items = _with_unusual_terms(items, first_term=int(row[_FIRST_TERM]))
         return replace(ask, body=ask.body | {NAMES.items: items})
+
+
+def _set_units(item: JsonObject, unit: str) -> None:
+    """Put every duration of `item` in `unit`, except those in its product."""
+    outside_the_product = [value for name, value in item.items() if name != "product"]
+    for _, node in walk(outside_the_product):
+        if isinstance(node, dict) and "units" in node:
+            node["units"] = unit
+
+
+def _with_unusual_terms(items: list[JsonObject], first_term: int) -> list[JsonObject]:
+    """The items, which ask for one of _TERMS after another. An item that deletes a product asks for none."""
+    changed = []
+    for number, item in enumerate(items, first_term):
+        if item["action"] == "delete":
+            changed.append(item)
+        else:
+            changed.append(item | {ASKED_TERM: _TERMS[number % len(_TERMS)]})
+    return changed
