@@ -11,27 +11,30 @@ from conformance.fuzz.sweep import sweep
 from conformance.plugin import every_standard
 from conformance.probing.combinations import Combinations
 from conformance.probing.form import Form
-from conformance.probing.own_data import neighbours, retrieve_what_was_shown
+from conformance.probing.own_data import neighbours, retrieve_what_was_shown, seed_of_each_kind
 from conformance.traffic.exchange import Intent
 
 pytestmark = [every_standard(), pytest.mark.generated]
+
+_FUZZ_PER_ODD_ID = 12
 
 
 @pytest.mark.many_requests
 def test_every_slot_every_pair_and_awkward_text(seller: ApiClient) -> None:
     """One scenario, since each step starts from what the one before has learnt of this Seller."""
-    near = neighbours(seller)
+    near_cases = neighbours(seller)
     combinations = Combinations(seller)
-    combinations.run(near)
-    swept = sweep(seller, combinations.spoilers)
-    retrieve_what_was_shown(seller, [*(answer for _, answer in near if answer), *combinations.answers, *swept])
+    combinations.run(near_cases)
+    sweep_answers = sweep(seller, combinations.spoilers)
+    near_answers = [answer for _, answer in near_cases if answer]
+    retrieve_what_was_shown(seller, near_answers + combinations.answers + sweep_answers)
     seller.leave_to_the_rules()
 
 
 @pytest.mark.many_requests
 def test_plainly_invalid_requests(seller: ApiClient) -> None:
-    kinds = {seller.kind_of(seed): seed for seed in reversed(seller.seeds())}
-    send_invalid(seller, broken_requests(seller, [Form(seller, seed, {}).full for seed in kinds.values()]))
+    full_cases = [Form(seller, seed, own={}).full for seed in seed_of_each_kind(seller)]
+    send_invalid(seller, broken_requests(seller, full_cases))
     seller.leave_to_the_rules()
 
 
@@ -64,6 +67,6 @@ def test_invalid_requests_from_the_contract(seller: ApiClient, contract_cases: C
 def test_retrieval_by_odd_ids(seller: ApiClient) -> None:
     from conformance.fuzz.variations import odd_ids
 
-    ids = odd_ids(seller, 1 + seller.session.settings.fuzz // 12)
-    seller.try_all([seller.ask_by_id(each) for each in ids], Intent.GENERATED)
+    ids = odd_ids(seller, 1 + seller.session.settings.fuzz // _FUZZ_PER_ODD_ID)
+    seller.try_all([seller.ask_by_id(odd_id) for odd_id in ids], Intent.GENERATED)
     seller.leave_to_the_rules()

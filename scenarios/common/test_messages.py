@@ -1,4 +1,4 @@
-"""What the messages of every API must keep."""
+"""Requests for every API whose results and errors the rules then hold against the contract."""
 
 from conformance.clients.base import ApiClient
 from conformance.clients.outcomes import Unexamined
@@ -10,8 +10,9 @@ from conformance.traffic.exchange import Intent
 
 @every_standard("payload", "required", "closed_model")
 def test_results_and_errors_fit_the_contract(seller: ApiClient) -> None:
-    cases = [case for kind in seller.standard.cases for case in seller.data.cases(kind)] or seller.samples
-    seller.send_all([*map(seller.ask_for, cases), seller.ask_by_id(seller.unknown_ids[0])])
+    cases = [case for kind in seller.standard.cases for case in seller.data.cases(kind)]
+    asks = [seller.ask_for(case) for case in cases or seller.samples]
+    seller.send_all([*asks, seller.ask_by_id(seller.unknown_ids[0])])
     seller.leave_to_the_rules()
 
 
@@ -19,8 +20,9 @@ def test_results_and_errors_fit_the_contract(seller: ApiClient) -> None:
 def test_a_caller_without_credentials_is_refused_properly(seller: ApiClient) -> None:
     if not has_credentials(seller.session.target):
         raise Unexamined("The target has no credentials to leave out.")
-    case = seller.ask_for(seller.seeds()[0])
-    answers = seller.try_all([case, seller.ask_by_id(seller.unknown_ids[0])], Intent.ANONYMOUS)
+    ask = seller.ask_for(seller.seeds()[0])
+    answers = seller.try_all([ask, seller.ask_by_id(seller.unknown_ids[0])], Intent.ANONYMOUS)
+    # Forged credentials show something more only at a Seller that asks for credentials at all.
     if not any(answer and was_let_in(answer.status) for answer in answers):
-        seller.try_all([case], Intent.FORGED)
+        seller.try_all([ask], Intent.FORGED)
     seller.leave_to_the_rules()
