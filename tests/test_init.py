@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from urllib.parse import urlsplit
 
 import certifi
 import pytest
@@ -12,7 +13,7 @@ from conformance.catalogue import standard
 from conformance.clients.base import ApiClient, client_for
 from conformance.clients.reach import reach
 from conformance.clients.session import Session, Settings
-from conformance.onboarding.scout import MAX_REQUESTS
+from conformance.onboarding.prober import MAX_REQUESTS
 from conformance.seller.app import Seller
 from conformance.target.load import load_target
 from conformance.traffic.exchange import Exchange, Request, Response
@@ -22,35 +23,55 @@ ADDRESS_V8 = "/mefApi/sonata/geographicAddressManagement/v8"
 SITE_V7 = "/mefApi/sonata/geographicSiteManagement/v7"
 SITE_V8 = "/mefApi/sonata/geographicSiteManagement/v8"
 TMF = "/geographicSiteManagement/v1"
-HOMES = {"mef121": ADDRESS_V7, "mplify121.1": ADDRESS_V8, "mef122": SITE_V7, "mplify122.1": SITE_V8, "tmf674b": TMF}
+STANDARD_PATHS = {
+    "mef121": ADDRESS_V7,
+    "mplify121.1": ADDRESS_V8,
+    "mef122": SITE_V7,
+    "mplify122.1": SITE_V8,
+    "tmf674b": TMF,
+}
 NO_ROUTE = json_response(403, {"message": "Missing Authentication Token"})
 PAGE = Response(status=200, headers=(("Content-Type", "text/html"),), body=b"<html>Portal</html>")
 
 
 def mounted(bench, mounts, elsewhere=None, wrap=None):
-    """The URL of a Seller that has each standard under a base of its own, and nothing else."""
+    """The URL of a Seller that has each standard at the base path that `mounts` gives, and nothing else.
+
+    Any other path gets the response `elsewhere`, or a bare 404.
+    """
 
     async def gateway(request, inner):
         for name, base in mounts.items():
-            if request.parts.path.startswith(f"{base}/geographic") or request.parts.path.startswith(f"{base}/hub"):
-                path = HOMES[name] + request.parts.path.removeprefix(base)
-                moved = replace(request, url=request.parts._replace(path=path).geturl())
-                response = await (wrap(moved, inner) if wrap else inner(moved))
-                if response.status != 405 and b"no such path" not in response.body:
-                    assert response.status != 201, "init made something"
-                    return response
+            if not request.parts.path.startswith((f"{base}/geographic", f"{base}/hub")):
+                continue
+            path = STANDARD_PATHS[name] + request.parts.path.removeprefix(base)
+            moved = replace(request, url=request.parts._replace(path=path).geturl())
+            response = await (wrap(moved, inner) if wrap else inner(moved))
+            if response.status != 405 and b"no such path" not in response.body:
+                assert response.status != 201, "init made something"
+                return response
         return elsewhere or Response(status=404)
 
     return bench.seller(wrap=gateway)["url"]
 
 
 def bases(bench, name="target.yaml"):
+    """The path at which the written target has each of its standards."""
     target = load_target(bench.folder / name).target
-    return {name: "/" + target.base_urls(standard(name))[0].split("/", 3)[-1] for name in target.standards}
+    paths = {}
+    for standard_id in target.standards:
+        base_url = target.base_urls(standard(standard_id))[0]
+        paths[standard_id] = urlsplit(base_url).path or "/"
+    return paths
 
 
 def written(bench, name="target.yaml"):
     return yaml.safe_load((bench.folder / name).read_text())
+
+
+def urls_not_only_read(bench):
+    """The URL of each request that the Seller got, other than a GET."""
+    return [request.url for request in bench.requests if request.method != "GET"]
 
 
 def test_init_finds_what_answers_and_writes_a_file_that_runs(bench):
@@ -60,17 +81,16 @@ def test_init_finds_what_answers_and_writes_a_file_that_runs(bench):
 
     url = bench.seller(wrap=cantata_only)["url"]
     assert bench.cli("init", f"{url}/").code == 0
-    assert not [each for each in bench.requests if each.method != "GET" and f"{url}{TMF}" in each.url]
+    assert not any(f"{url}{TMF}" in sent for sent in urls_not_only_read(bench))
     file = bench.folder / "target.yaml"
-    found = written(bench)
-    assert (found["interface"], list(found["standards"])) == (
-        "cantata",
-        ["mef121", "mplify121.1", "mplify122.1", "mef87", "mef115", "mef116"],
-    )
+    target = written(bench)
+    assert target["interface"] == "cantata"
+    assert list(target["standards"]) == ["mef121", "mplify121.1", "mplify122.1", "mef87", "mef115", "mef116"]
     assert "basePath" not in file.read_text()
-    assert bench.run(bench.write(found | {"limits": {}, "standards": ["mef121"]})).code == 3
+    assert bench.run(bench.write(target | {"limits": {}, "standards": ["mef121"]})).code == 3
     assert bench.cli("init", url).code == 2
-    filled_in = load_target(bench.write(file.read_text().replace("      # - ", "      - "), "filled.yaml")).target
+    with_examples = file.read_text().replace("      # - ", "      - ")
+    filled_in = load_target(bench.write(with_examples, "filled.yaml")).target
     assert filled_in.standards["mplify122.1"].ambiguous
 
 
@@ -81,9 +101,9 @@ VERSIONED = {"mef121": "/a/geographicAddressManagement/v7", "mplify121.1": "/a/g
 @pytest.mark.parametrize(
     ("mounts", "given"),
     [
-        (HOMES, [""]),
-        (HOMES, [f"{ADDRESS_V7}/geographicAddressValidation"]),
-        ({name: f"/stage{base}" for name, base in HOMES.items()}, ["/stage"]),
+        (STANDARD_PATHS, [""]),
+        (STANDARD_PATHS, [f"{ADDRESS_V7}/geographicAddressValidation"]),
+        ({name: f"/stage{base}" for name, base in STANDARD_PATHS.items()}, ["/stage"]),
         (PARTNER, ["/v1/partner/"]),
         (PARTNER, list(PARTNER.values())),
         (VERSIONED, ["/a/geographicAddressManagement"]),
@@ -94,7 +114,7 @@ VERSIONED = {"mef121": "/a/geographicAddressManagement/v7", "mplify121.1": "/a/g
             ["", SITE_V7 + "x"],
         ),
         ({"mef122": TMF}, [""]),
-        *(({name: "/t:1/lso"}, ["/t:1/lso"]) for name in HOMES),
+        *(({name: "/t:1/lso"}, ["/t:1/lso"]) for name in STANDARD_PATHS),
     ],
 )
 @pytest.mark.parametrize("elsewhere", [None, NO_ROUTE], ids=["404", "403"])
@@ -104,12 +124,12 @@ def test_init_takes_the_url_that_a_user_has(bench, mounts, given, elsewhere):
     assert (outcome.code, bases(bench)) == (0, mounts), outcome.text
     assert len(bench.requests) < MAX_REQUESTS
     if "tmf674b" in mounts:
-        assert not [
-            r for r in bench.requests if r.method != "GET" and r.parts.path == mounts["tmf674b"] + "/geographicSite"
-        ]
+        create_path = mounts["tmf674b"] + "/geographicSite"
+        assert create_path not in [urlsplit(sent).path for sent in urls_not_only_read(bench)]
     session = Session(load_target(bench.folder / "target.yaml"), Settings())
     bench.stack.callback(session.close)
-    assert [reach(client_for(session, standard(name))).problem for name in mounts] == [""] * len(mounts)
+    for name in mounts:
+        assert reach(client_for(session, standard(name))).problem == ""
 
 
 @pytest.mark.parametrize(
@@ -122,7 +142,8 @@ def test_a_lenient_seller_is_known_by_what_it_adds_and_is_never_let_defer(bench,
 
     assert bench.cli("init", mounted(bench, {name: "/v7/v8"}, wrap=lenient) + "/v7/v8").code == 0
     assert bases(bench) == {name: "/v7/v8"}
-    assert all(each.json["instantSyncValidation"] for each in bench.requests if each.url.endswith("Validation"))
+    validations = [request for request in bench.requests if request.url.endswith("Validation")]
+    assert all(request.json["instantSyncValidation"] for request in validations)
 
 
 @pytest.mark.parametrize("name", ["mef121", "mplify121.1", "mplify122.1"])
@@ -169,15 +190,17 @@ def test_init_writes_a_file_to_fill_in_when_nothing_answers(bench):
     assert outcome.code == 3 and "no connection" in outcome.text
     top, entries = (bench.folder / "target.yaml").read_text().split("\nstandards:")
     bench.write(top + "\nstandards:" + entries.replace("\n#", "\n"), "all.yaml")
-    assert bases(bench, "all.yaml") == HOMES | {
-        name: standard(name).base_paths["sonata"][0] for name in ("mef87", "mef115", "mef116")
-    }
+    product_paths = {name: standard(name).base_paths["sonata"][0] for name in ("mef87", "mef115", "mef116")}
+    assert bases(bench, "all.yaml") == STANDARD_PATHS | product_paths
 
 
 def locked(bench, name, value):
+    """The URL of a Seller that wants this header, and quotes a wrong value in its refusal."""
+
     async def gate(request, inner):
-        refusal = json_response(401, {"message": f"Bad key {request.header(name)}"})
-        return await inner(request) if request.header(name) == value else refusal
+        if request.header(name) == value:
+            return await inner(request)
+        return json_response(401, {"message": f"Bad key {request.header(name)}"})
 
     return bench.seller(wrap=gate)["url"]
 
@@ -231,13 +254,17 @@ def test_a_borrowed_secret_is_sent_and_written_as_a_variable(bench):
 )
 def test_bad_input_is_explained_before_anything_is_sent(bench, arguments, words):
     url = bench.seller()["url"]
-    outcome = bench.cli("init", *(url if each == "URL" else each for each in arguments))
+    arguments = [url if argument == "URL" else argument for argument in arguments]
+    outcome = bench.cli("init", *arguments)
     assert outcome.code == 2 and words in outcome.text and "hunter2" not in outcome.text
     assert not bench.requests and not (bench.folder / "target.yaml").exists()
 
 
 def har(bench, exchanges):
-    entries = [{key: value for key, value in har_entry(each).items() if key != "_lso"} for each in exchanges]
+    """A recording of the exchanges, as another tool would write it."""
+    entries = [har_entry(exchange) for exchange in exchanges]
+    for entry in entries:
+        del entry["_lso"]
     return bench.write({"log": {"entries": entries}}, "capture.har")
 
 
@@ -258,9 +285,10 @@ def validation(address, result, *, alternates=True, **where):
 
 
 def test_a_recording_gives_cases_by_outcome_and_no_secret(bench):
-    best, none = {"bestMatchGeographicAddress": CORK}, {"validationResult": "fail"}
+    best = {"bestMatchGeographicAddress": CORK}
+    none = {"validationResult": "fail"}
     hostile = CORK | {"streetName": 'x ${HOME} $${HOME}"\n\u2028\x85\x1b[2J 🏠\nurl: evil', "city": "NO"}
-    sites = "/sites/geographicSite?geographicAddress.id="
+    by_address = "/sites/geographicSite?geographicAddress.id="
     site = json_response(200, [{"id": "s", "siteType": "public"}])
     exchanges = [
         *(validation(CORK | {"streetNr": str(number // 2)}, best) for number in range(20)),
@@ -271,19 +299,21 @@ def test_a_recording_gives_cases_by_outcome_and_no_secret(bench):
         validation({"@type": "FieldedAddress"}, none),
         validation(CORK | {"postCode": "misspelt", "locality": None}, none),
         validation(CORK | {"city": "Elsewhere"}, none, host="https://other.example"),
-        recorded(f"{sites}a1&limit=5&offset=0&buyerId=b7&access_token=query-secret-2", response=site),
-        recorded(f"{sites}a2&offset=50", response=json_response(200, [])),
-        recorded(f"{sites}a3", response=json_response(422, [{"code": "tooManyRecords", "reason": "Many."}])),
+        recorded(f"{by_address}a1&limit=5&offset=0&buyerId=b7&access_token=query-secret-2", response=site),
+        recorded(f"{by_address}a2&offset=50", response=json_response(200, [])),
+        recorded(f"{by_address}a3", response=json_response(422, [{"code": "tooManyRecords", "reason": "Many."}])),
         recorded("/app/geographicSite", response=PAGE),
     ]
     outcome = bench.cli("init", "--from", har(bench, exchanges))
     text = outcome.text + (bench.folder / "target.yaml").read_text()
-    assert outcome.code == 0 and not any(each in text for each in ("-secret-", "recorded-token", "me:pw", "\x1b"))
+    assert outcome.code == 0
+    for forbidden in ("-secret-", "recorded-token", "me:pw", "\x1b"):
+        assert forbidden not in text
     target = load_target(bench.folder / "target.yaml").target
     assert (target.url, target.buyer_id) == ("https://lab.example", "b7") and "other.example" in outcome.text
     assert bases(bench) == {"mef121": "/gw/addr", "mef122": "/gw/sites"}
     addresses, sites = target.standards.values()
-    assert [each.get("streetNr") for each in addresses.match] == ["0", None, "1", "2", "3"]
+    assert [address.get("streetNr") for address in addresses.match] == ["0", None, "1", "2", "3"]
     assert addresses.no_match == [hostile]
     assert (sites.match, sites.no_match) == ([{"geographicAddress.id": "a1"}], [])
     assert sites.too_many == [{"geographicAddress.id": "a3"}]
@@ -292,17 +322,17 @@ def test_a_recording_gives_cases_by_outcome_and_no_secret(bench):
 def test_a_deferred_validation_counts_by_its_polled_result(bench):
     known = Seller().target("")["standards"]["mplify121.1"]
     exchanges = []
-    for name, case, result in [
+    for validation_id, case, result in [
         ("a/1", known["match"][0], {"state": "ready", "bestMatchGeographicAddress": {"id": "x"}}),
         ("b", known["noMatch"][0], {"state": "inProgress"}),
         ("c", known["partial"][0], {"state": "rejected"}),
     ]:
         body = {"instantSyncValidation": False, "submittedGeographicAddress": case}
-        first = json_response(201, body | {"id": name, "state": "acknowledged"})
-        poll = f"/v/geographicAddressValidation/{name.replace('/', '%2F')}"
+        first = json_response(201, body | {"id": validation_id, "state": "acknowledged"})
+        poll = f"/v/geographicAddressValidation/{validation_id.replace('/', '%2F')}"
         exchanges += [
             recorded("/v/geographicAddressValidation", body, first),
-            recorded(poll, response=json_response(200, body | {"id": name} | result)),
+            recorded(poll, response=json_response(200, body | {"id": validation_id} | result)),
         ]
     assert bench.cli("init", "--from", har(bench, exchanges)).code == 0
     data = load_target(bench.folder / "target.yaml").target.standards["mplify121.1"]

@@ -1,4 +1,7 @@
-"""Which proxy serves a URL, by curl's reading of the environment. httpx's own knows no ranges or brackets."""
+"""Choosing the proxy for a URL from HTTP_PROXY, NO_PROXY and the like, as curl does.
+
+httpx can read these variables too, but it understands neither address ranges nor IPv6 brackets in NO_PROXY.
+"""
 
 import ipaddress
 import os
@@ -13,31 +16,44 @@ from conformance.errors import InputError
 from conformance.network.trust import trusting_context
 
 _SCHEMES = ("http", "https", "socks5", "socks5h")
+_MAX_PORT = 65535
+_HOST_AND_PORT = re.compile(r"(\[.*\]|[^:]*):([0-9]{1,5})")
 
 
 @dataclass(frozen=True)
 class Proxy:
+    """A proxy, and the environment variable that names it."""
+
     variable: str
     """Messages name this, because the URL may hold a password."""
     url: str
 
     def for_httpx(self) -> httpx.Proxy:
-        return httpx.Proxy(self.url, ssl_context=trusting_context() if self.url.startswith("https:") else None)
+        ssl_context = trusting_context() if self.url.startswith("https:") else None
+        return httpx.Proxy(self.url, ssl_context=ssl_context)
 
 
 def proxy_for(url: str) -> Proxy | None:
-    settings, parts = getproxies(), urlsplit(url)
-    kind = next((each for each in (parts.scheme, "all") if settings.get(each)), None)
-    if kind is None or any(_exempts(entry, parts) for entry in re.findall(r"[^,\s]+", settings.get("no", ""))):
+    """The proxy to reach `url` through, or None to connect directly."""
+    settings = getproxies()
+    parts = urlsplit(url)
+    kind = parts.scheme if settings.get(parts.scheme) else "all"
+    if not settings.get(kind):
         return None
-    variable = f"{kind}_proxy" if os.environ.get(f"{kind}_proxy") else f"{kind}_proxy".upper()
-    return Proxy(variable, _checked(variable, settings[kind].strip()))
+    exemptions = re.findall(r"[^,\s]+", settings.get("no", ""))
+    if any(_exempts(entry, parts) for entry in exemptions):
+        return None
+    variable = f"{kind}_proxy"
+    if not os.environ.get(variable):
+        variable = variable.upper()
+    return Proxy(variable, _checked_url(variable, settings[kind].strip()))
 
 
-def _checked(variable: str, value: str) -> str:
+def _checked_url(variable: str, value: str) -> str:
+    """The variable's value as a whole URL. Raises `InputError` when it cannot be used."""
     try:
         url = httpx.URL(value if "://" in value else f"http://{value}")
-        is_url = bool(re.fullmatch(r"[\w.:-]+", url.host)) and 0 <= (url.port or 0) < 65536
+        is_url = bool(re.fullmatch(r"[\w.:-]+", url.host)) and 0 <= (url.port or 0) <= _MAX_PORT
     except (httpx.InvalidURL, ValueError):
         is_url = False
     if not is_url:
@@ -53,20 +69,26 @@ def _checked(variable: str, value: str) -> str:
 def _exempts(entry: str, parts: SplitResult) -> bool:
     """Whether one entry of NO_PROXY covers a URL. Beyond curl, an entry may have a scheme or a port."""
     scheme, _, name = entry.lower().rpartition("://")
-    if with_port := re.fullmatch(r"(\[.*\]|[^:]*):([0-9]{1,5})", name):
-        name = with_port[1]
-        if int(with_port[2]) != (parts.port or (443 if parts.scheme == "https" else 80)):
+    if host_and_port := _HOST_AND_PORT.fullmatch(name):
+        name, port = host_and_port.groups()
+        default_port = 443 if parts.scheme == "https" else 80
+        if int(port) != (parts.port or default_port):
             return False
     if scheme not in ("", "all", parts.scheme):
         return False
-    if name == "*":
-        return True
     host = (parts.hostname or "").rstrip(".")
+    return name == "*" or _covers_host(name, host)
+
+
+def _covers_host(name: str, host: str) -> bool:
+    """Whether `name` is the host's domain or one above it, or a range that holds the host's IP address."""
     try:
         address = ipaddress.ip_address(host)
     except ValueError:
-        return f".{host}".endswith(f".{name.strip('.')}")
+        domain = name.strip(".")
+        return host == domain or host.endswith(f".{domain}")
+    without_brackets = re.sub(r"[\[\]]", "", name)
     try:
-        return address in ipaddress.ip_network(re.sub(r"[\[\]]", "", name), strict=False)
+        return address in ipaddress.ip_network(without_brackets, strict=False)
     except ValueError:
         return False

@@ -1,1 +1,1 @@
-"""From what a new user has, a URL or a recording, to a target file."""
+"""The `init` command's work: writing a target file from what a new user has, a URL or a recording."""

@@ -1,7 +1,10 @@
-"""What was found, as the text of a target file: one `url`, one interface, and a `basePath` where it takes one."""
+"""Turning the APIs that were found into a target file.
+
+A file has one `url` and one interface, so these are chosen to suit most of the APIs. An API that is not at its usual
+path under that URL gets a `basePath`.
+"""
 
 from dataclasses import dataclass, field
-from itertools import takewhile
 from urllib.parse import urlsplit
 
 from conformance.catalogue import INTERFACES, Interface, Standard, distinct_apis
@@ -13,11 +16,15 @@ from conformance.target.urls import origin_of, without_base_path
 
 @dataclass(frozen=True)
 class Found:
+    """An API that answers: which standard it follows, and where it is."""
+
     standard: Standard
     base: str
+    """The URL in front of its operations' paths."""
     folder: str
     """Where the search for it began."""
     example: JsonObject
+    """A case to show in a comment."""
     entry: JsonObject = field(default_factory=dict)
     """Its cases and options."""
     remark: str = ""
@@ -25,6 +32,8 @@ class Found:
 
 @dataclass
 class Draft:
+    """All that a search or a recording showed, from which a target file is written."""
+
     url: str
     """For the file, should nothing be found."""
     preferred: Interface | None = None
@@ -37,58 +46,99 @@ class Draft:
 
     @property
     def interface(self) -> Interface:
-        named = [interface_in(each.base) for each in self.found]
-        counts = {each: named.count(each) for each in INTERFACES}
-        return max(
-            INTERFACES, key=lambda each: (each == self.preferred and (each in named or not any(named)), counts[each])
-        )
+        """The preferred interface, unless only the other one was found. Otherwise the one that most APIs are on."""
+        named = [interface_in(api.base) for api in self.found]
+        if self.preferred and (self.preferred in named or not any(named)):
+            return self.preferred
+        return max(INTERFACES, key=named.count)
 
     def chosen(self) -> list[Found]:
-        """One place for each standard. A URL that was given wins over one that was guessed."""
+        """One base for each standard. A URL that the user gave wins over one that was guessed."""
+        interface = self.interface
+        at_given_urls = [api for api in self.found if api.base == api.folder]
+        guessed = [api for api in self.found if api.base != api.folder and interface_in(api.base) in (None, interface)]
         best: dict[Standard, Found] = {}
-        for each in sorted(self.found, key=lambda each: each.base != each.folder):
-            if each.base == each.folder or interface_in(each.base) in (None, self.interface):
-                best.setdefault(each.standard, each)
-        return [best[each] for each in distinct_apis() if each in best]
+        for api in at_given_urls + guessed:
+            best.setdefault(api.standard, api)
+        return [best[standard] for standard in distinct_apis() if standard in best]
 
     def summary(self) -> list[str]:
+        """The lines that tell the user what was found."""
         chosen = self.chosen()
-        lines = [f"On {self.interface}, these answer: {', '.join(each.standard.id for each in chosen)}."] * bool(chosen)
-        lines += [f"  {each.standard.id} at {each.base}" for each in chosen]
-        taken = {each.base for each in chosen}
-        others = dict.fromkeys(f"{each.standard.id} at {each.base}" for each in self.found if each.base not in taken)
-        lines += ["These answer too, and need a target of their own:", *(f"  {each}" for each in others)] * bool(others)
-        return [*lines, *(each.remark for each in chosen if each.remark), *self.remarks]
+        lines = []
+        if chosen:
+            standard_ids = ", ".join(api.standard.id for api in chosen)
+            lines.append(f"On {self.interface}, these answer: {standard_ids}.")
+            lines += [_summary_line(api) for api in chosen]
+        chosen_bases = {api.base for api in chosen}
+        left_out = [_summary_line(api) for api in self.found if api.base not in chosen_bases]
+        if left_out:
+            lines.append("These answer too, and need a target of their own:")
+            lines += dict.fromkeys(left_out)
+        lines += [api.remark for api in chosen if api.remark]
+        return lines + self.remarks
 
     def text(self, access: JsonObject, remarks: list[str]) -> str:
+        """The target file, with the `access` sections in it and `remarks` as comments."""
         chosen = self.chosen()
-        url = _root_of(chosen) if chosen else without_base_path(self.url)[0]
-        settings = as_text({"url": url, "interface": self.interface} | self.parties) | access
+        if chosen:
+            url = _shared_root(chosen)
+        else:
+            url, _ = without_base_path(self.url)
+        settings = as_text({"url": url, "interface": self.interface, **self.parties}) | access
         if not chosen:
             return target_text(settings, {}, remarks, spare=self.examples)
-        entries = {}
-        for each in chosen:
-            path = each.base.removeprefix(url).replace(":", "%3A") or "/"
-            is_usual = path == each.standard.base_paths[self.interface][0]
-            entries[each.standard] = ({} if is_usual else {"basePath": path}) | each.entry
-        return target_text(settings, {each.standard: each.example for each in chosen}, remarks, entries)
+        examples = {api.standard: api.example for api in chosen}
+        entries = {api.standard: self._entry(api, url) for api in chosen}
+        return target_text(settings, examples, remarks, entries)
+
+    def _entry(self, api: Found, url: str) -> JsonObject:
+        """The API's entry, with a `basePath` unless it is at its usual path under `url`."""
+        path = api.base.removeprefix(url).replace(":", "%3A") or "/"
+        usual_path = api.standard.base_paths[self.interface][0]
+        if path == usual_path:
+            return api.entry
+        return {"basePath": path, **api.entry}
 
 
-def _root_of(found: list[Found]) -> str:
-    def start_of(each: Found) -> str:
-        root, _ = without_base_path(each.folder)
-        return origin_of(root) if root == each.base else root
+def _summary_line(api: Found) -> str:
+    return f"  {api.standard.id} at {api.base}"
 
-    def common(urls: list[str]) -> str:
-        columns = zip(*(url.split("/") for url in urls), strict=False)
-        return "/".join(steps[0] for steps in takewhile(lambda steps: len(set(steps)) == 1, columns))
 
-    def loads_unchanged(root: str) -> bool:
-        # The loader takes a base path off the end of `url`, and allows no colon in one.
-        paths = filter(None, (each.base.removeprefix(root) for each in found))
-        return without_base_path(root)[0] == root and not any(
-            ":" in path or urlsplit(root).path.endswith(path) for path in paths
-        )
+def _shared_root(apis: list[Found]) -> str:
+    """The file's `url`: what the user's URLs share, or else what the bases share, or else the origin."""
+    from_users_urls = _common_start([_search_root(api) for api in apis])
+    from_bases = _common_start([api.base for api in apis])
+    for root in (from_users_urls, from_bases):
+        if _loads_unchanged(root, apis):
+            return root
+    return origin_of(apis[0].base)
 
-    roots = [common([start_of(each) for each in found]), common([each.base for each in found])]
-    return next(filter(loads_unchanged, roots), origin_of(found[0].base))
+
+def _search_root(api: Found) -> str:
+    """The URL that the search began at, without a standard's base path. The origin, if that is the API's own base."""
+    root, _ = without_base_path(api.folder)
+    return origin_of(root) if root == api.base else root
+
+
+def _common_start(urls: list[str]) -> str:
+    """The longest start that the URLs share, in whole path segments."""
+    shared = []
+    for segments in zip(*(url.split("/") for url in urls), strict=False):
+        if len(set(segments)) > 1:
+            break
+        shared.append(segments[0])
+    return "/".join(shared)
+
+
+def _loads_unchanged(root: str, apis: list[Found]) -> bool:
+    """Whether a file with `root` as its `url` would load as it was written."""
+    # The loader takes a base path off the end of `url`, and allows no colon in a `basePath`.
+    as_loaded, _ = without_base_path(root)
+    if as_loaded != root:
+        return False
+    for api in apis:
+        base_path = api.base.removeprefix(root)
+        if base_path and (":" in base_path or urlsplit(root).path.endswith(base_path)):
+            return False
+    return True

@@ -15,6 +15,8 @@ PARTIES = ("buyerId", "sellerId")
 
 
 class Auth(Section):
+    """How to authenticate: with a fixed bearer token, or with OAuth2 client credentials."""
+
     type: Literal["oauth2", "bearer"]
     token: SecretStr | None = None
     token_url: str | None = None
@@ -28,13 +30,16 @@ class Auth(Section):
 
     def form_fields(self) -> dict[str, list[str]]:
         """`params` in the clear. A list repeats its field."""
-        return {
-            name: [each.get_secret_value() for each in (value if isinstance(value, list) else [value])]
-            for name, value in self.params.items()
-        }
+        fields = {}
+        for name, value in self.params.items():
+            secrets = value if isinstance(value, list) else [value]
+            fields[name] = [secret.get_secret_value() for secret in secrets]
+        return fields
 
 
 class Tls(Section):
+    """A private CA to trust, and a client certificate for mutual TLS. The files are PEM."""
+
     ca: Path | None = Field(default=None, description="A private CA's certificate, trusted beside the system's.")
     cert: Path | None = None
     key: Path | None = None
@@ -42,6 +47,8 @@ class Tls(Section):
 
 
 class Limits(Section):
+    """How much load a run may put on the Seller, and how long it waits."""
+
     timeout: float = Field(default=30, gt=0, description="Seconds for a whole exchange.")
     concurrency: int = Field(default=4, ge=1, le=64, description="Requests in flight.")
     rate: float | None = Field(default=None, gt=0, description="Requests a second.")
@@ -51,6 +58,8 @@ class Limits(Section):
 
 
 class Waiver(Section):
+    """A row whose failure is accepted until a date, and the reason for that."""
+
     standard: str | None = Field(default=None, description="May be left out when the target names one standard.")
     row: str
     reason: str = Field(min_length=1)
@@ -77,25 +86,35 @@ class Target(Section):
 
     @field_validator("standards", mode="before")
     @classmethod
-    def _as_each_api_declares(cls, entries: Json) -> Json:
+    def _validate_entries(cls, entries: Json) -> Json:
+        """Validate each standard's entry with the model that its API declares."""
         if not isinstance(entries, dict):
             return entries
         return {name: entry_model(standard(name)).model_validate(entry) for name, entry in entries.items()}
 
     @property
     def parties(self) -> dict[str, str | None]:
-        """The query parameters that say who asks whom."""
+        """The values of the query parameters `buyerId` and `sellerId`. None for one that is not sent."""
         return dict(zip(PARTIES, (self.buyer_id, self.seller_id), strict=True))
 
     def data_for(self, wanted: Standard) -> StandardData:
-        """A draft and the text that it became can stand in for each other's test data."""
-        relatives = (data for name, data in self.standards.items() if standard(name).api == wanted.api)
-        return self.standards.get(wanted.id) or next(relatives, None) or entry_model(wanted)()
+        """The standard's entry, or else that of another standard of the same API, or else an empty one.
+
+        So a draft and the standard that it became can share their test data.
+        """
+        if wanted.id in self.standards:
+            return self.standards[wanted.id]
+        for name, entry in self.standards.items():
+            if standard(name).api == wanted.api:
+                return entry
+        return entry_model(wanted)()
 
     def terms_for(self, wanted: Standard) -> Terms:
+        """The target's agreed terms, with those in the standard's entry taking precedence."""
         return Terms.model_validate(self.agreed.given() | self.data_for(wanted).agreed.given())
 
     def base_urls(self, wanted: Standard) -> list[str]:
+        """The URLs under which the standard's operations may be, the usual one first."""
         override = self.data_for(wanted).base_path
         paths = wanted.base_paths[self.interface] if override is None else [override]
         return [f"{self.url}/{path.strip('/')}".rstrip("/") for path in paths]

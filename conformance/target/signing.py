@@ -15,11 +15,14 @@ _FEWEST_RSA_BITS = 2048
 
 @dataclass(frozen=True)
 class SigningKey:
+    """A private key, and the JWT algorithm that signs with it."""
+
     key: rsa.RSAPrivateKey | ec.EllipticCurvePrivateKey | ed25519.Ed25519PrivateKey = field(repr=False)
     algorithm: str
 
 
 def signing_key(path: Path) -> SigningKey:
+    """Load a PEM file. Raises `InputError` when the key is unreadable, encrypted, weak, or of another kind."""
     try:
         key = load_pem_private_key(path.read_bytes(), password=None)
     except OSError as error:

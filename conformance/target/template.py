@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from urllib.parse import urlsplit
 
 from conformance.catalogue import Standard
@@ -20,17 +20,19 @@ _LIMITS = "limits: {timeout: 30, concurrency: 4, rate: 20}  # seconds; in flight
 
 
 def flow(value: Json) -> str:
-    """On one line, and with nothing that YAML or a display would act on."""
+    """`value` in YAML's one-line flow style, with nothing in it that YAML or a terminal would act on."""
     return printable(json.dumps(value, ensure_ascii=False))
 
 
 def as_text(value: Json) -> Json:
-    """Someone else's words, escaped so that loading them reads no variable."""
+    """`value` with each `${NAME}` escaped, so that loading someone else's text reads no environment variable."""
     if isinstance(value, dict):
         return {name: as_text(child) for name, child in value.items()}
     if isinstance(value, list):
-        return list(map(as_text, value))
-    return re.sub(r"\$\{\w+\}", r"$\g<0>", value) if isinstance(value, str) else value
+        return [as_text(child) for child in value]
+    if isinstance(value, str):
+        return re.sub(r"\$\{\w+\}", r"$\g<0>", value)
+    return value
 
 
 def target_text(
@@ -40,30 +42,72 @@ def target_text(
     entries: dict[Standard, JsonObject] | None = None,
     spare: dict[Standard, JsonObject] | None = None,
 ) -> str:
-    """`found` has an example case for each standard, and `entries` what is known. `spare` ones are commented out."""
+    """The text of a target file.
+
+    `settings` are its top-level keys, and `remarks` become comments at the top. `found` has an example case for each
+    standard to list, and `entries` the cases and options that are known already. `spare` has an example case for each
+    standard that is written commented out.
+    """
+    entries = entries or {}
+    spare = spare or {}
     lines = ["# A target for lso-conformance. Fill in the cases, then: lso-conformance run THIS_FILE"]
     lines += [f"# {printable(remark)}" for remark in remarks]
-    lines += [f"{key}: {flow(value)}" for key, value in ({"name": urlsplit(settings["url"]).netloc} | settings).items()]
-    lines += [f"# {key}: {example}" for key, example in _EXAMPLES.items() if key not in settings]
-    if any(standard.sharing("product_configuration") for standard in (*found, *(spare or ()))):
+    lines += _setting_lines(settings)
+    if any(standard.sharing("product_configuration") for standard in (*found, *spare)):
         lines.append("# productSchemas: [sdk/productSchema]  # files or folders, to judge product configurations by")
-    terms = dict.fromkeys(row.term for standard in found for row in standard.rows.values() if row.term)
-    lines += [f"# agreed: {{}}  # what the parties settled, of: {', '.join(terms)}"] if terms else []
+    if terms := _terms_used_by(found):
+        lines.append(f"# agreed: {{}}  # what the parties settled, of: {', '.join(terms)}")
     lines += [_LIMITS, "", "standards:"]
     for standard, example in found.items():
-        lines += _entry(standard, example, as_text((entries or {}).get(standard, {})))
-    for standard, example in (spare or {}).items():
-        usual = {"basePath": standard.base_paths[settings["interface"]][0]}
-        lines += [f"#{line}" for line in _entry(standard, example, usual)]
+        lines += _entry_lines(standard, example, as_text(entries.get(standard, {})))
+    for standard, example in spare.items():
+        usual_path = standard.base_paths[settings["interface"]][0]
+        lines += [f"#{line}" for line in _entry_lines(standard, example, {"basePath": usual_path})]
     return "\n".join(lines) + "\n"
 
 
-def _entry(standard: Standard, example: JsonObject, known: JsonObject) -> Iterator[str]:
+def _setting_lines(settings: JsonObject) -> Iterator[str]:
+    """The settings, and a commented example of each usual one that is not among them."""
+    with_name = {"name": urlsplit(settings["url"]).netloc, **settings}
+    for key, value in with_name.items():
+        yield f"{key}: {flow(value)}"
+    for key, example in _EXAMPLES.items():
+        if key not in settings:
+            yield f"# {key}: {example}"
+
+
+def _terms_used_by(standards: Iterable[Standard]) -> list[str]:
+    terms = []
+    for standard in standards:
+        for row in standard.rows.values():
+            if row.term and row.term not in terms:
+                terms.append(row.term)
+    return terms
+
+
+def _entry_lines(standard: Standard, example: JsonObject, known: JsonObject) -> Iterator[str]:
+    """One standard's entry: the `known` options and cases, and comments that show how to give the others."""
     yield f"  {standard.id}:  # {standard.title}"
-    yield from (f"    {key}: {flow(value)}" for key, value in known.items() if key not in standard.cases)
-    for kind, description in standard.cases.items():
-        rows = ", ".join(row.id for row in standard.rows.values() if f"`{kind}`" in row.needs and row.binds("seller"))
-        yield f"    # Each is {description}." + (f" Unlocks {rows}." if rows else "")
+    for key, value in known.items():
+        if key not in standard.cases:
+            yield f"    {key}: {flow(value)}"
+    for kind in standard.cases:
+        yield f"    # {_case_comment(standard, kind)}"
         yield f"    {kind}:"
-        yield from [f"      - {flow(case)}" for case in known.get(kind, ())] or [f"      # - {flow(example)}"]
-    yield from (f"    {line}" for key, line in standard.options.items() if key not in known)
+        cases = known.get(kind, ())
+        for case in cases:
+            yield f"      - {flow(case)}"
+        if not cases:
+            yield f"      # - {flow(example)}"
+    for key, line in standard.options.items():
+        if key not in known:
+            yield f"    {line}"
+
+
+def _case_comment(standard: Standard, kind: str) -> str:
+    """What a case of this kind is, and which rows cannot be tested without one."""
+    comment = f"Each is {standard.cases[kind]}."
+    row_ids = [row.id for row in standard.rows.values() if f"`{kind}`" in row.needs and row.binds("seller")]
+    if row_ids:
+        comment += f" Unlocks {', '.join(row_ids)}."
+    return comment

@@ -1,4 +1,4 @@
-"""URLs as people paste them."""
+"""Checking and taking apart the URLs that people paste."""
 
 import ipaddress
 import re
@@ -29,17 +29,29 @@ def url_problem(url: str, *, allow_query: bool = False) -> str | None:
 def without_base_path(url: str) -> tuple[str, Interface | None]:
     """The part in front of a standard's base path, and the interface that the base path names."""
     parts = urlsplit(url)
-    others = {path for each in standards() for paths in each.base_paths.values() for path in paths if path.strip("/")}
-    starts = ["/mefApi(/(?P<interface>sonata|cantata))?", *map(re.escape, sorted(others))]
-    match = re.search(f"({'|'.join(starts)})(/.*)?$", parts.path, re.IGNORECASE)
-    root = f"{parts.scheme}://{parts.netloc}{parts.path[: match.start()] if match else parts.path}".rstrip("/")
-    if not match or not match["interface"]:
+    match = _base_path_pattern().search(parts.path)
+    path = parts.path[: match.start()] if match else parts.path
+    root = f"{parts.scheme}://{parts.netloc}{path}".rstrip("/")
+    if match is None or not match["interface"]:
         return root, None
-    return root, "cantata" if match["interface"].lower() == "cantata" else "sonata"
+    if match["interface"].lower() == "cantata":
+        return root, "cantata"
+    return root, "sonata"
+
+
+def _base_path_pattern() -> re.Pattern[str]:
+    """Matches /mefApi or any standard's base path, and all that follows it."""
+    base_paths: set[str] = set()
+    for standard in standards():
+        for paths in standard.base_paths.values():
+            base_paths.update(path for path in paths if path.strip("/"))
+    starts = ["/mefApi(/(?P<interface>sonata|cantata))?"]
+    starts += [re.escape(path) for path in sorted(base_paths)]
+    return re.compile(f"({'|'.join(starts)})(/.*)?$", re.IGNORECASE)
 
 
 def origin_of(url: str) -> str:
-    """In one spelling, so that two can be compared."""
+    """The scheme, host and port, in lower case and without a default port, so that two can be compared."""
     parts = urlsplit(url)
     usual_port = ":443" if parts.scheme == "https" else ":80"
     return f"{parts.scheme}://{parts.netloc.lower().removesuffix(usual_port)}"

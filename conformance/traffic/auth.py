@@ -14,21 +14,28 @@ from conformance.traffic.tokens import TokenError as TokenError
 from conformance.traffic.transport import Transport
 
 _MADE_UP = "made-up-by-lso-conformance-5b3a0c9d14e8"
+_SCHEME = re.compile(r"([A-Za-z]{1,12}) ")
+_RENEW_EARLY_SECONDS = 30
+_RENEW_EARLY_SHARE = 0.2
+"""A token is renewed before it expires: by those seconds or by this share of its lifetime, whichever is less."""
 
 
 def secrets_of(target: Target) -> Secrets:
+    """Everything in the target that must reach no output."""
     secrets = Secrets()
     for name, value in target.headers.items():
         secrets.add_header(name, value.get_secret_value())
     auth = target.auth
-    for secret in (auth and auth.token, auth and auth.client_secret, target.tls.key_password):
-        secrets.add(_bare(secret.get_secret_value()) if secret else "")
+    fields = [auth.token, auth.client_secret] if auth else []
+    for secret in (*fields, target.tls.key_password):
+        if secret:
+            secrets.add(_without_bearer(secret.get_secret_value()))
     if auth:
-        _add_token_request(secrets, auth)
+        _add_token_request_secrets(secrets, auth)
     return secrets
 
 
-def _add_token_request(secrets: Secrets, auth: Auth) -> None:
+def _add_token_request_secrets(secrets: Secrets, auth: Auth) -> None:
     if auth.client_secret:
         # A server that decodes what was not encoded, or the reverse, echoes yet another text.
         secret = auth.client_secret.get_secret_value()
@@ -36,69 +43,98 @@ def _add_token_request(secrets: Secrets, auth: Auth) -> None:
     for name, value in auth.headers.items():
         secrets.add_header(name, value.get_secret_value())
     for name, values in auth.form_fields().items():
-        secrets.add(*(values if is_secret_name(name) else ()))
+        if is_secret_name(name):
+            secrets.add(*values)
 
 
 def has_credentials(target: Target) -> bool:
-    return target.auth is not None or any(map(is_secret_name, target.headers))
+    return target.auth is not None or any(is_secret_name(name) for name in target.headers)
 
 
-def _bare(token: str) -> str:
+def _without_bearer(token: str) -> str:
+    """The token alone. People often paste it with "Bearer " in front."""
     return re.sub(r"^Bearer +", "", token.strip(), flags=re.IGNORECASE)
 
 
 def _made_up_like(value: str) -> str:
-    scheme = value.partition(" ")[0] if re.match(r"[A-Za-z]{1,12} ", value) else ""
-    word = base64.b64encode(f"nobody:{_MADE_UP}".encode()).decode() if scheme.lower() == "basic" else _MADE_UP
-    return f"{scheme} {word}".strip()
+    """A header value with the same scheme as `value`, if it has one, and a made-up credential."""
+    match = _SCHEME.match(value)
+    if match is None:
+        return _MADE_UP
+    scheme = match[1]
+    if scheme.lower() == "basic":
+        user_and_password = f"nobody:{_MADE_UP}".encode()
+        return f"{scheme} {base64.b64encode(user_and_password).decode()}"
+    return f"{scheme} {_MADE_UP}"
 
 
 class Credentials:
+    """The source of each request's fixed headers and token. It fetches and renews an OAuth2 token as needed."""
+
     def __init__(self, target: Target, transport: Transport, secrets: Secrets) -> None:
         auth = target.auth
-        self._fixed = tuple((name, value.get_secret_value().strip()) for name, value in target.headers.items())
         self._auth = auth
-        self._tokens = (
-            TokenClient(auth, transport, secrets, target.limits.retry_wait) if auth and auth.type == "oauth2" else None
-        )
-        self._token = _bare(auth.token.get_secret_value()) if auth and auth.token else ""
+        self._fixed_headers = tuple((name, value.get_secret_value().strip()) for name, value in target.headers.items())
+        self._token = _without_bearer(auth.token.get_secret_value()) if auth and auth.token else ""
+        self._token_client: TokenClient | None = None
+        if auth and auth.type == "oauth2":
+            self._token_client = TokenClient(auth, transport, secrets, target.limits.retry_wait)
         self._renew_at = 0.0
-        self._refusal: TokenError | None = None
+        self._token_error: TokenError | None = None
+        """Once the token server has failed, it is not asked again."""
         self._lock = asyncio.Lock()
 
     async def headers(self, *, anonymous: bool) -> Headers:
+        """The headers for the next request. Raises `TokenError` when the token server gives no token."""
         if anonymous:
-            return tuple(header for header in self._fixed if not is_secret_name(header[0]))
+            return tuple((name, value) for name, value in self._fixed_headers if not is_secret_name(name))
         if self._auth is None:
-            return self._fixed
+            return self._fixed_headers
         async with self._lock:
-            if self._refusal:
-                raise self._refusal
-            if self._tokens and time.monotonic() >= self._renew_at:
-                try:
-                    token = await self._tokens.fetch()
-                except TokenError as error:
-                    self._refusal = error
-                    raise
-                self._token = token.value
-                self._renew_at = time.monotonic() + token.lifetime - min(30, token.lifetime / 5)
-        return (*self._fixed, ("Authorization", f"Bearer {self._token}"))
+            await self._renew_if_due()
+        return (*self._fixed_headers, ("Authorization", f"Bearer {self._token}"))
 
     def made_up_headers(self) -> Headers:
-        """Beside a token, a gateway's key stays real, or its refusal would hide that the token goes unchecked."""
+        """The headers with a made-up credential, to see whether the Seller checks it.
+
+        Beside a token, a gateway's key stays real, or its refusal would hide that the token goes unchecked.
+        """
         if self._auth:
-            return (*self._fixed, ("Authorization", f"Bearer {_MADE_UP}"))
-        return tuple((name, _made_up_like(value) if is_secret_name(name) else value) for name, value in self._fixed)
+            return (*self._fixed_headers, ("Authorization", f"Bearer {_MADE_UP}"))
+        return tuple(
+            (name, _made_up_like(value) if is_secret_name(name) else value) for name, value in self._fixed_headers
+        )
 
     def has_newer_than(self, refused: Request) -> bool:
-        """Whether another try would carry a token that was fetched since."""
-        return self._tokens is not None and (not self._is_current(refused) or time.monotonic() >= self._renew_at)
+        """Whether another try would carry a newer token than the refused request did."""
+        if self._token_client is None:
+            return False
+        return not self._has_current_token(refused) or self._is_renewal_due()
 
     def renew_after_refusal(self, refused: Request) -> bool:
-        """Says whether another try would carry a different token."""
-        if self._tokens and self._is_current(refused):
+        """Stop using the token that was refused. Returns whether another try would carry a different one."""
+        if self._token_client is None:
+            return False
+        if self._has_current_token(refused):
             self._renew_at = 0.0
-        return self._tokens is not None
+        return True
 
-    def _is_current(self, request: Request) -> bool:
+    async def _renew_if_due(self) -> None:
+        if self._token_error:
+            raise self._token_error
+        if self._token_client is None or not self._is_renewal_due():
+            return
+        try:
+            token = await self._token_client.fetch()
+        except TokenError as error:
+            self._token_error = error
+            raise
+        self._token = token.value
+        margin = min(_RENEW_EARLY_SECONDS, token.lifetime * _RENEW_EARLY_SHARE)
+        self._renew_at = time.monotonic() + token.lifetime - margin
+
+    def _is_renewal_due(self) -> bool:
+        return time.monotonic() >= self._renew_at
+
+    def _has_current_token(self, request: Request) -> bool:
         return request.header("authorization") == f"Bearer {self._token}"

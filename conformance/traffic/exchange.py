@@ -1,8 +1,10 @@
-"""One request and what came of it, wherever it was seen."""
+"""An HTTP request and its response, in one form whether we sent it, received it, or read it from a recording."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import lru_cache
+from typing import NamedTuple
 from urllib.parse import SplitResult, parse_qsl, urlsplit
 
 from propcache.api import cached_property
@@ -22,10 +24,14 @@ UNJUDGED_REASON = "retried, cleaning up, or not reaching the API"
 
 
 class Intent(StrEnum):
+    """Why a request was sent. It decides which rules judge the exchange."""
+
     SCRIPTED = "scripted"
+    """A scenario sent it, and expects a certain outcome."""
     GENERATED = "generated"
     """Valid, with no outcome expected."""
     INVALID = "invalid"
+    """It breaks the contract on purpose."""
     ANONYMOUS = "anonymous"
     """Sent without the credentials."""
     FORGED = "forged"
@@ -38,19 +44,39 @@ class Intent(StrEnum):
     """Evidence of nothing: a retried attempt, or a probe that did not reach the API."""
 
 
-def _read(body: bytes) -> tuple[Json, str]:
+def merged_headers(*groups: Iterable[tuple[str, str]]) -> Headers:
+    """The headers of all the groups. A later header replaces an earlier one of the same name, whatever its case."""
+    by_name = {}
+    for group in groups:
+        for name, value in group:
+            by_name[name.lower()] = (name, value)
+    return tuple(by_name.values())
+
+
+class _Parsed(NamedTuple):
+    """A body's JSON value, or why it has none."""
+
+    value: Json
+    error: str
+
+
+def _parse_body(body: bytes | None) -> _Parsed:
+    if body is None:
+        return _Parsed(ABSENT, "")
     try:
-        return parse(body), ""
+        return _Parsed(parse(body), "")
     except NotJsonError as error:
-        return ABSENT, str(error)
+        return _Parsed(ABSENT, str(error))
 
 
 # Parsed JSON is many times the size of its text, so only one large body is kept parsed.
-_read_large = lru_cache(maxsize=1)(_read)
+_parse_large_body = lru_cache(maxsize=1)(_parse_body)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Message:
+    """The headers and the body of a request or a response."""
+
     headers: Headers = ()
     body: bytes | None = b""
     """None when a recording left it out."""
@@ -60,6 +86,7 @@ class Message:
     """What the recorder did to a body that is None."""
 
     def header(self, name: str) -> str | None:
+        """The header's last value. The name may be in any case."""
         return self._headers.get(name.lower())
 
     @cached_property
@@ -68,11 +95,13 @@ class Message:
 
     @property
     def media_type(self) -> str:
-        return (self.header("content-type") or "").partition(";")[0].strip().lower()
+        """The Content-Type in lower case, without its parameters."""
+        content_type = self.header("content-type") or ""
+        return content_type.partition(";")[0].strip().lower()
 
     @cached_property
-    def _small(self) -> tuple[Json, str]:
-        return (ABSENT, "") if self.body is None else _read(self.body)
+    def _parsed_small_body(self) -> _Parsed:
+        return _parse_body(self.body)
 
     @cached_property
     def is_large(self) -> bool:
@@ -81,20 +110,26 @@ class Message:
     @cached_property
     def values(self) -> int:
         """Roughly how many values the body has, without parsing it. Judging costs by these more than by bytes."""
-        return sum(map((self.body or b"").count, b",}]"))
+        body = self.body or b""
+        return body.count(b",") + body.count(b"}") + body.count(b"]")
 
     @property
     def json(self) -> Json:
-        """ABSENT unless the body is JSON."""
-        return (_read_large(self.body) if self.is_large else self._small)[0]
+        """The parsed body. ABSENT unless the body is JSON."""
+        parsed = _parse_large_body(self.body) if self.is_large else self._parsed_small_body
+        return parsed.value
 
     @property
     def json_error(self) -> str:
-        return (_read_large(self.body) if self.is_large else self._small)[1]
+        """Why the body is not JSON. Empty when it is, or when it was not recorded."""
+        parsed = _parse_large_body(self.body) if self.is_large else self._parsed_small_body
+        return parsed.error
 
 
 @dataclass(frozen=True, kw_only=True)
 class Request(Message):
+    """An HTTP request."""
+
     method: str
     url: str
 
@@ -104,16 +139,23 @@ class Request(Message):
 
     @cached_property
     def query(self) -> dict[str, str]:
-        return dict(parse_qsl(self.parts.query, keep_blank_values=True)) if self.parts.query else {}
+        """The query parameters, decoded. One that is repeated has its last value."""
+        if not self.parts.query:
+            return {}
+        return dict(parse_qsl(self.parts.query, keep_blank_values=True))
 
 
 @dataclass(frozen=True, kw_only=True)
 class Response(Message):
+    """An HTTP response."""
+
     status: int
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Exchange:
+    """One request, with its response or the reason that it got none."""
+
     request: Request
     response: Response | None = None
     failure: str = ""
@@ -139,6 +181,6 @@ class Exchange:
         return bool(self.failure) and self.response is not None and self.response.status in REFUSAL_STATUSES
 
     def after(self, other: "Exchange") -> "Exchange":
-        """This exchange, with `other` kept for the record only."""
-        aside = replace(other, intent=Intent.UNJUDGED, earlier=())
-        return replace(self, earlier=(*other.earlier, aside, *self.earlier))
+        """A copy of this exchange that has `other` among its earlier attempts, to be recorded but not judged."""
+        unjudged = replace(other, intent=Intent.UNJUDGED, earlier=())
+        return replace(self, earlier=(*other.earlier, unjudged, *self.earlier))

@@ -1,4 +1,8 @@
-"""A recording's entries in order of time. Only one that is out of order is sorted, and that on disk."""
+"""Reading a recording's entries in order of time.
+
+Most recordings are in order already, and are streamed as they are. Any other is sorted on disk, so that memory does
+not grow with the file.
+"""
 
 import marshal
 import math
@@ -19,10 +23,13 @@ from conformance.traffic.har_stream import entries_in, text_of
 
 _STARTED = re.compile(r'"startedDateTime"\s{0,64}:\s{0,64}"([^"]{0,64})"')
 _LONGEST_MATCH = 256
+"""No match of `_STARTED` is longer."""
 _CHUNK = 256 * 1024
 
 
 class Entry(NamedTuple):
+    """One entry of a recording, as parsed JSON."""
+
     number: int
     """Its place in the file, from 1."""
     raw: Json
@@ -34,51 +41,76 @@ class Entry(NamedTuple):
 
 def entries_by_time(path: Path) -> Iterator[Entry]:
     with har_files(path) as files:
-        numbered = enumerate(entries_in(files), 1)
-        for number, raw in numbered if files.can_be_read_twice and _is_in_order(files) else _sorted(numbered):
+        numbered: Iterator[tuple[int, Json]] = enumerate(entries_in(files), 1)
+        if not files.can_be_read_twice or not _is_in_order(files):
+            numbered = _sorted_on_disk(numbered)
+        for number, raw in numbered:
             yield Entry(number, raw, files)
 
 
-def _instant(written: Json) -> float | None:
+def _timestamp(written: Json) -> float | None:
+    """A `startedDateTime` in seconds, or None when it is unreadable. Without a zone it is in UTC."""
+    if not isinstance(written, str):
+        return None
     try:
         moment = datetime.fromisoformat(written.strip().upper())
-        return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
-    except (AttributeError, ValueError, OverflowError):
+        if moment.tzinfo is None:
+            moment = moment.replace(tzinfo=UTC)
+        return moment.timestamp()
+    except (ValueError, OverflowError):
         return None
 
 
 def _is_in_order(files: HarFiles) -> bool:
-    """A search of the text, far cheaper than parsing it. A page's time can at worst cause a needless sort."""
-    latest, rest = -math.inf, ""
+    """Whether the times in the file never go back.
+
+    It searches the text, which is far cheaper than parsing it. That also finds the times of a browser's pages, which
+    can at worst cause a needless sort.
+    """
+    latest = -math.inf
+    carried_over = ""
     with text_of(files) as file:
-        while more := file.read(_CHUNK):
-            text, end = rest + more, 0
+        while chunk := file.read(_CHUNK):
+            text = carried_over + chunk
+            end_of_last_match = 0
             for match in _STARTED.finditer(text):
-                end = match.end()
-                if (instant := _instant(match[1].replace("\\u002B", "+").replace("\\u002b", "+"))) is not None:
-                    if instant < latest:
-                        return False
-                    latest = instant
-            rest = text[max(end, len(text) - _LONGEST_MATCH) :]
+                end_of_last_match = match.end()
+                # Some recorders escape the plus sign of a time zone.
+                started = _timestamp(match[1].replace("\\u002B", "+").replace("\\u002b", "+"))
+                if started is None:
+                    continue
+                if started < latest:
+                    return False
+                latest = started
+            # The chunk may end in the middle of a match.
+            carried_over = text[max(end_of_last_match, len(text) - _LONGEST_MATCH) :]
     return True
 
 
-def _sorted(numbered: Iterator[tuple[int, Json]]) -> Iterator[tuple[int, Json]]:
+def _sorted_on_disk(numbered: Iterator[tuple[int, Json]]) -> Iterator[tuple[int, Json]]:
+    """Write the entries to a temporary file and their times to a temporary database, and read them back in order."""
     with closing(sqlite3.connect("")) as index, tempfile.TemporaryFile() as spool:
         index.execute("pragma journal_mode = off")
         index.execute("create table entries (number integer primary key, started real, place integer, size integer)")
-        previous, rises, falls = -math.inf, False, False
+        previous = -math.inf
+        time_rises = False
+        time_falls = False
         for number, raw in numbered:
-            instant = _instant(raw.get("startedDateTime")) if isinstance(raw, dict) else None
-            # An entry without a time stays with the one before it.
-            started = previous if instant is None else instant
-            rises, falls = rises or started > previous > -math.inf, falls or started < previous
+            started = _timestamp(raw.get("startedDateTime")) if isinstance(raw, dict) else None
+            if started is None:
+                started = previous  # An entry without a time stays with the one before it.
+            if started < previous:
+                time_falls = True
+            elif started > previous and previous != -math.inf:
+                time_rises = True
             entry = marshal.dumps(raw)
             index.execute("insert into entries values (?, ?, ?, ?)", (number, started, spool.tell(), len(entry)))
             spool.write(entry)
             previous = started
-        # In a file that runs newest first, so do the entries of one instant.
-        order = "started, number desc" if falls and not rises else "started, number"
+
+        # In a file that runs newest first, so do the entries that have the same time.
+        is_newest_first = time_falls and not time_rises
+        order = "started, number desc" if is_newest_first else "started, number"
         for number, place, size in index.execute(f"select number, place, size from entries order by {order}"):
             spool.seek(place)
             yield number, marshal.loads(spool.read(size))

@@ -1,4 +1,4 @@
-"""A HAR entry, as browsers, proxies and gateways write it, to an exchange."""
+"""Turning a HAR entry, as browsers, proxies and gateways write it, into an `Exchange`."""
 
 from urllib.parse import urlencode
 
@@ -11,11 +11,11 @@ from conformance.traffic.har_files import HarFiles
 
 
 class UnusableEntryError(Exception):
-    """The message is the reason that the report gives."""
+    """An entry that cannot be judged. The message is the reason that the report gives."""
 
 
 def exchange_from(entry: Json, files: HarFiles | None = None) -> Exchange:
-    """Without `files`, a body that is kept beside the recording counts as not recorded."""
+    """The exchange that an entry records. Without `files`, a body kept beside the recording counts as not recorded."""
     try:
         return _exchange(entry, files)
     except (AttributeError, KeyError, TypeError, ValueError, OverflowError):
@@ -23,48 +23,64 @@ def exchange_from(entry: Json, files: HarFiles | None = None) -> Exchange:
 
 
 def _exchange(entry: JsonObject, files: HarFiles | None) -> Exchange:
-    raw = entry["request"]
+    our_fields = entry.get("_lso") or {}  # Only in a recording that this tool wrote.
+    return Exchange(
+        request=_request(entry["request"], files, our_fields),
+        response=_response(entry.get("response") or {}, files, our_fields),
+        failure=_text(our_fields.get("failure", "")),
+        intent=Intent(our_fields.get("intent", Intent.RECORDED)),
+        standard=_text(our_fields.get("standard", "")),
+        scenario=_text(our_fields.get("scenario", "")),
+    )
+
+
+def _request(raw: JsonObject, files: HarFiles | None, our_fields: JsonObject) -> Request:
     url = _text(raw["url"])
     if "?" not in url and raw.get("queryString"):
         url += "?" + urlencode(_pairs(raw["queryString"]))
-    posted = raw.get("postData") or {}
-    headers = _headers(raw, posted)
+    content = raw.get("postData") or {}
+    headers = _headers(raw, content)
     method = _text(raw["method"]).upper()
-    ours = entry.get("_lso") or {}
-    has_body = posted or method in ("POST", "PUT", "PATCH")
-    body, error, why_lost = _body(raw, posted, headers, files, ours) if has_body else Recovered(b"")
+    if content or method in ("POST", "PUT", "PATCH"):
+        recovered = _body(raw, content, headers, files, our_fields)
+    else:
+        recovered = Recovered(b"")
     request = Request(
-        method=method, url=url, headers=headers, body=body, encoding_error=error, why_lost=why_lost.format("request")
+        method=method,
+        url=url,
+        headers=headers,
+        body=recovered.body,
+        encoding_error=recovered.encoding_error,
+        why_lost=recovered.why_lost.format("request"),
     )
     if request.parts.scheme not in ("http", "https") and not url.startswith("/"):
         raise UnusableEntryError("not a request to this API")
-    return Exchange(
-        request=request,
-        response=_response(entry.get("response") or {}, files, ours),
-        failure=_text(ours.get("failure", "")),
-        intent=Intent(ours.get("intent", Intent.RECORDED)),
-        standard=_text(ours.get("standard", "")),
-        scenario=_text(ours.get("scenario", "")),
-    )
+    return request
 
 
-def _response(raw: JsonObject, files: HarFiles | None, ours: JsonObject) -> Response | None:
+def _response(raw: JsonObject, files: HarFiles | None, our_fields: JsonObject) -> Response | None:
+    """None when the entry has no final response."""
     status = int(raw.get("status") or 0)
     if not 200 <= status < 600:
         return None
     content = raw.get("content") or {}
     headers = _headers(raw, content)
     # A browser keeps the status of a response that was aborted halfway through its body.
-    body, error, why_lost = Recovered(None) if raw.get("_error") else _body(raw, content, headers, files, ours)
-    if status == 204 and body is None:
-        body, why_lost = b"", ""
-    error = _text(ours.get("encodingError", "")) or error
+    was_aborted = raw.get("_error")
+    recovered = Recovered(None) if was_aborted else _body(raw, content, headers, files, our_fields)
+    if status == 204 and recovered.body is None:
+        recovered = Recovered(b"")
     return Response(
-        status=status, headers=headers, body=body, encoding_error=error, why_lost=why_lost.format("response")
+        status=status,
+        headers=headers,
+        body=recovered.body,
+        encoding_error=_text(our_fields.get("encodingError", "")) or recovered.encoding_error,
+        why_lost=recovered.why_lost.format("response"),
     )
 
 
 def _text(value: Json) -> str:
+    """A value that must be a string, with any lone surrogate replaced so that it can be written out."""
     if not isinstance(value, str):
         raise TypeError
     return value if value.isascii() else value.encode("utf-8", "replace").decode()
@@ -75,22 +91,28 @@ def _pairs(raw: list[JsonObject]) -> Headers:
 
 
 def _headers(raw: JsonObject, content: JsonObject) -> Headers:
+    """The recorded headers, with a Content-Type from `mimeType` if they lack one."""
     headers = _pairs(raw.get("headers") or [])
     media_type = content.get("mimeType")
-    if media_type and media_type != "x-unknown" and not any(name.lower() == "content-type" for name, _ in headers):
-        return (*headers, ("Content-Type", _text(media_type)))
-    return headers
+    if not media_type or media_type == "x-unknown":
+        return headers
+    if any(name.lower() == "content-type" for name, _ in headers):
+        return headers
+    return (*headers, ("Content-Type", _text(media_type)))
 
 
 def _body(
-    raw: JsonObject, content: JsonObject, headers: Headers, files: HarFiles | None, ours: JsonObject
+    raw: JsonObject, content: JsonObject, headers: Headers, files: HarFiles | None, our_fields: JsonObject
 ) -> Recovered:
-    # Where a run found that a body does not decode, we kept what could be read of it.
-    head = Message(headers=() if ours.get("encodingError") else headers)
-    recovered = recover(raw, content, head, files, is_ours=bool(ours))
+    """Raises `UnusableEntryError` when the body is beyond the limits."""
+    if our_fields.get("encodingError"):
+        # The run found that the body does not decode, and kept what could be read. The headers no longer describe it.
+        headers = ()
+    recovered = recover(raw, content, Message(headers=headers), files, is_ours=bool(our_fields))
     body = recovered.body or b""
     if len(body) > MAX_BODY:
         raise UnusableEntryError(f"a body larger than the limit of {MAX_BODY // MEGABYTE} MB")
+    # A body has no more values than bytes, so a short one need not be counted.
     if len(body) > MAX_VALUES and Message(body=body).values > MAX_VALUES:
         raise UnusableEntryError(f"a body with more than the limit of {MAX_VALUES} values")
     return recovered

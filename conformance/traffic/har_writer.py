@@ -1,4 +1,4 @@
-"""Exchanges as HAR 1.2. Our own fields, under `_lso`, let `audit` judge them as the run did."""
+"""Writing exchanges as HAR 1.2. Our own fields, under `_lso`, let `audit` judge them as the run did."""
 
 import base64
 import json
@@ -11,50 +11,85 @@ from typing import TextIO
 from conformance import TOOL, __version__
 from conformance.files import replacing
 from conformance.jsondata import JsonObject
-from conformance.traffic.exchange import Exchange, Message, Response
+from conformance.traffic.exchange import Exchange, Message, Request, Response
+
+
+def har_entry(exchange: Exchange, run: JsonObject | None = None) -> JsonObject:
+    """The entry for `exchange`, which must be redacted already. `run` is what else the judgement depended on."""
+    response = exchange.response or Response(status=0, body=None)
+    milliseconds = round(exchange.seconds * 1000, 3)
+    our_fields = {
+        "intent": exchange.intent,
+        "standard": exchange.standard,
+        "scenario": exchange.scenario,
+        "failure": exchange.failure,
+        "encodingError": response.encoding_error,
+        **(run or {}),
+    }
+    return {
+        "startedDateTime": datetime.fromtimestamp(exchange.started, UTC).isoformat(timespec="milliseconds"),
+        "time": milliseconds,
+        "request": _request(exchange.request),
+        "response": _response(response),
+        "cache": {},
+        "timings": {"send": 0, "wait": milliseconds, "receive": 0},
+        "_lso": {name: value for name, value in our_fields.items() if value},
+    }
+
+
+def _request(request: Request) -> JsonObject:
+    fields = {
+        "method": request.method,
+        "url": request.url,
+        "queryString": _pairs(request.query.items()),
+        **_message_fields(request),
+    }
+    if request.body:
+        fields["postData"] = _content(request)
+    return fields
+
+
+def _response(response: Response) -> JsonObject:
+    return {
+        "status": response.status,
+        "statusText": "",
+        "redirectURL": "",
+        **_message_fields(response),
+        "content": {"size": len(response.body or b""), **_content(response)},
+    }
+
+
+def _message_fields(message: Message) -> JsonObject:
+    """The fields that HAR requires of both a request and a response."""
+    return {
+        "httpVersion": "HTTP/1.1",
+        "cookies": [],
+        "headers": _pairs(message.headers),
+        "headersSize": -1,  # Unknown.
+        "bodySize": len(message.body or b""),
+    }
+
+
+def _content(message: Message) -> JsonObject:
+    """The body as text, or as base64 when it is not UTF-8."""
+    content: JsonObject = {"mimeType": message.header("content-type") or ""}
+    if message.body is None:
+        return content
+    try:
+        content["text"] = message.body.decode()
+    except UnicodeDecodeError:
+        content["text"] = base64.b64encode(message.body).decode()
+        content["encoding"] = "base64"
+    return content
 
 
 def _pairs(pairs: Iterable[tuple[str, str]]) -> list[JsonObject]:
     return [{"name": name, "value": value} for name, value in pairs]
 
 
-def _content(message: Message) -> JsonObject:
-    content: JsonObject = {"mimeType": message.header("content-type") or ""}
-    if message.body is None:
-        return content
-    try:
-        return content | {"text": message.body.decode()}
-    except UnicodeDecodeError:
-        return content | {"text": base64.b64encode(message.body).decode(), "encoding": "base64"}
-
-
-def _common(message: Message) -> JsonObject:
-    sizes = {"headersSize": -1, "bodySize": len(message.body or b"")}
-    return {"httpVersion": "HTTP/1.1", "cookies": [], "headers": _pairs(message.headers)} | sizes
-
-
-def har_entry(exchange: Exchange, run: JsonObject | None = None) -> JsonObject:
-    """`exchange` must be redacted already. `run` is what else the judgement depended on."""
-    request, response = exchange.request, exchange.response or Response(status=0, body=None)
-    milliseconds = round(exchange.seconds * 1000, 3)
-    context = {"intent": exchange.intent, "standard": exchange.standard, "scenario": exchange.scenario}
-    context |= {"failure": exchange.failure, "encodingError": response.encoding_error}
-    return {
-        "startedDateTime": datetime.fromtimestamp(exchange.started, UTC).isoformat(timespec="milliseconds"),
-        "time": milliseconds,
-        "request": {"method": request.method, "url": request.url, "queryString": _pairs(request.query.items())}
-        | _common(request)
-        | ({"postData": _content(request)} if request.body else {}),
-        "response": {"status": response.status, "statusText": "", "redirectURL": ""}
-        | _common(response)
-        | {"content": {"size": len(response.body or b"")} | _content(response)},
-        "cache": {},
-        "timings": {"send": 0, "wait": milliseconds, "receive": 0},
-        "_lso": {name: value for name, value in (context | (run or {})).items() if value},
-    }
-
-
 class HarWriter:
+    """Writes entries to an open HAR file, one a line, so that none need stay in memory."""
+
     def __init__(self, file: TextIO) -> None:
         self._file = file
         self._separator = "\n"
@@ -66,6 +101,7 @@ class HarWriter:
 
 @contextmanager
 def writing_har(path: Path) -> Iterator[HarWriter]:
+    """Write a HAR file that holds the entries added within the block."""
     with replacing(path) as file:
         creator = json.dumps({"name": TOOL, "version": __version__})
         file.write(f'{{"log": {{"version": "1.2", "creator": {creator}, "entries": [')

@@ -11,6 +11,8 @@ T = TypeVar("T")
 
 
 class Loop:
+    """A background event loop, on which ordinary blocking code can run a coroutine."""
+
     def __init__(self) -> None:
         self._runner = asyncio.Runner(loop_factory=asyncio.new_event_loop)
         self._loop = self._runner.get_loop()
@@ -18,7 +20,7 @@ class Loop:
         self._thread.start()
 
     def run(self, work: Coroutine[None, None, T]) -> T:
-        """With the caller's context variables. Ctrl-C cancels the work."""
+        """Run `work` with the caller's context variables, and wait for its result. Ctrl-C cancels it."""
         future = asyncio.run_coroutine_threadsafe(work, self._loop)
         try:
             lanes.wait(future)

@@ -1,4 +1,4 @@
-"""A request on its way to the wire."""
+"""A request that is about to be sent."""
 
 from dataclasses import dataclass
 
@@ -7,6 +7,8 @@ from conformance.traffic.exchange import Intent, Request
 
 @dataclass(frozen=True)
 class Outgoing:
+    """A request, with what the sender must know to retry it safely and to explain a refusal."""
+
     request: Request
     intent: Intent
     creates: bool = False

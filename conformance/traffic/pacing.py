@@ -11,11 +11,14 @@ from datetime import UTC
 from email.utils import parsedate_to_datetime
 from pathlib import Path
 
+from conformance.aliases import keep
 from conformance.target.model import Limits
 from conformance.traffic.exchange import Response
 
 MAX_ATTEMPTS = 6
 BACKOFF = (0.25, 0.5, 1.0)
+"""The seconds to wait before the first retry, the second, and any later one."""
+_LOCK_POLL_SECONDS = 0.005
 
 
 @dataclass(frozen=True)
@@ -27,77 +30,93 @@ class Share:
     lock_folder: Path | None = None
 
 
-class _Slots:
-    """A semaphore with two queues."""
+class _PrioritySemaphore:
+    """A semaphore with two queues. Whoever waits in the priority queue is let in before all the others."""
 
     def __init__(self, size: int) -> None:
         self._free = size
-        self._first: deque[asyncio.Future[None]] = deque()
-        self._others: deque[asyncio.Future[None]] = deque()
+        self._priority_queue: deque[asyncio.Future[None]] = deque()
+        self._ordinary_queue: deque[asyncio.Future[None]] = deque()
 
     @asynccontextmanager
-    async def taken(self, goes_first: bool) -> AsyncIterator[None]:
+    async def acquired(self, goes_first: bool) -> AsyncIterator[None]:
         granted = asyncio.get_running_loop().create_future()
-        (self._first if goes_first else self._others).append(granted)
-        self._grant()
+        queue = self._priority_queue if goes_first else self._ordinary_queue
+        queue.append(granted)
+        self._grant_free_slots()
         try:
-            # One that need not wait must not overtake one that has just been woken.
-            await (asyncio.sleep(0) if granted.done() else granted)
+            if granted.done():
+                # A task that need not wait must not overtake one that has just been woken.
+                await asyncio.sleep(0)
+            else:
+                await granted
             yield
         finally:
-            self._free += not granted.cancelled()
-            self._grant()
+            # A task that was cancelled while it waited never had a slot to give back.
+            if not granted.cancelled():
+                self._free += 1
+            self._grant_free_slots()
 
-    def _grant(self) -> None:
-        while self._free and (queue := self._first or self._others):
-            if not (granted := queue.popleft()).cancelled():
-                self._free -= 1
-                granted.set_result(None)
+    def _grant_free_slots(self) -> None:
+        for queue in (self._priority_queue, self._ordinary_queue):
+            while self._free and queue:
+                waiter = queue.popleft()
+                if not waiter.cancelled():
+                    self._free -= 1
+                    waiter.set_result(None)
 
 
 class Pacer:
+    """Decides when a request may start. A sender holds a `slot`, and calls `wait` before each attempt."""
+
     def __init__(self, limits: Limits, share: Share) -> None:
         self._limits = limits
         self._share = share
-        self._in_flight = _Slots(max(1, limits.concurrency // share.count))
-        self._last_slot = -math.inf
-        self._quiet_until = 0.0
+        self._in_flight = _PrioritySemaphore(max(1, limits.concurrency // share.count))
+        self._last_tick = -math.inf
+        self._paused_until = 0.0
 
     def hold_back(self, seconds: float) -> None:
-        """A Retry-After is addressed to the client, so every request waits for it."""
-        self._quiet_until = max(self._quiet_until, time.time() + seconds)
+        """Start no request for this long. A Retry-After is addressed to the client, so every request waits for it."""
+        self._paused_until = max(self._paused_until, time.time() + seconds)
 
     @asynccontextmanager
-    async def turn(self, *, goes_first: bool = False) -> AsyncIterator[None]:
-        async with self._in_flight.taken(goes_first), self._turn_among_workers():
+    async def slot(self, *, goes_first: bool = False) -> AsyncIterator[None]:
+        """Wait for one of the `limits.concurrency` slots for a request in flight, and hold it."""
+        async with self._in_flight.acquired(goes_first), self._slot_among_workers():
             yield
 
     async def wait(self) -> None:
+        """Sleep until `limits.rate` and any Retry-After allow the next request."""
         while True:
-            await asyncio.sleep(max(0.0, self._next_start() - time.time()))
-            if time.time() >= self._quiet_until:
+            await asyncio.sleep(max(0.0, self._reserve_start_time() - time.time()))
+            # Another request may have got a Retry-After in the meantime.
+            if time.time() >= self._paused_until:
                 return
 
-    def _next_start(self) -> float:
-        earliest = max(time.time(), self._quiet_until)
-        if self._limits.rate is None:
+    def _reserve_start_time(self) -> float:
+        earliest = max(time.time(), self._paused_until)
+        rate = self._limits.rate
+        if rate is None:
             return earliest
-        # The clock is cut into slots of 1/rate seconds and dealt to the workers in turn, so they need not talk.
-        index, count = self._share.index, self._share.count
-        slot = max(math.ceil(earliest * self._limits.rate), self._last_slot + 1)
-        self._last_slot = slot + (index - slot) % count
-        return self._last_slot / self._limits.rate
+        # The clock ticks `rate` times a second. Of n workers each owns every nth tick, so they need not talk.
+        next_tick = max(math.ceil(earliest * rate), self._last_tick + 1)
+        ticks_until_ours = (self._share.index - next_tick) % self._share.count
+        self._last_tick = next_tick + ticks_until_ours
+        return self._last_tick / rate
 
     @asynccontextmanager
-    async def _turn_among_workers(self) -> AsyncIterator[None]:
+    async def _slot_among_workers(self) -> AsyncIterator[None]:
+        """With more workers than slots, several workers share each slot through a file lock."""
         folder = self._share.lock_folder
         if folder is None or self._share.count <= self._limits.concurrency:
             yield
             return
         from filelock import AsyncFileLock
 
-        lock = AsyncFileLock(folder / f"turn-{self._share.index % self._limits.concurrency}", run_in_executor=False)
-        async with await lock.acquire(poll_interval=0.005):
+        slot_number = self._share.index % self._limits.concurrency
+        lock = AsyncFileLock(folder / f"slot-{slot_number}", run_in_executor=False)
+        async with await lock.acquire(poll_interval=_LOCK_POLL_SECONDS):
             yield
 
 
@@ -106,16 +125,22 @@ def backoff(retries: int) -> float:
     return BACKOFF[min(retries, len(BACKOFF) - 1)]
 
 
-def _timestamp(http_date: str) -> float:
-    moment = parsedate_to_datetime(http_date)
-    # The asctime form names no zone, and every HTTP date is in UTC.
-    return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
-
-
 def retry_after(response: Response) -> float | None:
+    """The seconds that Retry-After asks for, as a number or as a date. None when it is missing or unreadable."""
     value = (response.header("retry-after") or "").strip()
     try:
         seconds = float(value) if value[:1].isdigit() else _timestamp(value) - time.time()
     except (ValueError, OverflowError):
         return None
     return max(0.0, seconds)
+
+
+def _timestamp(http_date: str) -> float:
+    moment = parsedate_to_datetime(http_date)
+    if moment.tzinfo is None:
+        # The asctime form names no zone, and every HTTP date is in UTC.
+        moment = moment.replace(tzinfo=UTC)
+    return moment.timestamp()
+
+
+keep(__name__)

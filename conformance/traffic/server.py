@@ -1,4 +1,4 @@
-"""A request handler on a real socket, in a thread of its own."""
+"""Serving HTTP on a real socket, in a thread of its own. The built-in Seller and the event listener use it."""
 
 import asyncio
 import socket
@@ -19,6 +19,7 @@ from conformance.traffic.exchange import Request, Response
 
 MAX_REQUEST_BODY = MEGABYTE
 REQUEST_TIMEOUT = 10
+_SHUTDOWN_SECONDS = 5
 
 Handler = Callable[[Request], Awaitable[Response]]
 
@@ -31,9 +32,14 @@ def _origin(host: str, port: int) -> str:
 def serving(
     handler: Handler, host: str = "127.0.0.1", port: int = 0, on_refusal: Callable[[str], None] = lambda reason: None
 ) -> Iterator[str]:
-    """Yields the URL. Connections are queued from the moment that it is known."""
+    """Serve `handler` for the length of the block, and yield the server's URL.
+
+    Connections are queued from the moment that the URL is known. A request whose body is too large or too slow never
+    reaches the handler: it is refused, and `on_refusal` is told why.
+    """
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
-        listening = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+        listening = socket.create_server((host, port), family=family)
     except (OSError, OverflowError) as error:
         raise InputError(f"Cannot listen on {host}, port {port}: {error}.") from None
     # Accepted sockets inherit this. Without it each answer waits some 40 ms for an acknowledgement.
@@ -41,9 +47,10 @@ def serving(
 
     async def app(scope: Scope, receive: Receive, send: Send) -> None:
         try:
-            response = await handler(await _read(Incoming(scope, receive)))
+            request = await _read_request(Incoming(scope, receive))
+            response = await handler(request)
             outgoing = Outgoing(response.body, response.status, dict(response.headers))
-        except _UnreadError as refusal:
+        except _UnreadBodyError as refusal:
             on_refusal(str(refusal))
             outgoing = JSONResponse({"code": "invalidBody", "reason": str(refusal)}, refusal.status)
         await outgoing(scope, receive, send)
@@ -58,21 +65,28 @@ def serving(
         yield _origin(host, listening.getsockname()[1])
     finally:
         server.should_exit = True
-        thread.join(5)
+        thread.join(_SHUTDOWN_SECONDS)
         listening.close()
 
 
-class _UnreadError(Exception):
+class _UnreadBodyError(Exception):
+    """A request's body was too large or too slow to read. `status` is what to answer."""
+
     def __init__(self, status: int, reason: str) -> None:
         super().__init__(reason)
         self.status = status
 
 
-async def _read(incoming: Incoming) -> Request:
-    body = bytearray()
-    too_large = _UnreadError(413, f"The body is larger than the limit of {MAX_REQUEST_BODY // MEGABYTE} MB.")
+async def _read_request(incoming: Incoming) -> Request:
+    body = await _read_body(incoming)
+    return Request(method=incoming.method, url=_url_of(incoming), headers=tuple(incoming.headers.items()), body=body)
+
+
+async def _read_body(incoming: Incoming) -> bytes:
+    too_large = _UnreadBodyError(413, f"The body is larger than the limit of {MAX_REQUEST_BODY // MEGABYTE} MB.")
     if int(incoming.headers.get("content-length", 0)) > MAX_REQUEST_BODY:
         raise too_large
+    body = bytearray()
     try:
         async with asyncio.timeout(REQUEST_TIMEOUT):
             async for chunk in incoming.stream():
@@ -80,8 +94,14 @@ async def _read(incoming: Incoming) -> Request:
                 if len(body) > MAX_REQUEST_BODY:
                     raise too_large
     except (TimeoutError, ClientDisconnect):
-        raise _UnreadError(408, f"The body was not complete within {REQUEST_TIMEOUT} s.") from None
+        raise _UnreadBodyError(408, f"The body was not complete within {REQUEST_TIMEOUT} s.") from None
+    return bytes(body)
+
+
+def _url_of(incoming: Incoming) -> str:
+    host, port = incoming.scope["server"]
     # The raw path, because an id may hold an encoded slash.
-    path, query = (incoming.scope[name].decode("latin-1") for name in ("raw_path", "query_string"))
-    url = f"{_origin(*incoming.scope['server'])}/{path.removeprefix('/')}{'?' if query else ''}{query}"
-    return Request(method=incoming.method, url=url, headers=tuple(incoming.headers.items()), body=bytes(body))
+    path = incoming.scope["raw_path"].decode("latin-1")
+    query = incoming.scope["query_string"].decode("latin-1")
+    url = f"{_origin(host, port)}/{path.removeprefix('/')}"
+    return f"{url}?{query}" if query else url

@@ -9,12 +9,12 @@ import uuid
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from itertools import count
+from typing import NamedTuple
 from urllib.parse import quote_plus, urlencode
 
 from conformance.jsondata import value_at
 from conformance.target.model import Auth
-from conformance.traffic.exchange import BUSY_STATUSES, Request, Response
+from conformance.traffic.exchange import BUSY_STATUSES, Request, Response, merged_headers
 from conformance.traffic.pacing import MAX_ATTEMPTS, backoff, retry_after
 from conformance.traffic.redaction import Secrets
 from conformance.traffic.transport import USER_AGENT, Transport, TransportError
@@ -22,9 +22,10 @@ from conformance.traffic.transport import USER_AGENT, Transport, TransportError
 _ASSERTION_TYPE = "urn:ietf:params:oauth:client-assertion-type:jwt-bearer"
 _ASSERTION_SECONDS = 120
 _HEADERS = {"User-Agent": USER_AGENT, "Accept": "application/json", "Content-Type": "application/x-www-form-urlencoded"}
-
-_Proof = tuple[dict[str, str], dict[str, str]]
-"""The headers and the form fields that say who the client is."""
+_CLIENT_REFUSED_STATUSES = (400, 401, 403)
+"""After one of these, another way to authenticate may still work."""
+_VISIBLE_ASCII = re.compile(r"[!-~]+")
+_PLAIN_ERROR_CODE = re.compile(r"[a-z_]{1,40}")
 
 
 class TokenError(Exception):
@@ -33,104 +34,147 @@ class TokenError(Exception):
 
 @dataclass(frozen=True)
 class Token:
+    """An access token, and the seconds for which it is valid."""
+
     value: str
     lifetime: float
 
 
+class _ClientProof(NamedTuple):
+    """The parts of a token request that say who the client is."""
+
+    headers: dict[str, str]
+    form_fields: dict[str, str]
+
+
+_AuthMethod = Callable[[], _ClientProof]
+"""One way to authenticate to the token server. It is called anew for each attempt."""
+
+
 def basic_spellings(auth: Auth) -> list[str]:
-    """Form-encoded first, as RFC 6749 (2.3.1) has it, and then raw, as many servers expect."""
-    pair = (auth.client_id or "", auth.client_secret.get_secret_value() if auth.client_secret else "")
-    spellings = (":".join(quote_plus(each, errors="replace") for each in pair), ":".join(pair))
-    return [base64.b64encode(each.encode(errors="replace")).decode() for each in dict.fromkeys(spellings)]
+    """The client's id and secret as HTTP Basic credentials.
+
+    Form-encoded first, as RFC 6749 (2.3.1) has it, and then raw, as many servers expect, if that differs.
+    """
+    client_id = auth.client_id or ""
+    secret = _client_secret(auth)
+    form_encoded = quote_plus(client_id, errors="replace") + ":" + quote_plus(secret, errors="replace")
+    raw = f"{client_id}:{secret}"
+    spellings = [form_encoded] if raw == form_encoded else [form_encoded, raw]
+    return [base64.b64encode(spelling.encode(errors="replace")).decode() for spelling in spellings]
 
 
 class TokenClient:
+    """A client of one token server. It tries each way to authenticate, and then keeps to the one that worked."""
+
     def __init__(self, auth: Auth, transport: Transport, secrets: Secrets, longest_wait: float) -> None:
         self._auth = auth
         self._transport = transport
         self._secrets = secrets
         self._longest_wait = longest_wait
-        self._ways = self._ways_to_prove()
+        self._methods = self._possible_methods()
 
     async def fetch(self) -> Token:
+        """Get a new token, or raise `TokenError`."""
         refusals = []
-        for way in self._ways:
-            response = await self._ask_patiently(way)
+        for method in self._methods:
+            response = await self._send_with_retries(method)
             if token := self._token_in(response):
-                self._ways = [way]
+                self._methods = [method]
                 return token
-            refusals.append(_gist(response))
-            if response.status not in (400, 401, 403):
+            refusal = _status_and_error(response)
+            if refusal not in refusals:
+                refusals.append(refusal)
+            if response.status not in _CLIENT_REFUSED_STATUSES:
                 break
-        proof = "privateKey, keyId" if self._auth.private_key else "clientSecret"
+        proof_keys = "privateKey, keyId" if self._auth.private_key else "clientSecret"
         raise TokenError(
-            f"the token server answered {', then '.join(dict.fromkeys(refusals))} and gave no token. "
-            f"Check `auth`: tokenUrl, clientId, {proof}, scope, params and headers"
+            f"the token server answered {', then '.join(refusals)} and gave no token. "
+            f"Check `auth`: tokenUrl, clientId, {proof_keys}, scope, params and headers"
         )
 
-    def _ways_to_prove(self) -> list[Callable[[], _Proof]]:
+    def _possible_methods(self) -> list[_AuthMethod]:
         if self._auth.private_key:
             return [self._by_assertion]
+        if any(name.lower() == "authorization" for name in self._auth.headers):
+            # The target has taken the header that HTTP Basic needs.
+            return [self._by_form]
         # RFC 6749 prefers HTTP Basic, but many gateways read only the form.
-        is_taken = "authorization" in map(str.lower, self._auth.headers)
-        return [*(partial(_by_basic, each) for each in basic_spellings(self._auth) if not is_taken), self._by_form]
+        by_basic = [partial(_by_basic, spelling) for spelling in basic_spellings(self._auth)]
+        return [*by_basic, self._by_form]
 
-    def _by_form(self) -> _Proof:
-        secret = self._auth.client_secret.get_secret_value() if self._auth.client_secret else ""
-        return {}, {"client_id": self._auth.client_id or "", "client_secret": secret}
+    def _by_form(self) -> _ClientProof:
+        fields = {"client_id": self._auth.client_id or "", "client_secret": _client_secret(self._auth)}
+        return _ClientProof(headers={}, form_fields=fields)
 
-    def _by_assertion(self) -> _Proof:
-        """RFC 7523. Each attempt has its own, because a server accepts one only once."""
+    def _by_assertion(self) -> _ClientProof:
+        """A signed JWT (RFC 7523). Each attempt has its own, because a server accepts one only once."""
         import jwt
 
         from conformance.target.signing import signing_key
 
-        auth, now = self._auth, int(time.time())
+        auth = self._auth
         assert auth.private_key
+        now = int(time.time())
         signer = signing_key(auth.private_key)
-        claims = {"iss": auth.client_id, "sub": auth.client_id, "aud": auth.token_url, "jti": str(uuid.uuid4())}
-        assertion = jwt.encode(
-            {**claims, "iat": now, "exp": now + _ASSERTION_SECONDS},
-            signer.key,
-            signer.algorithm,
-            headers={"kid": auth.key_id} if auth.key_id else None,
-        )
-        self._secrets.add(assertion, assertion.rpartition(".")[2])
-        fields = {"client_assertion_type": _ASSERTION_TYPE, "client_assertion": assertion}
-        return {}, {"client_id": auth.client_id or "", **fields}
+        claims = {
+            "iss": auth.client_id,
+            "sub": auth.client_id,
+            "aud": auth.token_url,
+            "jti": str(uuid.uuid4()),
+            "iat": now,
+            "exp": now + _ASSERTION_SECONDS,
+        }
+        jwt_headers = {"kid": auth.key_id} if auth.key_id else None
+        assertion = jwt.encode(claims, signer.key, signer.algorithm, headers=jwt_headers)
+        signature = assertion.rpartition(".")[2]
+        self._secrets.add(assertion, signature)
+        fields = {
+            "client_id": auth.client_id or "",
+            "client_assertion_type": _ASSERTION_TYPE,
+            "client_assertion": assertion,
+        }
+        return _ClientProof(headers={}, form_fields=fields)
 
-    async def _ask_patiently(self, way: Callable[[], _Proof]) -> Response:
-        retries = count()
+    async def _send_with_retries(self, method: _AuthMethod) -> Response:
+        """The first response that does not say that the server is busy."""
+        retries = 0
         while True:
-            retry = next(retries)
             try:
-                response = await self._transport.send(self._request(*way()))
+                response = await self._transport.send(self._request(method()))
             except TransportError as error:
-                if retry or error.costly:
+                # Only a first attempt that failed quickly is tried again.
+                if retries > 0 or error.costly:
                     raise TokenError(f"the token server gave no answer: {error}. Check `auth.tokenUrl`") from None
-                continue
-            if not _is_busy(response):
-                return response
-            asked = retry_after(response) or 0
-            if asked > self._longest_wait:
-                raise TokenError(f"the token server asked for a pause of {asked:.0f} s, more than `limits.retryWait`")
-            if retry + 1 >= MAX_ATTEMPTS:
-                raise TokenError(f"the token server is busy: still {_gist(response)} after retrying. Try later")
-            await asyncio.sleep(max(asked, backoff(retry)))
+            else:
+                if not _is_busy(response):
+                    return response
+                await self._wait_to_retry(response, retries)
+            retries += 1
 
-    def _request(self, proof_headers: dict[str, str], proof_fields: dict[str, str]) -> Request:
+    async def _wait_to_retry(self, busy: Response, retries: int) -> None:
+        """Raises `TokenError` when the pause is too long, or the attempts are used up."""
+        pause = retry_after(busy) or 0
+        if pause > self._longest_wait:
+            raise TokenError(f"the token server asked for a pause of {pause:.0f} s, more than `limits.retryWait`")
+        if retries + 1 >= MAX_ATTEMPTS:
+            raise TokenError(f"the token server is busy: still {_status_and_error(busy)} after retrying. Try later")
+        await asyncio.sleep(max(pause, backoff(retries)))
+
+    def _request(self, proof: _ClientProof) -> Request:
         auth = self._auth
         scope = {"scope": auth.scope} if auth.scope else {}
-        form = {"grant_type": "client_credentials", **scope, **auth.form_fields(), **proof_fields}
-        own = {name: value.get_secret_value().strip() for name, value in auth.headers.items()}
-        headers = {name.lower(): (name, value) for name, value in (_HEADERS | proof_headers | own).items()}
+        form = {"grant_type": "client_credentials", **scope, **auth.form_fields(), **proof.form_fields}
         body = urlencode(form, doseq=True, errors="replace").encode()
-        return Request(method="POST", url=auth.token_url or "", headers=tuple(headers.values()), body=body)
+        target_headers = {name: value.get_secret_value().strip() for name, value in auth.headers.items()}
+        headers = merged_headers(_HEADERS.items(), proof.headers.items(), target_headers.items())
+        return Request(method="POST", url=auth.token_url or "", headers=headers, body=body)
 
     def _token_in(self, response: Response) -> Token | None:
+        """The token that the response grants, if it is fit for a header. It is added to the secrets."""
         body = response.json if isinstance(response.json, dict) else {}
         value = body.get("access_token")
-        if response.status != 200 or not isinstance(value, str) or not re.fullmatch(r"[!-~]+", value):
+        if response.status != 200 or not isinstance(value, str) or not _VISIBLE_ASCII.fullmatch(value):
             return None
         self._secrets.add(value, str(body.get("refresh_token") or ""))
         try:
@@ -139,17 +183,23 @@ class TokenClient:
             return Token(value, math.inf)
 
 
-def _by_basic(spelling: str) -> _Proof:
-    return {"Authorization": f"Basic {spelling}"}, {}
+def _client_secret(auth: Auth) -> str:
+    return auth.client_secret.get_secret_value() if auth.client_secret else ""
+
+
+def _by_basic(spelling: str) -> _ClientProof:
+    return _ClientProof(headers={"Authorization": f"Basic {spelling}"}, form_fields={})
 
 
 def _is_busy(response: Response) -> bool:
-    says_so = value_at(response.json, "/error") in ("temporarily_unavailable", "slow_down")
-    return says_so or response.status in (*BUSY_STATUSES, 502, 504)
+    if value_at(response.json, "/error") in ("temporarily_unavailable", "slow_down"):
+        return True
+    return response.status in (*BUSY_STATUSES, 502, 504)
 
 
-def _gist(response: Response) -> str:
-    """Without the description, which may quote what we sent."""
+def _status_and_error(response: Response) -> str:
+    """Such as "401 (invalid_client)". The error's description is left out, since it may quote what we sent."""
     code = value_at(response.json, "/error")
-    is_plain = isinstance(code, str) and re.fullmatch(r"[a-z_]{1,40}", code)
-    return f"{response.status} ({code})" if is_plain else str(response.status)
+    if isinstance(code, str) and _PLAIN_ERROR_CODE.fullmatch(code):
+        return f"{response.status} ({code})"
+    return str(response.status)

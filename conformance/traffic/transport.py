@@ -1,8 +1,9 @@
-"""One HTTP exchange, bounded in time and size."""
+"""Sending one HTTP request and reading its response, within the limits on time and size."""
 
 import asyncio
 import ssl
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import httpx
 from socksio import SOCKSError
@@ -23,7 +24,11 @@ USER_AGENT = f"{TOOL}/{__version__}"
 
 
 class TransportError(Exception):
-    """No whole response came. A costly failure took the full timeout or the full size limit."""
+    """No whole response came.
+
+    A `costly` failure took the full timeout or the full size limit. An `unsent` request never reached the server, so
+    it is safe to send again.
+    """
 
     def __init__(self, message: str, *, costly: bool = False, unsent: bool = False) -> None:
         super().__init__(message)
@@ -32,21 +37,27 @@ class TransportError(Exception):
 
 
 def _urls_of(target: Target) -> list[str]:
-    return [url for url in (target.url, target.auth and target.auth.token_url) if url]
+    """The Seller's URL, and the token server's if there is one."""
+    token_url = target.auth.token_url if target.auth else None
+    return [url for url in (target.url, token_url) if url]
 
 
 def check_connectable(target: Target, *, use_proxies: bool = True) -> None:
-    """Raises what `Transport` would, for a mistake in `tls` or in the environment."""
+    """Raise the `InputError` that `Transport` would, for a mistake in `tls` or in the environment."""
     tls_context(target)
-    for url in _urls_of(target) if use_proxies else ():
-        proxy_for(url)
+    if use_proxies:
+        for url in _urls_of(target):
+            proxy_for(url)
 
 
 def tls_context(target: Target) -> ssl.SSLContext:
+    """The TLS settings for a target: whom to trust, and the client certificate if it has one."""
     tls = target.tls
-    uses_tls = any(url.lower().startswith("https:") for url in _urls_of(target))
-    # Loading the public authorities is most of a client's start-up time.
-    context = trusting_context(has_own_authority=bool(tls.ca)) if uses_tls else ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    if any(url.lower().startswith("https:") for url in _urls_of(target)):
+        context = trusting_context(has_own_authority=bool(tls.ca))
+    else:
+        # Loading the public authorities is most of a client's start-up time.
+        context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
     try:
         if tls.ca:
             context.load_verify_locations(tls.ca)
@@ -54,7 +65,8 @@ def tls_context(target: Target) -> ssl.SSLContext:
         raise InputError(f"tls.ca: {tls.ca} is not a PEM certificate.") from None
     try:
         if tls.cert:
-            context.load_cert_chain(tls.cert, tls.key, tls.key_password.get_secret_value() if tls.key_password else "")
+            password = tls.key_password.get_secret_value() if tls.key_password else ""
+            context.load_cert_chain(tls.cert, tls.key, password)
     except OSError:
         raise InputError(
             f"tls.cert: {tls.cert} and its key cannot be loaded. Both must be PEM files that belong together, "
@@ -63,29 +75,40 @@ def tls_context(target: Target) -> ssl.SSLContext:
     return context
 
 
+class _Route(NamedTuple):
+    """The connections to one origin, and the proxy that they go through."""
+
+    pool: httpx.AsyncHTTPTransport
+    proxy: Proxy | None
+
+
 class Transport:
+    """An HTTP client that sends each request once, as it is. Credentials, retries and redirects are left to `Wire`."""
+
     def __init__(self, target: Target, *, use_proxies: bool = True) -> None:
         self._timeout = target.limits.timeout
         self._context = tls_context(target)
         self._use_proxies = use_proxies
-        self._routes: dict[tuple[str, str], tuple[httpx.AsyncHTTPTransport, Proxy | None]] = {}
+        self._routes: dict[tuple[str, str], _Route] = {}
+        # A mistake in the proxy settings is raised here, before anything is sent.
         for url in _urls_of(target):
             self._route(Request(method="GET", url=url))
 
     async def close(self) -> None:
-        for pool, _ in self._routes.values():
-            await pool.aclose()
+        for route in self._routes.values():
+            await route.pool.aclose()
 
-    def _route(self, request: Request) -> tuple[httpx.AsyncHTTPTransport, Proxy | None]:
+    def _route(self, request: Request) -> _Route:
         """A bare pool for each origin: an httpx client would add cookies, and its own reading of the environment."""
         origin = (request.parts.scheme, request.parts.netloc)
         if origin not in self._routes:
             proxy = proxy_for(request.url) if self._use_proxies else None
             pool = httpx.AsyncHTTPTransport(verify=self._context, proxy=proxy.for_httpx() if proxy else None)
-            self._routes[origin] = pool, proxy
+            self._routes[origin] = _Route(pool, proxy)
         return self._routes[origin]
 
     async def send(self, request: Request) -> Response:
+        """The whole response, with its body decoded. Raises `TransportError` when there is none."""
         pool, proxy = self._route(request)
         through = f" through the proxy in {proxy.variable}" if proxy else ""
         try:
@@ -124,17 +147,22 @@ async def _read_body(response: httpx.Response) -> Decoded:
 
 
 def _causes(error: BaseException | None) -> Iterator[BaseException]:
+    """The error, then the one that led to it, and so on."""
     while error:
         yield error
         error = error.__cause__ or error.__context__
 
 
 def _root_cause(error: BaseException) -> str:
-    return [type(error).__name__, *filter(None, map(str, _causes(error)))][-1]
+    """The message of the deepest cause that has one, or else the name of the error's type."""
+    messages = [str(cause) for cause in _causes(error) if str(cause)]
+    return messages[-1] if messages else type(error).__name__
 
 
 def _why_no_connection(error: Exception, through: str) -> str:
-    cause = _root_cause(error)
-    if any(isinstance(each, ssl.SSLCertVerificationError) for each in _causes(error)):
-        return f"the server's certificate is not trusted; for a private CA set `tls.ca` ({cause})"
-    return f"{'the proxy refused' if isinstance(error, httpx.ProxyError) else 'no connection'}{through} ({cause})"
+    root_cause = _root_cause(error)
+    if any(isinstance(cause, ssl.SSLCertVerificationError) for cause in _causes(error)):
+        return f"the server's certificate is not trusted; for a private CA set `tls.ca` ({root_cause})"
+    if isinstance(error, httpx.ProxyError):
+        return f"the proxy refused{through} ({root_cause})"
+    return f"no connection{through} ({root_cause})"
