@@ -14,9 +14,12 @@ REFUSAL = {"code": "missingCredentials", "reason": "No token"}
 
 
 class TokenServer:
+    """An OAuth2 token server on loopback. `auth` is the section of a target that uses it."""
+
     def __init__(self, bench, *, lifetime=3600, reads_basic=True):
         self.issued = []
-        self.lifetime, self.reads_basic = lifetime, reads_basic
+        self.lifetime = lifetime
+        self.reads_basic = reads_basic
         self.auth = {
             "type": "oauth2",
             "tokenUrl": bench.raw_server(self.handle),
@@ -27,52 +30,62 @@ class TokenServer:
 
     def handle(self, handler):
         form = parse_qs(handler.body.decode())
-        basic = handler.headers.get("Authorization") == "Basic " + base64.b64encode(f"lab:{SECRET}".encode()).decode()
-        known = basic if self.reads_basic else form.get("client_secret") == [SECRET]
-        if not known or form["grant_type"] + form["scope"] != ["client_credentials", "read"]:
-            return handler.answer(401, json.dumps({"error": "invalid_client", "error_description": str(form)}).encode())
-        self.issued.append(f"access-{len(self.issued)}-abcdefghijklmnopqrstuvwxyz")
-        return handler.answer(200, json.dumps({"access_token": self.issued[-1], "expires_in": self.lifetime}).encode())
+        if self.reads_basic:
+            basic = base64.b64encode(f"lab:{SECRET}".encode()).decode()
+            knows_client = handler.headers.get("Authorization") == f"Basic {basic}"
+        else:
+            knows_client = form.get("client_secret") == [SECRET]
+        if not knows_client or form["grant_type"] != ["client_credentials"] or form["scope"] != ["read"]:
+            handler.answer(401, json.dumps({"error": "invalid_client", "error_description": str(form)}).encode())
+            return
+        token = f"access-{len(self.issued)}-abcdefghijklmnopqrstuvwxyz"
+        self.issued.append(token)
+        handler.answer(200, json.dumps({"access_token": token, "expires_in": self.lifetime}).encode())
 
     def guard(self, revoked=0, refusal=REFUSAL):
+        """A gateway for a Seller that lets in this server's tokens, except the first `revoked` of them."""
+
         async def wrap(request, inner):
-            is_known = request.header("authorization") in [f"Bearer {token}" for token in self.issued[revoked:]]
-            return await inner(request) if is_known else json_response(401, refusal)
+            accepted = [f"Bearer {token}" for token in self.issued[revoked:]]
+            if request.header("authorization") in accepted:
+                return await inner(request)
+            return json_response(401, refusal)
 
         return wrap
+
+
+def guarded_target(bench, tokens, **guard_options):
+    """The target of a Seller that wants a token from `tokens`."""
+    return bench.seller("mef122", wrap=tokens.guard(**guard_options)) | {"auth": tokens.auth}
 
 
 @pytest.mark.parametrize("reads_basic", [True, False])
 def test_oauth2_uses_one_token_and_probes_without_it(bench, reads_basic):
     tokens = TokenServer(bench, reads_basic=reads_basic)
-    outcome = bench.run(bench.seller("mef122", wrap=tokens.guard()) | {"auth": tokens.auth})
-    assert (outcome.code, len(tokens.issued), outcome.advisories) == (0, 1, [])
-    assert [entry["response"]["status"] for entry in outcome.entries if entry["_lso"]["intent"] == "anonymous"] == [
-        401,
-        401,
-    ]
+    outcome = bench.run(guarded_target(bench, tokens))
+    assert outcome.code == 0
+    assert outcome.advisories == []
+    assert len(tokens.issued) == 1
+    anonymous = [entry for entry in outcome.entries if entry["_lso"]["intent"] == "anonymous"]
+    assert [entry["response"]["status"] for entry in anonymous] == [401, 401]
 
 
 def test_a_token_is_renewed_when_it_expires(bench):
     tokens = TokenServer(bench, lifetime=0)
-    assert (
-        bench.run(bench.seller("mef122", wrap=tokens.guard()) | {"auth": tokens.auth}, "--only", "R15").rows()["R15"][
-            "status"
-        ]
-        == "pass"
-    )
+    outcome = bench.run(guarded_target(bench, tokens), "--only", "R15")
+    assert outcome.rows()["R15"]["status"] == "pass"
     assert len(tokens.issued) == len(bench.requests) > 1
 
 
 def test_a_token_is_renewed_once_after_a_401(bench):
     tokens = TokenServer(bench)
-    assert bench.run(bench.seller("mef122", wrap=tokens.guard(revoked=1)) | {"auth": tokens.auth}).code == 0
+    assert bench.run(guarded_target(bench, tokens, revoked=1)).code == 0
     assert len(tokens.issued) == 2
 
 
 def test_tokens_that_are_never_accepted_are_incomplete(bench):
     tokens = TokenServer(bench)
-    outcome = bench.run(bench.seller("mef122", wrap=tokens.guard(revoked=99)) | {"auth": tokens.auth})
+    outcome = bench.run(guarded_target(bench, tokens, revoked=99))
     assert outcome.code == 3 and "refused the credentials" in outcome.text and len(tokens.issued) <= 3
 
 
@@ -85,9 +98,7 @@ def test_a_wrong_client_secret_is_incomplete_and_not_shown(bench):
 
 def test_a_malformed_401_fails_the_payload_row(bench):
     tokens = TokenServer(bench)
-    outcome = bench.run(
-        bench.seller("mef122", wrap=tokens.guard(refusal={"message": "Unauthorized"})) | {"auth": tokens.auth}
-    )
+    outcome = bench.run(guarded_target(bench, tokens, refusal={"message": "Unauthorized"}))
     assert "R9" in outcome.with_status("fail")
 
 
@@ -117,29 +128,13 @@ def test_no_secret_reaches_any_output_even_when_echoed(bench, monkeypatch):
 
     target = bench.seller("mef121", wrap=echoing) | {"auth": tokens.auth, "headers": {"X-Partner": "${PARTNER_KEY}"}}
     by_command = bench.run(target, "--allure", "reports/allure")
-    by_pytest = bench.pytest(
-        target,
-        "-m",
-        "R20 or UC1",
-        "-n",
-        2,
-        "--showlocals",
-        "--alluredir",
-        "py/allure",
-        "--junitxml",
-        "py/j.xml",
-        out="py",
-    )
+    reporting = ["--showlocals", "--alluredir", "py/allure", "--junitxml", "py/j.xml"]
+    by_pytest = bench.pytest(target, "-m", "R20 or UC1", "-n", 2, *reporting, out="py")
+    in_base64 = base64.b64encode(SECRET[1:13].encode()).decode()
     for outcome in (by_command, by_pytest):
         assert outcome.code == 1
-        for part in (
-            "s3cr3t",
-            "abcdefghijk",
-            "fixed-header-value",
-            "cookie-0123",
-            base64.b64encode(SECRET[1:13].encode()).decode(),
-        ):
-            assert part not in outcome.everything()
+        for fragment in ("s3cr3t", "abcdefghijk", "fixed-header-value", "cookie-0123", in_base64):
+            assert fragment not in outcome.everything()
     curl = by_command.rows()["R10"]["evidence"][0]["curl"]
     assert '-H "Authorization: Bearer $LSO_TOKEN"' in curl and '-H "X-Partner: $LSO_X_PARTNER"' in curl
 
@@ -151,12 +146,9 @@ def test_mutual_tls_with_a_private_ca(bench):
     authority.configure_trust(context)
     authority.issue_cert("127.0.0.1").configure_cert(context)
     client = authority.issue_cert("buyer.example")
-    for name, pem in {
-        "ca.pem": authority.cert_pem,
-        "c.pem": client.cert_chain_pems[0],
-        "c.key": client.private_key_pem,
-    }.items():
-        bench.write(pem.bytes(), f"lab/{name}")
+    bench.write(authority.cert_pem.bytes(), "lab/ca.pem")
+    bench.write(client.cert_chain_pems[0].bytes(), "lab/c.pem")
+    bench.write(client.private_key_pem.bytes(), "lab/c.key")
     target = bench.seller("mef122")
     target["url"] = bench.raw_server(relay_to(target["url"]), tls=context)
 

@@ -22,6 +22,8 @@ def hang(handler):
 
 
 def drip(start):
+    """A handler that writes `start`, and then one space at a time for ten seconds."""
+
     def handle(handler):
         handler.wfile.write(start)
         for _ in range(200):
@@ -38,6 +40,7 @@ def stream_without_end(handler):
 
 
 def bomb(handler):
+    """Answer with about 2 MB of gzip that would unpack to 2 GB."""
     packer = zlib.compressobj(wbits=31)
     block = packer.compress(b" " * 2**20) + packer.flush(zlib.Z_FULL_FLUSH)
     repeated = packer.compress(b" " * 2**20) + packer.flush(zlib.Z_FULL_FLUSH)
@@ -45,6 +48,7 @@ def bomb(handler):
 
 
 def reset(handler):
+    """Close the connection with a TCP reset."""
     handler.connection.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
     handler.rfile.close()
     handler.connection.close()
@@ -56,6 +60,7 @@ def cut_off(handler):
     handler.close_connection = True
 
 
+# Each has the handler, and the words that the report must have.
 NO_ANSWER = {
     "hangs": (hang, "within 0.3 s"),
     "drips its headers": (drip(HEAD + b"X-Slow: "), "within 0.3 s"),
@@ -73,14 +78,21 @@ NO_ANSWER = {
 @pytest.mark.parametrize("name", NO_ANSWER)
 def test_a_seller_that_gives_no_answer_stops_the_run(bench, name):
     behave, words = NO_ANSWER[name]
-    calls = []
-    url = bench.raw_server(lambda handler: (calls.append(1), behave(handler)))
-    outcome = bench.run(bench.seller() | {"url": url, "limits": {"timeout": 0.3 if "within" in words else 20}})
+    requested_paths = []
+
+    def handle(handler):
+        requested_paths.append(handler.path)
+        behave(handler)
+
+    url = bench.raw_server(handle)
+    timeout = 0.3 if "within" in words else 20
+    outcome = bench.run(bench.seller() | {"url": url, "limits": {"timeout": timeout}})
     assert (outcome.code, outcome.report["verdict"]) == (3, "incomplete")
     assert words in outcome.report["cutShort"] and "\x1b" not in outcome.everything()
-    assert len(calls) <= MAX_COSTLY_FAILURES
+    assert len(requested_paths) <= MAX_COSTLY_FAILURES
 
 
+# Each body is under the words that the evidence must have.
 MALFORMED = {
     "nesting": b"[" * 200_000,
     "deeper than 64": b'{"a":' * 70 + b"1" + b"}" * 70,
@@ -125,25 +137,35 @@ def test_compression_and_redirects_within_the_origin_are_legal(bench):
     assert bench.run(target | {"url": bench.raw_server(handle)}).code == 0
 
 
-@pytest.mark.parametrize("lives_for", [10, 100, -1])
+@pytest.mark.parametrize("lives_for", [10, 100, "all but one"])
 def test_a_seller_that_dies_midway_is_never_conformant(bench, lives_for):
     target = bench.seller("mef121")
-    if lives_for < 0:
-        lives_for += len(bench.run(target).entries)
+    if lives_for == "all but one":
+        lives_for = len(bench.run(target).entries) - 1
         bench.requests.clear()
     relay = relay_to(target["url"])
-    url = bench.raw_server(lambda handler: relay(handler) if len(bench.requests) < lives_for else reset(handler))
-    outcome = bench.run(target | {"url": url, "limits": {"concurrency": 1}})
+
+    def die_midway(handler):
+        if len(bench.requests) < lives_for:
+            relay(handler)
+        else:
+            reset(handler)
+
+    outcome = bench.run(target | {"url": bench.raw_server(die_midway), "limits": {"concurrency": 1}})
     assert outcome.code == 3 and outcome.report["cutShort"] and not outcome.with_status("fail")
 
 
 def test_dropping_only_odd_requests_is_an_advisory(bench):
     target = bench.seller("mef121")
     relay = relay_to(target["url"])
-    outcome = bench.run(
-        target
-        | {"url": bench.raw_server(lambda handler: reset(handler) if len(handler.body) > 1000 else relay(handler))}
-    )
+
+    def drop_long_requests(handler):
+        if len(handler.body) > 1000:
+            reset(handler)
+        else:
+            relay(handler)
+
+    outcome = bench.run(target | {"url": bench.raw_server(drop_long_requests)})
     assert (outcome.code, outcome.advisories) == (0, ["The Seller gave no answer to a generated request."])
 
 
@@ -175,7 +197,7 @@ def test_an_interrupted_run_removes_the_sites_that_it_made(bench):
     has_made = threading.Event()
 
     async def stalls_after_a_create(request, inner):
-        if request.method == "GET" and any(each.method == "POST" for each in bench.requests):
+        if request.method == "GET" and any(earlier.method == "POST" for earlier in bench.requests):
             has_made.set()
             await asyncio.sleep(0.9)
         return await inner(request)

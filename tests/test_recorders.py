@@ -1,4 +1,4 @@
-"""What a recorder did is undone or named. What a party did stays the party's."""
+"""Reading recordings: what a recorder did to a body is undone or reported, and the sender's own faults stay."""
 
 import base64
 import gzip
@@ -22,31 +22,24 @@ PACKERS = {"gzip": gzip.compress, "deflate": zlib.compress, "br": brotli.compres
 
 
 def b64(raw, **more):
+    """A HAR `content` that holds `raw` in base64."""
     return {"text": base64.b64encode(raw).decode(), "encoding": "base64"} | more
 
 
-def both_sides(content, coding="", size=-1, charset="utf-8"):
-    headers = {"Content-Type": f"application/json; charset={charset}"}
-    headers |= {"Content-Encoding": coding} if coding else {}
-    common = {"headers": [{"name": name, "value": value} for name, value in headers.items()], "bodySize": size}
-    return {
-        "request": {"method": "POST", "url": "https://s.example/x", "postData": content} | common,
-        "response": {"status": 200, "content": content | {"size": size}} | common,
-    }
-
-
-def messages(*arguments):
-    exchange = exchange_from(both_sides(*arguments))
+def read_back(content, coding="", size=-1, charset="utf-8"):
+    """The request and the response that are read from an entry with this content on both sides."""
+    headers = [{"name": "Content-Type", "value": f"application/json; charset={charset}"}]
+    if coding:
+        headers.append({"name": "Content-Encoding", "value": coding})
+    common = {"headers": headers, "bodySize": size}
+    request = {"method": "POST", "url": "https://s.example/x", "postData": content, **common}
+    response = {"status": 200, "content": content | {"size": size}, **common}
+    exchange = exchange_from({"request": request, "response": response})
     return exchange.request, exchange.response
 
 
+# Each case in these tables is the arguments of `read_back`. In LOST, the expected words of the reason come first.
 UNDONE = {
-    **{name: (b64(pack(RAW)), name) for name, pack in PACKERS.items()},
-    **{f"{name}, header dropped": (b64(pack(RAW)),) for name, pack in PACKERS.items()},
-    **{f"{name}, unmarked": (b64(pack(RAW), encoding=None), name) for name, pack in PACKERS.items()},
-    **{f"{name} as Latin-1": ({"text": pack(RAW).decode("latin-1")}, name) for name, pack in PACKERS.items()},
-    **{f"{name}, decoded": ({"text": TEXT}, name, 90) for name in PACKERS},
-    **{f"{name}, decoded to base64": (b64(RAW), name) for name in PACKERS},
     "bare deflate": (b64(zlib.compress(RAW, wbits=-15)), "deflate"),
     "two zstd frames": (b64(zstandard.compress(RAW[:9]) + zstandard.compress(RAW[9:])), "zstd"),
     "stacked": (b64(brotli.compress(gzip.compress(RAW))), "gzip, BR"),
@@ -63,15 +56,20 @@ LOST = {
     "text": ("cut", {"text": TEXT[:50]}, "", len(RAW)),
     "base64": ("cut", b64(b"", text=b64(RAW)["text"][:41]), "", len(RAW)),
     "decoded": ("cut", {"text": TEXT[:200]}, "gzip", len(RAW)),
-    **{name: ("cut", b64(pack(RAW)[:-9]), name, len(pack(RAW))) for name, pack in PACKERS.items()},
-    **{
-        f"{name} read as UTF-8": ("garbled", {"text": pack(RAW).decode(errors="replace")}, name)
-        for name, pack in PACKERS.items()
-    },
     "letters replaced": ("garbled", {"text": RAW.decode("ascii", "replace")}, "", len(RAW)),
     "spoilt base64": ("garbled", b64(b"", text=b64(RAW)["text"][:40] + "<snip>")),
     "unknown coding": ("cannot undo", b64(b"\x1f\x9d\x90\x01\x02"), "compress"),
 }
+for coding, pack in PACKERS.items():
+    packed = pack(RAW)
+    UNDONE[coding] = (b64(packed), coding)
+    UNDONE[f"{coding}, header dropped"] = (b64(packed),)
+    UNDONE[f"{coding}, unmarked"] = (b64(packed, encoding=None), coding)
+    UNDONE[f"{coding} as Latin-1"] = ({"text": packed.decode("latin-1")}, coding)
+    UNDONE[f"{coding}, decoded"] = ({"text": TEXT}, coding, 90)
+    UNDONE[f"{coding}, decoded to base64"] = (b64(RAW), coding)
+    LOST[coding] = ("cut", b64(packed[:-9]), coding, len(packed))
+    LOST[f"{coding} read as UTF-8"] = ("garbled", {"text": packed.decode(errors="replace")}, coding)
 OWN_FAULTS = {
     "malformed": ({"text": TEXT[:50]}, "", len(TEXT[:50].encode())),
     "malformed, decoded": ({"text": TEXT[:50]}, "gzip", len(TEXT[:50].encode())),
@@ -84,18 +82,23 @@ OWN_FAULTS = {
 
 @pytest.mark.parametrize("case", UNDONE)
 def test_what_a_recorder_did_is_undone(case):
-    assert [each.json for each in messages(*UNDONE[case])] == [json.loads(TEXT)] * 2
+    for message in read_back(*UNDONE[case]):
+        assert message.json == json.loads(TEXT)
 
 
 @pytest.mark.parametrize("case", LOST)
 def test_what_cannot_be_undone_is_named(case):
-    word, *arguments = LOST[case]
-    assert [(each.body, word in each.why_lost) for each in messages(*arguments)] == [(None, True)] * 2
+    words, *arguments = LOST[case]
+    for message in read_back(*arguments):
+        assert message.body is None
+        assert words in message.why_lost
 
 
 @pytest.mark.parametrize("case", OWN_FAULTS)
 def test_a_partys_own_fault_stays(case):
-    assert all(each.json_error and not each.why_lost for each in messages(*OWN_FAULTS[case]))
+    for message in read_back(*OWN_FAULTS[case]):
+        assert message.json_error
+        assert not message.why_lost
 
 
 @pytest.mark.parametrize("coding", PACKERS)
@@ -104,8 +107,8 @@ def test_decompression_is_bounded(coding):
     bomb = b64(brotli.compress(zeros, quality=2) if coding == "br" else PACKERS[coding](zeros))
     tracemalloc.start()
     with pytest.raises(UnusableEntryError, match="larger than the limit"):
-        messages(bomb, coding)
-    peak = tracemalloc.get_traced_memory()[1]
+        read_back(bomb, coding)
+    _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert peak < 35_000_000
 
@@ -141,11 +144,16 @@ def test_a_zip_is_read_within_the_limits(bench):
 
 
 def test_a_bad_zip_is_refused(bench):
-    bomb = {"a.har": b" " * 70_000_000}
-    for words, members in {"500 times": bomb, "holds 0": {"a": ""}, "holds 2": {"a.har": "", "b.har": ""}}.items():
+    bad_zips = {
+        "500 times": {"a.har": b" " * 70_000_000},
+        "holds 0": {"a": ""},
+        "holds 2": {"a.har": "", "b.har": ""},
+    }
+    for words, members in bad_zips.items():
         outcome = bench.cli("audit", zipped(bench, members), "--standard", "mef121")
         assert outcome.code == 2 and words in outcome.text
-    assert "damaged or truncated" in audited(bench, (bench.folder / "in.zip").read_bytes()[:-30]).text
+    truncated = (bench.folder / "in.zip").read_bytes()[:-30]
+    assert "damaged or truncated" in audited(bench, truncated).text
 
 
 @pytest.mark.parametrize("chunk", [7, 4096])
@@ -160,7 +168,7 @@ def test_a_bad_zip_is_refused(bench):
 def test_entries_come_in_order_of_time(bench, monkeypatch, chunk, times, order):
     monkeypatch.setattr("conformance.traffic.har_order._CHUNK", chunk)
     file = bench.write(har(*({"startedDateTime": f"2026-01-01T{time}"} for time in times)))
-    assert [each.number for each in entries_by_time(file)] == order
+    assert [recorded.number for recorded in entries_by_time(file)] == order
 
 
 @pytest.mark.parametrize(
@@ -188,8 +196,10 @@ def test_the_answer_to_a_cut_request_is_judged_unless_it_may_be_an_echo(bench, c
 )
 def test_the_faults_reported_against_other_tools(bench, shared, name, arguments, used, reason):
     file = shared / "field/failing" / name
-    outcome = bench.cli(
-        "audit", shutil.make_archive("a", "zip", file) if file.is_dir() else file, "--standard", *arguments
-    )
-    assert outcome.report["traffic"]["used"] == used and not outcome.with_status("fail")
-    assert reason in "".join(outcome.report["traffic"]["leftOut"]) and bool(outcome.with_status("pass")) == bool(used)
+    if file.is_dir():
+        file = shutil.make_archive("a", "zip", file)
+    outcome = bench.cli("audit", file, "--standard", *arguments)
+    assert outcome.report["traffic"]["used"] == used
+    assert reason in "".join(outcome.report["traffic"]["leftOut"])
+    assert not outcome.with_status("fail")
+    assert bool(outcome.with_status("pass")) == bool(used)

@@ -1,5 +1,6 @@
 """A 401 or 403 to our credentials, at any point of a run."""
 
+from collections import Counter
 from urllib.parse import unquote
 
 import pytest
@@ -9,45 +10,56 @@ from test_access import TokenServer
 FORBIDDEN = json_response(403, {"code": "accessDenied", "reason": "No"})
 BEARER = {"auth": {"type": "bearer", "token": "a-real-token-0123456789"}}
 API_KEY = {"headers": {"X-Api-Key": "a-real-key-0123456789"}}
+LAST = "last"
+"""Stands for the number of the last request of a run."""
 
 
 def is_ours(request):
-    return "a-real-" in str(request.headers) or "access-" in (request.header("authorization") or "")
+    """Whether the request has the target's real key or token, or one from the token server."""
+    has_fixed_credential = any("a-real-" in value for _, value in request.headers)
+    return has_fixed_credential or "access-" in (request.header("authorization") or "")
 
 
 @pytest.mark.parametrize(
-    ("kind", "status", "start"),
+    ("kind", "status", "refused_from"),
     [
         ("none", 403, 31),
         ("key", 403, 3),
         ("bearer", 401, 60),
         ("oauth2", 403, 31),
-        ("none", 403, -1),
-        ("oauth2", 401, -1),
+        ("none", 403, LAST),
+        ("oauth2", 401, LAST),
     ],
 )
-def test_access_that_is_lost_stops_the_run(bench, kind, status, start):
+def test_access_that_is_lost_stops_the_run(bench, kind, status, refused_from):
     tokens = TokenServer(bench)
-    limit = [float("inf")]
+    first_refused = float("inf")
 
     async def gateway(request, inner):
-        if len(bench.requests) >= limit[0]:
+        if len(bench.requests) >= first_refused:
             return json_response(status, {"code": "accessDenied", "reason": "Quota"})
-        is_let_in = kind == "none" or is_ours(request)
-        return await inner(request) if is_let_in else json_response(401, {"code": "missingCredentials", "reason": "x"})
+        if kind == "none" or is_ours(request):
+            return await inner(request)
+        return json_response(401, {"code": "missingCredentials", "reason": "x"})
 
     access = {"none": {}, "key": API_KEY, "bearer": BEARER, "oauth2": {"auth": tokens.auth}}[kind]
-    target = bench.seller("mef122", wrap=gateway) | access | {"limits": {"concurrency": 1 if start < 0 else 4}}
-    if start < 0:
+    target = bench.seller("mef122", wrap=gateway) | access
+    if refused_from == LAST:
+        # A first run, in which nothing is refused, counts the requests.
+        target["limits"] = {"concurrency": 1}
         assert bench.run(target).code == 0
-        start = len(bench.requests)
+        first_refused = len(bench.requests)
         bench.requests.clear()
         tokens.issued.clear()
-    limit[0] = start
+    else:
+        target["limits"] = {"concurrency": 4}
+        first_refused = refused_from
+
     outcome = bench.run(target)
     assert outcome.code == 3 and not outcome.with_status("fail")
     assert "access was lost" in outcome.report["cutShort"] and str(status) in outcome.report["cutShort"]
-    assert len(bench.requests) < start + 12 and len(tokens.issued) <= 2
+    assert len(bench.requests) < first_refused + 12
+    assert len(tokens.issued) <= 2
 
 
 def test_one_operation_that_shuts_among_the_generated_requests_is_lost_access(bench):
@@ -60,18 +72,19 @@ def test_one_operation_that_shuts_among_the_generated_requests_is_lost_access(be
 
 @pytest.mark.parametrize("standard", ["mef121", "mef122", "mplify121.1"])
 def test_a_firewall_on_odd_text_costs_a_note_and_one_token(bench, standard):
-    tokens, blocked = TokenServer(bench), []
+    tokens = TokenServer(bench)
+    blocked = []
 
     async def firewall(request, inner):
         text = unquote(request.url) + request.body.decode("utf-8", "replace")
-        if not set("<'") & set(text):
+        if "<" not in text and "'" not in text:
             return await tokens.guard()(request, inner)
         blocked.append(request)
         return Response(status=403, headers=(("Content-Type", "text/html"),), body=b"<h1>Blocked</h1>")
 
     outcome = bench.run(bench.seller(standard, wrap=firewall) | {"auth": tokens.auth})
     assert (outcome.code, outcome.advisories, len(tokens.issued)) == (0, [], 2) and len(blocked) > 2
-    assert [note for note in outcome.report["notes"] if "generated requests" in note and "403" in note]
+    assert any("generated requests" in note and "403" in note for note in outcome.report["notes"])
     assert "so large" not in outcome.text
 
 
@@ -101,12 +114,15 @@ def test_a_refused_operation_leaves_its_rows_untested(bench, refusal):
 
 
 def test_a_token_that_keeps_expiring_with_403_is_renewed_each_time(bench):
-    tokens, uses = TokenServer(bench), []
+    tokens = TokenServer(bench)
+    uses = Counter()
 
     async def gateway(request, inner):
-        uses.append(request.header("authorization"))
-        is_good = is_ours(request) and uses.count(uses[-1]) <= 15 and "<" not in unquote(request.url)
-        return await inner(request) if is_good else json_response(403, {"code": "accessDenied", "reason": "Old"})
+        token = request.header("authorization")
+        uses[token] += 1
+        if is_ours(request) and uses[token] <= 15 and "<" not in unquote(request.url):
+            return await inner(request)
+        return json_response(403, {"code": "accessDenied", "reason": "Old"})
 
     assert bench.run(bench.seller("mef122", wrap=gateway) | {"auth": tokens.auth}).code == 0
     assert len(tokens.issued) > 2

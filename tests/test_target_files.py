@@ -1,3 +1,5 @@
+"""Loading target files: values stay as they were typed, and each mistake is reported with its line."""
+
 import json
 
 import jsonschema
@@ -34,7 +36,8 @@ LOCAL = TARGET.replace("URL", "http://127.0.0.1:1")
 
 def test_unquoted_values_reach_the_wire_as_typed(bench):
     bench.run(bench.write(TARGET.replace("URL", bench.seller()["url"]), "t.yaml"), "--only", "UC1")
-    assert [each.json["submittedGeographicAddress"] for each in bench.requests if each.method == "POST"] == AS_TYPED
+    posted = [request.json for request in bench.requests if request.method == "POST"]
+    assert [body["submittedGeographicAddress"] for body in posted] == AS_TYPED
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be"])
@@ -45,9 +48,8 @@ def test_encodings_and_line_ends(bench, encoding, line_end):
 
 
 def test_json_with_tabs_numbers_and_escapes(bench):
-    text = json.dumps(
-        {"name": "🏠", "url": "http://127.0.0.1:1", "standards": {"mef121": {"match": AS_TYPED}}}, indent="\t"
-    )
+    content = {"name": "🏠", "url": "http://127.0.0.1:1", "standards": {"mef121": {"match": AS_TYPED}}}
+    text = json.dumps(content, indent="\t")
     target = load_target(bench.write(text.replace('"50.10"', "50.10"))).target
     assert (target.name, target.standards["mef121"].match) == ("🏠", AS_TYPED)
 
@@ -68,12 +70,11 @@ def test_a_url_pasted_with_its_base_path(bench, pasted, interface):
 
 def test_variables(bench, monkeypatch):
     monkeypatch.setenv("PARTNER", "a: b # c")
-    assert (
-        load_target(bench.write(LOCAL.replace("Fjord & Sønn", "${PARTNER} $${KEPT}"), "t.yaml")).target.name
-        == "a: b # c ${KEPT}"
-    )
+    file = bench.write(LOCAL.replace("Fjord & Sønn", "${PARTNER} $${KEPT}"), "t.yaml")
+    assert load_target(file).target.name == "a: b # c ${KEPT}"
 
 
+# The right text, the wrong text that replaces it, and the line and the words that the error must have.
 MISTAKES = [
     ("standards:", "standard:", 3, "Did you mean 'standards'?"),
     ("mef121:", "mef-121:", 4, "Did you mean 'mef121'?"),
