@@ -16,18 +16,23 @@ _MAX_NESTING = 100
 
 
 def bounded(value: Json) -> Json:
-    """`value`, once it is known to be small enough to compare and to print."""
-    pending = [(value, 0)]
-    for node, depth in pending:
+    """`value` itself, if it is small enough to compare and to print. Otherwise raises `ValueError`."""
+    queue = [(value, 0)]
+    # The queue grows as it is read, so its length counts every value met so far.
+    for node, depth in queue:
         if isinstance(node, dict | list):
-            pending += [(each, depth + 1) for each in (node.values() if isinstance(node, dict) else node)]
-            if len(pending) > _MAX_VALUES or depth > _MAX_NESTING:
+            children = node.values() if isinstance(node, dict) else node
+            queue += [(child, depth + 1) for child in children]
+            if len(queue) > _MAX_VALUES or depth > _MAX_NESTING:
                 raise ValueError("it is too large, or holds itself, once its YAML aliases are expanded")
     return value
 
 
 class BoundedReferences(References):
-    """Refuses a file whose merge keys multiply, and gives a bad file the same error each time it is read."""
+    """A reader of schema files that refuses one whose YAML merge keys multiply.
+
+    It also remembers each error, so that a bad file which many others refer to is parsed only once.
+    """
 
     def __init__(self) -> None:
         super().__init__()
@@ -37,7 +42,8 @@ class BoundedReferences(References):
         if path in self._errors:
             raise InputError(self._errors[path])
         try:
-            if path not in self.sha256 and _merges_too_much(read_text(path)):
+            is_first_read = path not in self.sha256
+            if is_first_read and _merges_too_much(read_text(path)):
                 raise InputError(f"{path}: too large once its YAML merge keys (<<) are expanded.")
             return super().read(path)
         except InputError as error:
@@ -46,28 +52,41 @@ class BoundedReferences(References):
 
 
 def _merges_too_much(text: str) -> bool:
-    """PyYAML copies the entries of a merged mapping, repeats included."""
-    if "*" not in text or ("<<" not in text and "merge" not in text):
+    """Whether merge keys would make a mapping too large. PyYAML copies each merged entry, repeats included."""
+    may_have_aliases = "*" in text
+    may_have_merge_keys = "<<" in text or "merge" in text
+    if not (may_have_aliases and may_have_merge_keys):
         return False
-
-    @cache
-    def entries(node: yaml.Node) -> int:
-        if isinstance(node, yaml.MappingNode):
-            return sum(entries(value) if key.tag.endswith(":merge") else 1 for key, value in node.value)
-        return sum(map(entries, node.value)) if isinstance(node, yaml.SequenceNode) else 0
-
-    @cache
-    def largest(node: yaml.Node) -> int:
-        if isinstance(node, yaml.MappingNode):
-            return max([entries(node), *(largest(each) for pair in node.value for each in pair)])
-        return max(map(largest, node.value), default=0) if isinstance(node, yaml.SequenceNode) else 0
-
     try:
         if not any(isinstance(event, yaml.AliasEvent) for event in yaml.parse(text, SafeLoader)):
             return False
         # The Python composer, since the C one has no guard against deep nesting.
-        return largest(yaml.compose(text, yaml.SafeLoader)) > _MAX_VALUES
+        root = yaml.compose(text, yaml.SafeLoader)
+        return root is not None and _size_of_largest_mapping(root) > _MAX_VALUES
     except yaml.YAMLError:
         return False  # the parser proper says what is wrong
     except RecursionError:
         return True
+
+
+def _size_of_largest_mapping(root: yaml.Node) -> int:
+    """How many entries it has once its merge keys are expanded. The caches make each aliased node cost one visit."""
+
+    @cache
+    def entries_in(node: yaml.Node) -> int:
+        if isinstance(node, yaml.MappingNode):
+            return sum(entries_in(value) if key.tag.endswith(":merge") else 1 for key, value in node.value)
+        if isinstance(node, yaml.SequenceNode):
+            return sum(map(entries_in, node.value))
+        return 0
+
+    @cache
+    def largest_within(node: yaml.Node) -> int:
+        if isinstance(node, yaml.MappingNode):
+            keys_and_values = [child for entry in node.value for child in entry]
+            return max([entries_in(node), *map(largest_within, keys_and_values)])
+        if isinstance(node, yaml.SequenceNode):
+            return max(map(largest_within, node.value), default=0)
+        return 0
+
+    return largest_within(root)

@@ -1,4 +1,4 @@
-"""An OpenAPI 3 or Swagger 2 file to a document."""
+"""Loading an OpenAPI 3 or Swagger 2 file as a `Document`, and a lone schema as a `Shape`."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,11 +10,12 @@ from conformance.contract.model import Document, Shape
 from conformance.contract.operations import OperationReader, base_paths
 from conformance.contract.references import References
 from conformance.errors import InputError
-from conformance.jsondata import Json, JsonObject
+from conformance.jsondata import Json, JsonObject, value_at
 
 
 @contextmanager
 def malformed_is_an_input_error(path: Path) -> Iterator[None]:
+    """Turn the errors that come of reading a malformed file into an `InputError` that names the file."""
     try:
         yield
     except RecursionError:
@@ -26,43 +27,52 @@ def malformed_is_an_input_error(path: Path) -> Iterator[None]:
 
 
 def load_document(path: Path, source: str = "", extra_types: dict[str, Shape] | None = None) -> Document:
+    """The OpenAPI file at `path`. Reports call it `source`, or else by its path."""
     return document_in(BoundedReferences(), path, source, extra_types)
 
 
 def document_in(
     references: References, path: Path, source: str = "", extra_types: dict[str, Shape] | None = None
 ) -> Document:
-    """The files of one tree share `references`, so that each is parsed once."""
+    """Like `load_document`, for the files of one folder, which share `references` so that each is parsed once."""
     with malformed_is_an_input_error(path):
         raw = references.read(path)
         if not is_openapi(raw):
             raise InputError(f"{path}: not an OpenAPI file: it needs `openapi` or `swagger`, and `paths`.")
         expander = Expander(references, extra_types)
         reader = OperationReader(raw, references, expander)
-        operations, webhooks = reader.operations(), reader.webhooks()
-        title = raw["info"].get("title") if isinstance(raw.get("info"), dict) else ""
+        operations = reader.operations()
+        webhooks = reader.webhooks()
         return Document(
-            source or str(path),
-            references.sha256[path],
-            base_paths(raw),
-            operations,
-            title if isinstance(title, str) else "",
-            webhooks,
-            tuple(sorted(reader.left_out | expander.left_out)),
+            source=source or str(path),
+            sha256=references.sha256[path],
+            base_paths=base_paths(raw),
+            operations=operations,
+            title=_title(raw),
+            webhooks=webhooks,
+            left_out=tuple(sorted(reader.left_out | expander.left_out)),
         )
 
 
+def _title(raw: JsonObject) -> str:
+    title = value_at(raw, "/info/title")
+    return title if isinstance(title, str) else ""
+
+
 def is_openapi(raw: Json) -> bool:
-    return isinstance(raw, dict) and bool(
-        {"openapi", "swagger"} & set(raw) and (raw.get("paths") or raw.get("webhooks"))
-    )
+    """Whether a parsed file names an OpenAPI or Swagger version, and has paths or webhooks."""
+    if not isinstance(raw, dict):
+        return False
+    names_a_version = "openapi" in raw or "swagger" in raw
+    return names_a_version and bool(raw.get("paths") or raw.get("webhooks"))
 
 
 def load_shape(schema: JsonObject | Path, beside: Path) -> Shape:
     """The shape of an agreed extra type: a schema file, or a schema written in the file `beside`."""
     references = BoundedReferences()
-    with malformed_is_an_input_error(schema if isinstance(schema, Path) else beside):
-        if isinstance(schema, Path):
+    if isinstance(schema, Path):
+        with malformed_is_an_input_error(schema):
             return Expander(references).shape(references.read(schema))
+    with malformed_is_an_input_error(beside):
         references.adopt(schema, beside)
         return Expander(references).shape(schema)

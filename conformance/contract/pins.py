@@ -1,4 +1,4 @@
-"""The lock of official files, and fetching them."""
+"""Reading `specs/official.lock`, which pins each official OpenAPI file, and downloading those files."""
 
 import hashlib
 import tomllib
@@ -14,33 +14,72 @@ if TYPE_CHECKING:
     import httpx
 
 OFFICIAL_HOST = "https://raw.githubusercontent.com"
-_MAX_FILE = 5 * MEGABYTE
+_MAX_FILE_SIZE = 5 * MEGABYTE
+_TIMEOUT_SECONDS = 20
 
 
 class FetchError(Exception):
-    """The file that came is not the pinned one."""
+    """The server did not give the pinned file."""
 
 
 class OfflineError(FetchError):
-    """Nothing came, and the other files would fare no better."""
+    """The server could not be reached, so there is no use in trying the other files."""
 
 
 @dataclass(frozen=True)
 class Pin:
+    """One official file: where it is published, at which revision, and its SHA-256."""
+
     standard: str
     file: str
+    """The name under which `spec fetch` saves it."""
     repository: str
     revision: str
     path: str
+    """Its path in the repository, and so in an SDK checkout."""
     sha256: str
 
     def fits(self, content: bytes) -> bool:
+        """Whether `content` is the pinned file, byte for byte."""
         return hashlib.sha256(content).hexdigest() == self.sha256
 
 
 @cache
 def pins() -> list[Pin]:
-    return [Pin(**pin) for pin in tomllib.loads((shipped("specs") / "official.lock").read_text("utf-8"))["pin"]]
+    lock = tomllib.loads((shipped("specs") / "official.lock").read_text("utf-8"))
+    return [Pin(**entry) for entry in lock["pin"]]
+
+
+def fetch(pin: Pin, folder: Path, base_url: str) -> bool:
+    """Download one file unless it is there already, and return whether it did. Nothing unverified is written."""
+    destination = folder / pin.file
+    if destination.is_file() and pin.fits(destination.read_bytes()):
+        return False
+    content = _download(f"{base_url.rstrip('/')}/{pin.repository}/{pin.revision}/{pin.path}")
+    if not pin.fits(content):
+        raise FetchError(f"its SHA-256 is {hashlib.sha256(content).hexdigest()}, not the pinned {pin.sha256}")
+    write_text(destination, content.decode())
+    return True
+
+
+def _download(url: str) -> bytes:
+    """The body at `url`, cut short if it is too large to be a pinned file."""
+    # httpx is slow to import, and most users of this module only read the lock.
+    import httpx
+    from socksio import SOCKSError
+
+    content = b""
+    try:
+        with _client_for(url) as client, client.stream("GET", url) as response:
+            if response.status_code != 200:
+                raise FetchError(f"the server answered {response.status_code}")
+            for chunk in response.iter_bytes():
+                content += chunk
+                if len(content) > _MAX_FILE_SIZE:
+                    break
+    except (httpx.HTTPError, httpx.InvalidURL, SOCKSError) as error:
+        raise OfflineError(str(error) or type(error).__name__) from None
+    return content
 
 
 def _client_for(url: str) -> "httpx.Client":
@@ -54,32 +93,6 @@ def _client_for(url: str) -> "httpx.Client":
         verify=trusting_context() if url.lower().startswith("https:") else True,
         proxy=proxy.for_httpx() if proxy else None,
         trust_env=False,
-        timeout=20,
+        timeout=_TIMEOUT_SECONDS,
         headers={"User-Agent": f"{TOOL}/{__version__}"},
     )
-
-
-def fetch(pin: Pin, folder: Path, base_url: str) -> bool:
-    """Bring one file unless it is there already. Nothing unverified is written. Says whether it downloaded."""
-    import httpx
-    from socksio import SOCKSError
-
-    destination = folder / pin.file
-    if destination.is_file() and pin.fits(destination.read_bytes()):
-        return False
-    url = f"{base_url.rstrip('/')}/{pin.repository}/{pin.revision}/{pin.path}"
-    content = b""
-    try:
-        with _client_for(url) as client, client.stream("GET", url) as response:
-            if response.status_code != 200:
-                raise FetchError(f"the server answered {response.status_code}")
-            for chunk in response.iter_bytes():
-                content += chunk
-                if len(content) > _MAX_FILE:
-                    break
-    except (httpx.HTTPError, httpx.InvalidURL, SOCKSError) as error:
-        raise OfflineError(str(error) or type(error).__name__) from None
-    if not pin.fits(content):
-        raise FetchError(f"its SHA-256 is {hashlib.sha256(content).hexdigest()}, not the pinned {pin.sha256}")
-    write_text(destination, content.decode())
-    return True

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import ClassVar
 from urllib.parse import unquote, urlsplit
@@ -12,42 +13,52 @@ import yaml
 from conformance.catalogue import SafeLoader
 from conformance.errors import InputError
 from conformance.files import read_text
-from conformance.jsondata import ABSENT, Json, JsonObject, value_at
+from conformance.jsondata import Json, JsonObject, value_at
 
 _MAX_HOPS = 50
 _MAX_NESTING = 200
 
 
 class JsonLikeLoader(SafeLoader):  # type: ignore[misc,valid-type]
-    """YAML 1.2, as schemas are written in: `NO`, `ON`, `12:30` and `2020-01-01` are text."""
+    """A loader of YAML 1.2, in which schemas are written: `NO`, `ON`, `12:30` and `2020-01-01` stay text."""
 
     yaml_implicit_resolvers: ClassVar[dict[str, list[tuple[str, re.Pattern[str]]]]] = {}
 
 
-for _tag, _pattern, _first in (
-    ("null", r"~|null|Null|NULL|", ["~", "n", "N", ""]),
-    ("bool", r"true|True|TRUE|false|False|FALSE", "tTfF"),
-    ("int", r"[-+]?(0|[1-9][0-9]*)", "-+0123456789"),
-    ("float", r"[-+]?(\.[0-9]+|[0-9]+\.[0-9]*|[0-9]+(?=[eE]))([eE][-+]?[0-9]+)?", "-+.0123456789"),
-    ("merge", "<<", "<"),
-):
-    JsonLikeLoader.add_implicit_resolver(f"tag:yaml.org,2002:{_tag}", re.compile(f"^({_pattern})$"), list(_first))
+def _resolve_scalars(tag: str, pattern: str, first_characters: Iterable[str]) -> None:
+    """Have the loader read each unquoted scalar that matches `pattern` as a value of the type `tag`."""
+    whole_scalar = re.compile(f"^({pattern})$")
+    JsonLikeLoader.add_implicit_resolver(f"tag:yaml.org,2002:{tag}", whole_scalar, list(first_characters))
+
+
+_resolve_scalars("null", r"~|null|Null|NULL|", ["~", "n", "N", ""])
+_resolve_scalars("bool", r"true|True|TRUE|false|False|FALSE", "tTfF")
+_resolve_scalars("int", r"[-+]?(0|[1-9][0-9]*)", "-+0123456789")
+_resolve_scalars("float", r"[-+]?(\.[0-9]+|[0-9]+\.[0-9]*|[0-9]+(?=[eE]))([eE][-+]?[0-9]+)?", "-+.0123456789")
+_resolve_scalars("merge", "<<", "<")
 
 
 class References:
+    """A reader of schema files that follows `$ref`.
+
+    It parses each file once, and knows which file each object came from, since a relative `$ref` starts there.
+    """
+
     def __init__(self) -> None:
         self._files: dict[Path, Json] = {}
         self._home: dict[int, Path] = {}
+        """The file of each object, by the object's `id()`."""
         self.sha256: dict[Path, str] = {}
 
     def read(self, path: Path) -> Json:
+        """The parsed content of a JSON or YAML file."""
         if path not in self._files:
             self.adopt(_parse(read_text(path), path), path)
             self.sha256[path] = hashlib.sha256(path.read_bytes()).hexdigest()
         return self._files[path]
 
     def adopt(self, document: Json, path: Path) -> None:
-        """Note which file each reference stands in, and refuse the remote ones."""
+        """Take `document` as the content of `path`: note the file of each object in it, and refuse a remote `$ref`."""
         self._files[path] = document
         seen: set[int] = set()
         pending = [document]
@@ -56,35 +67,43 @@ class References:
             if not isinstance(node, dict | list) or id(node) in seen:
                 continue
             seen.add(id(node))
-            if isinstance(node, dict):
-                for key in [key for key in node if not isinstance(key, str)]:
-                    node[str(key)] = node.pop(key)
-                self._home[id(node)] = path
-                if isinstance(node.get("$ref"), str):
-                    _refuse_remote(node["$ref"], path)
-            pending.extend(node.values() if isinstance(node, dict) else node)
+            if isinstance(node, list):
+                pending.extend(node)
+                continue
+            # YAML reads an unquoted key such as the status 200 as a number.
+            non_text_keys = [key for key in node if not isinstance(key, str)]
+            for key in non_text_keys:
+                node[str(key)] = node.pop(key)
+            self._home[id(node)] = path
+            if isinstance(node.get("$ref"), str):
+                _refuse_remote(node["$ref"], path)
+            pending.extend(node.values())
 
     def document_of(self, node: JsonObject) -> Json:
-        return self._files[self._home[id(node)]]
+        """The whole content of the file in which `node` stands."""
+        return self._files[self.file_of(node)]
 
     def file_of(self, node: JsonObject) -> Path:
         return self._home[id(node)]
 
     def lookup(self, reference: str, beside: JsonObject) -> JsonObject:
-        home = self._home[id(beside)]
+        """The object that `reference` points to, when it is written in the same file as `beside`."""
+        home = self.file_of(beside)
         _refuse_remote(reference, home)
-        file, _, fragment = unquote(reference).partition("#")
-        target = value_at(self.read((home.parent / file).resolve() if file else home), fragment)
-        if target is ABSENT or not isinstance(target, dict):
+        relative_path, _, pointer = unquote(reference).partition("#")
+        file = (home.parent / relative_path).resolve() if relative_path else home
+        target = value_at(self.read(file), pointer)
+        if not isinstance(target, dict):
             raise InputError(f"{home}: the reference '{reference}' leads to no schema.")
         return target
 
     def follow(self, node: JsonObject) -> JsonObject:
+        """The object at the end of a chain of `$ref`s, which is `node` itself if it has none."""
         for _ in range(_MAX_HOPS):
             if "$ref" not in node:
                 return node
             node = self.lookup(node["$ref"], node)
-        raise InputError(f"{self._home[id(node)]}: references lead in a circle.")
+        raise InputError(f"{self.file_of(node)}: references lead in a circle.")
 
 
 def _refuse_remote(reference: str, path: Path) -> None:
@@ -116,6 +135,9 @@ def _refuse_deep_nesting(text: str) -> None:
     # The C loader recurses without a guard, and would crash the process.
     depth = 0
     for event in yaml.parse(text, SafeLoader):
-        depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
+        if isinstance(event, yaml.CollectionStartEvent):
+            depth += 1
+        elif isinstance(event, yaml.CollectionEndEvent):
+            depth -= 1
         if depth > _MAX_NESTING:
             raise RecursionError

@@ -16,10 +16,12 @@ from conformance.errors import InputError
 from conformance.files import read_text
 
 OURS = "built-in "
+"""How the `source` of each of our own documents starts."""
 
 _IS_OPENAPI = re.compile(r"""(^|["'])(openapi|swagger)["']?\s*:""", re.MULTILINE)
 
 ExtraTypes = dict[str, Shape] | None
+"""The types that the parties have agreed on beyond the standard's, by the `@type` that selects each."""
 
 
 class _StandIn(Document):
@@ -27,37 +29,53 @@ class _StandIn(Document):
 
 
 def our_documents(standard: Standard, extra_types: ExtraTypes = None) -> list[Document]:
+    """The documents that this tool ships for a standard."""
     paths = [standard.contract_folder / name for name in standard.contracts]
-    return [_load_ours(path, extra_types) if extra_types else _plain(path) for path in paths]
+    if extra_types:
+        return [_load_ours(path, extra_types) for path in paths]
+    return [_load_ours_once(path) for path in paths]
 
 
 def _load_ours(path: Path, extra_types: ExtraTypes = None) -> Document:
     return load_document(path, f"{OURS}{path.name}", extra_types)
 
 
-_plain = cache(_load_ours)
+@cache
+def _load_ours_once(path: Path) -> Document:
+    return _load_ours(path)
 
 
 def files_in(place: Path, standard: Standard | None = None, interface: str = "sonata") -> list[Path]:
-    """The API files at `place`. A fetched folder holds several versions, so a standard chooses among them."""
+    """The API files at `place`, which is a file, an SDK checkout or a folder written by `spec fetch`.
+
+    A fetched folder holds several versions, so `standard` chooses among them. The files of `interface` come first.
+    """
     if not place.is_dir():
         return [place]
-    in_checkout = [place / path for path in dict.fromkeys(pin.path for pin in pins()) if (place / path).is_file()]
+    checkout_paths = dict.fromkeys(place / pin.path for pin in pins())
+    in_checkout = [path for path in checkout_paths if path.is_file()]
+    if in_checkout:
+        return in_checkout
     fetched = [pin for pin in pins() if (place / pin.file).is_file()]
-    if not in_checkout and not fetched:
+    if not fetched:
         raise InputError(
             f"{place}: holds no API file. Expected an SDK checkout (with productApi/serviceability/), "
             "or a folder written by `spec fetch`."
         )
     if standard:
         fetched = [pin for pin in fetched if pin.standard == standard.id]
-    return in_checkout or [place / pin.file for pin in sorted(fetched, key=lambda pin: interface not in pin.file)]
+    fetched.sort(key=lambda pin: interface not in pin.file)
+    return [place / pin.file for pin in fetched]
 
 
 def standards_served_by(document: Document) -> list[Standard]:
     """The standards whose base path the document declares."""
-    declared = set(document.base_paths)
-    return [each for each in standards() if any(declared & set(own.base_paths) for own in our_documents(each))]
+    served = []
+    for standard in standards():
+        base_paths = {path for ours in our_documents(standard) for path in ours.base_paths}
+        if base_paths.intersection(document.base_paths):
+            served.append(standard)
+    return served
 
 
 def contract_for(
@@ -68,57 +86,65 @@ def contract_for(
     if spec is None:
         return Contract(ours)
     theirs = [load_document(path, extra_types=extra_types) for path in files_in(spec, standard, interface)]
-    fitting = [document for document in theirs if _fits(document, standard)]
-    contract = Contract([next((each for each in fitting if each.kind == own.kind), _stand_in(own)) for own in ours])
-    for document in contract.documents:
-        _require_well_formed(document)
-    return contract
+    candidates = [document for document in theirs if _belongs_to(document, standard)]
+    return _well_formed_contract([_counterpart(document, candidates) for document in ours])
 
 
-def _stand_in(own: Document) -> Document:
-    return _StandIn(**{each.name: getattr(own, each.name) for each in fields(own) if each.init})
-
-
-def stand_in_note(standard: Standard, contract: Contract) -> str:
-    """Empty unless `--spec` was given, and lacks a file of this standard."""
-    ours = [each.source for each in contract.documents if isinstance(each, _StandIn)]
-    part = "this standard" if len(ours) == len(contract.documents) else "a part of this standard"
-    note = f"{standard.id}: --spec has no file for {part}, so our own contract was used ({', '.join(ours)})."
-    return note if ours else ""
-
-
-def contract_at(places: Sequence[Path]) -> Contract:
-    """The OpenAPI files of any API. A folder stands for all that are in it."""
-    files = []
-    for place in places:
-        inside = (each for each in schema_files(place) if _IS_OPENAPI.search(read_text(each)))
-        found = list(inside) if place.is_dir() else [place]
-        if not found:
-            raise InputError(f"--spec: {place} holds no OpenAPI file.")
-        files += found
-    documents = [load_document(file) for file in dict.fromkeys(files)]
-    for document in documents:
-        _require_well_formed(document)
-    return Contract(documents)
-
-
-def _require_well_formed(document: Document) -> None:
-    """A malformed schema must stop a run before its first request."""
-    for operation in document.operations.values():
-        for shape in filter(None, (content.shape for content in (operation.request, *operation.responses.values()))):
-            try:
-                validator(shape)
-            except InputError as error:
-                raise InputError(f"{document.source}, in {operation.key}: {error}") from None
-
-
-def _fits(document: Document, standard: Standard) -> bool:
-    # A base path that we do not know is a new version or a local edit, so its operations decide.
-    if served := standards_served_by(document):
+def _belongs_to(document: Document, standard: Standard) -> bool:
+    served = standards_served_by(document)
+    if served:
         return standard in served
+    # A base path that we do not know is a new version or a local edit, so its operations decide.
     return document.kind.endswith("notification") or standard.case_operation in document.operations
 
 
+def _counterpart(ours: Document, candidates: list[Document]) -> Document:
+    """The first candidate of the same kind as our document, or else our own as a stand-in."""
+    for candidate in candidates:
+        if candidate.kind == ours.kind:
+            return candidate
+    return _StandIn(**{field.name: getattr(ours, field.name) for field in fields(ours)})
+
+
+def stand_in_note(standard: Standard, contract: Contract) -> str:
+    """A note that our own contract was used where `--spec` lacks a file of this standard. Otherwise empty."""
+    stand_ins = [document.source for document in contract.documents if isinstance(document, _StandIn)]
+    if not stand_ins:
+        return ""
+    part = "this standard" if len(stand_ins) == len(contract.documents) else "a part of this standard"
+    return f"{standard.id}: --spec has no file for {part}, so our own contract was used ({', '.join(stand_ins)})."
+
+
+def contract_at(places: Sequence[Path]) -> Contract:
+    """A contract made of the OpenAPI files of any API. A folder stands for all that are in it."""
+    files = [file for place in places for file in _openapi_files(place)]
+    return _well_formed_contract([load_document(file) for file in dict.fromkeys(files)])
+
+
+def _openapi_files(place: Path) -> list[Path]:
+    if not place.is_dir():
+        return [place]
+    files = [file for file in schema_files(place) if _IS_OPENAPI.search(read_text(file))]
+    if not files:
+        raise InputError(f"--spec: {place} holds no OpenAPI file.")
+    return files
+
+
+def _well_formed_contract(documents: list[Document]) -> Contract:
+    """Compiles the schema of every body, since a malformed one must stop a run before its first request."""
+    for document in documents:
+        for operation in document.operations.values():
+            try:
+                for content in (operation.request, *operation.responses.values()):
+                    if content.shape:
+                        validator(content.shape)
+            except InputError as error:
+                raise InputError(f"{document.source}, in {operation.key}: {error}") from None
+    return Contract(documents)
+
+
 def check_fits(spec: Path, contracts: list[Contract], names: str) -> None:
-    if all(document.source.startswith(OURS) for contract in contracts for document in contract.documents):
+    """Raise `InputError` if `spec` gave no document to any of the contracts. `names` are their standards."""
+    documents = [document for contract in contracts for document in contract.documents]
+    if all(document.source.startswith(OURS) for document in documents):
         raise InputError(f"--spec: {spec} is not a contract for {names}.")

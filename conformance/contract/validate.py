@@ -1,75 +1,49 @@
-"""Where a JSON value departs from a shape."""
+"""Finding where a JSON value departs from a shape: wrong values, and undeclared or read-only attributes."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
-from itertools import islice
-from typing import Literal
 
 import jsonschema_rs
 
 from conformance.contract.model import Shape
-from conformance.errors import InputError
-from conformance.jsondata import ABSENT, Json, JsonObject, pointer_to, token, walk
+from conformance.contract.problems import MAX_PROBLEMS, Kind, Problem, compiled, problems_by
+from conformance.jsondata import Json, JsonObject, token, walk
 
-MAX_PROBLEMS = 100
-
-Kind = Literal["required", "type", "value", "null", "undeclared", "read-only"]
-
-
-@dataclass(frozen=True)
-class Problem:
-    kind: Kind
-    pointer: str
-    expected: str
-    actual: Json
+__all__ = [
+    "MAX_PROBLEMS",
+    "Kind",
+    "Problem",
+    "Undeclared",
+    "compiled",
+    "from_text",
+    "json_schema",
+    "nulls_in",
+    "problems",
+    "problems_by",
+    "read_only_attributes",
+    "undeclared",
+    "validator",
+]
 
 
 @dataclass(frozen=True)
 class Undeclared:
+    """An attribute that the shape of its object does not declare."""
+
     pointer: str
     name: str
     value: Json
     unused_names: list[str]
-    """Declared there and not present: what it might be a misspelling of."""
+    """The declared attributes that the object lacks. This one may be a misspelling of one of them."""
 
 
-def json_schema(root: Shape) -> JsonObject:
-    """Draft 7. A family is a chain of if/then, which names the failing attribute where oneOf would not."""
-    definitions: JsonObject = {}
-    names: dict[Shape, str] = {}
+def problems(shape: Shape, value: Json, *, first_only: bool = False) -> list[Problem]:
+    """Each place where `value` does not fit `shape`.
 
-    def reference(shape: Shape) -> JsonObject:
-        name = names.setdefault(shape, f"s{len(names)}")
-        if name not in definitions:
-            definitions[name] = {}
-            definitions[name] = define(shape)
-        return {"$ref": f"#/definitions/{name}"}
-
-    def define(shape: Shape) -> JsonObject:
-        schema = dict(shape.constraints)
-        if shape.type:
-            schema["type"] = [shape.type, "null"] if schema.pop("nullable", False) else shape.type
-        if tag := shape.discriminator:
-            cases = [
-                {
-                    "if": {"type": "object", "required": [tag], "properties": {tag: {"const": name}}},
-                    "then": reference(to),
-                }
-                for name, to in shape.variants.items()
-            ]
-            return schema | {"required": [tag], "properties": {tag: {"enum": list(shape.variants)}}, "allOf": cases}
-        schema["properties"] = {name: reference(child) for name, child in shape.properties.items()}
-        schema["required"] = shape.required
-        additional = shape.additional
-        schema["additionalProperties"] = additional if isinstance(additional, bool) else reference(additional)
-        if shape.items:
-            schema["items"] = reference(shape.items)
-        for keyword, choices in shape.combinations.items():
-            schema[keyword] = reference(choices[0]) if keyword == "not" else [reference(each) for each in choices]
-        return schema
-
-    return reference(root) | {"definitions": definitions}
+    `first_only` is for large values, whose errors could otherwise fill the memory.
+    """
+    return problems_by(validator(shape), value, first_only=first_only)
 
 
 @cache
@@ -77,78 +51,82 @@ def validator(shape: Shape) -> jsonschema_rs.Draft7Validator:
     return compiled(json_schema(shape))
 
 
-def compiled(schema: JsonObject) -> jsonschema_rs.Draft7Validator:
-    try:
-        return jsonschema_rs.Draft7Validator(schema, validate_formats=True)
-    except jsonschema_rs.ValidationError as error:
-        raise InputError(
-            f"{error.instance!r} is not valid as a schema's `{error.instance_path[-1]}`. Correct it."
-        ) from None
+def json_schema(root: Shape) -> JsonObject:
+    """The shape as a JSON Schema of draft 7. Each shape within it is one entry of `definitions`."""
+    writer = _SchemaWriter()
+    return writer.reference(root) | {"definitions": writer.definitions}
 
 
-def problems(shape: Shape, value: Json, *, first_only: bool = False) -> list[Problem]:
-    """`first_only` is for large values, whose errors could otherwise fill the memory."""
-    return problems_by(validator(shape), value, first_only=first_only)
+class _SchemaWriter:
+    """Writes shapes as JSON Schema definitions, each once, so that a cycle of shapes becomes a cycle of `$ref`s."""
 
+    def __init__(self) -> None:
+        self.definitions: JsonObject = {}
+        self._names: dict[Shape, str] = {}
 
-def problems_by(checker: jsonschema_rs.Draft7Validator, value: Json, *, first_only: bool = False) -> list[Problem]:
-    if checker.is_valid(value):
-        return []
-    if first_only:
-        try:
-            checker.validate(value)
-        except jsonschema_rs.ValidationError as error:
-            return [_problem(error)]
-    return [_problem(error) for error in islice(checker.iter_errors(value), MAX_PROBLEMS)]
+    def reference(self, shape: Shape) -> JsonObject:
+        """A `$ref` to the shape's definition, which is written on first use."""
+        if shape not in self._names:
+            name = f"s{len(self._names)}"
+            self._names[shape] = name
+            self.definitions[name] = {}  # keeps the definitions in the order of their names
+            self.definitions[name] = self._definition(shape)
+        return {"$ref": f"#/definitions/{self._names[shape]}"}
 
+    def _definition(self, shape: Shape) -> JsonObject:
+        schema = dict(shape.constraints)
+        if shape.type:
+            is_nullable = schema.pop("nullable", False)
+            schema["type"] = [shape.type, "null"] if is_nullable else shape.type
+        if shape.discriminator:
+            return schema | self._choice_by_tag(shape.discriminator, shape.variants)
+        schema["properties"] = {name: self.reference(child) for name, child in shape.properties.items()}
+        schema["required"] = shape.required
+        if isinstance(shape.additional, bool):
+            schema["additionalProperties"] = shape.additional
+        else:
+            schema["additionalProperties"] = self.reference(shape.additional)
+        if shape.items:
+            schema["items"] = self.reference(shape.items)
+        for keyword, branches in shape.combinations.items():
+            if keyword == "not":
+                schema[keyword] = self.reference(branches[0])
+            else:
+                schema[keyword] = [self.reference(branch) for branch in branches]
+        return schema
 
-_WORDING = {
-    "maxLength": "at most {} characters",
-    "minLength": "at least {} characters",
-    "minProperties": "at least {} attributes",
-    "minItems": "at least {} items",
-    "format": "text in the format {}",
-}
-
-
-def _problem(error: jsonschema_rs.ValidationError) -> Problem:
-    # Of the branches that do not fit, the one that was meant has the deepest errors, and then the fewest.
-    if branches := [each for each in getattr(error.kind, "context", None) or () if each]:
-        nearest = max(branches, key=lambda errors: (len(errors[0].instance_path), -len(errors)))[0]
-        if len(nearest.instance_path) > len(error.instance_path):
-            return _problem(nearest)
-    pointer = pointer_to(error.instance_path)
-    keyword = str(error.schema_path[-1])
-    detail: Json = next(iter(error.kind.as_dict().values()), "")
-    if keyword == "required":
-        return Problem("required", pointer + token(detail), "a value", ABSENT)
-    if keyword == "type":
-        expected = " or ".join(f"an {name}" if name[0] in "aio" else f"a {name}" for name in detail)
-        return Problem("null" if error.instance is None else "type", pointer, expected, error.instance)
-    if keyword == "enum":
-        return Problem("value", pointer, f"one of: {', '.join(map(str, detail))}", error.instance)
-    fallback = f"a value that keeps `{keyword}`" + (" ({})" if isinstance(detail, str | int | float) else "")
-    return Problem("value", pointer, _WORDING.get(keyword, fallback).format(detail), error.instance)
+    def _choice_by_tag(self, tag: str, variants: dict[str, Shape]) -> JsonObject:
+        """One if/then for each variant. Its errors name the failing attribute, where those of a `oneOf` would not."""
+        cases = []
+        for name, variant in variants.items():
+            is_chosen = {"type": "object", "required": [tag], "properties": {tag: {"const": name}}}
+            cases.append({"if": is_chosen, "then": self.reference(variant)})
+        return {"required": [tag], "properties": {tag: {"enum": list(variants)}}, "allOf": cases}
 
 
 def undeclared(shape: Shape, value: Json) -> Iterator[Undeclared]:
-    for pointer, node, known in shape.objects(value):
-        if known.additional is True and not node.keys() <= known.properties.keys():
-            unused = [name for name in known.properties if name not in node]
-            for name in node:
-                if name not in known.properties:
-                    yield Undeclared(pointer + token(name), name, node[name], unused)
+    """The undeclared attributes within `value`. Where a schema has `additionalProperties`, `problems` judges them."""
+    for pointer, node, node_shape in shape.objects(value):
+        declared = node_shape.properties
+        if node_shape.additional is not True or node.keys() <= declared.keys():
+            continue
+        unused_names = [name for name in declared if name not in node]
+        for name in node:
+            if name not in declared:
+                yield Undeclared(pointer + token(name), name, node[name], unused_names)
 
 
 def nulls_in(extra: Undeclared) -> Iterator[Problem]:
+    """A problem for each `null` within an undeclared attribute, which no schema looks into."""
     for pointer, value in walk(extra.value, extra.pointer):
         if value is None:
             yield Problem("null", pointer, "a value other than null", None)
 
 
 def read_only_attributes(shape: Shape, value: Json) -> Iterator[Problem]:
-    for pointer, node, known in shape.objects(value):
-        for name in sorted(known.read_only & node.keys()):
+    """A problem for each `readOnly` attribute within the body of a request."""
+    for pointer, node, node_shape in shape.objects(value):
+        for name in sorted(node_shape.read_only & node.keys()):
             yield Problem("read-only", pointer + token(name), "no such attribute in a request", node[name])
 
 
@@ -157,6 +135,10 @@ def from_text(shape: Shape, text: str) -> Json:
     if shape.type == "boolean":
         return {"true": True, "false": False}.get(text.lower(), text)
     try:
-        return int(text) if shape.type == "integer" else float(text) if shape.type == "number" else text
+        if shape.type == "integer":
+            return int(text)
+        if shape.type == "number":
+            return float(text)
     except ValueError:
-        return text
+        pass
+    return text

@@ -1,68 +1,101 @@
-"""Changes to keywords whose values are data: bounds, enumerations, defaults, serialisation."""
+"""Comparing the keywords whose values are data: bounds, enumerations, defaults, serialisation."""
 
 import json
-import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Set
 
 from conformance.contract.comparison.change import Change, Place
 from conformance.jsondata import ABSENT, Json, JsonObject
 from conformance.text import clip
 
 _ADVICE = ("deprecated", "x-sunset", "x-extensible-enum")
+"""A change to one of these breaks nobody."""
 _PERMISSIONS = ("nullable", "x-nullable", "allowEmptyValue", "allowReserved")
-_WIDER_FORMATS = (("int32", "int64"), ("float", "double"))
-_COUNTS = ("minLength", "minItems", "minProperties")
+"""These allow more where they are present. Every other keyword allows less."""
+_ZERO_BY_DEFAULT = ("minLength", "minItems", "minProperties")
+_FORMAT_WIDENINGS = (("int32", "int64"), ("float", "double"))
+_MAX_SHOWN_LENGTH = 200
 
 
 def canonical(value: Json) -> str:
-    """Tells `true` from 1, as Python does not, and takes 1.0 for 1."""
-    whole = isinstance(value, float) and value.is_integer()
-    return json.dumps(int(value) if whole else value, sort_keys=True, ensure_ascii=False, default=str)
+    """The value as JSON text, for comparing. It tells `true` from 1, as Python does not, and takes 1.0 for 1."""
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    return json.dumps(value, sort_keys=True, ensure_ascii=False, default=str)
+
+
+def overlap(first: Set[Hashable], second: Set[Hashable]) -> float:
+    """The share of their members that two sets have in common, from 0 to 1."""
+    union = first | second
+    return len(first & second) / len(union) if union else 0
 
 
 def _shown(value: Json) -> str:
-    return "none" if value is ABSENT else clip(value if value and isinstance(value, str) else canonical(value), 200)
+    if value is ABSENT:
+        return "none"
+    text = value if isinstance(value, str) and value else canonical(value)
+    return clip(text, _MAX_SHOWN_LENGTH)
 
 
 def members(noun: str, old: Iterable[Json], new: Iterable[Json], place: Place) -> Iterator[Change]:
-    before, after = ({canonical(value): value for value in side} for side in (old, new))
-    yield from (
-        place.change(f"{noun} {_shown(before[key])} removed", narrower=True) for key in before if key not in after
-    )
-    yield from (place.change(f"{noun} {_shown(after[key])} added", wider=True) for key in after if key not in before)
+    """A change for each member that left or joined a set of allowed things, such as `value maybe added`."""
+    old_members = {canonical(value): value for value in old}
+    new_members = {canonical(value): value for value in new}
+    for key, value in old_members.items():
+        if key not in new_members:
+            yield place.change(f"{noun} {_shown(value)} removed", narrower=True)
+    for key, value in new_members.items():
+        if key not in old_members:
+            yield place.change(f"{noun} {_shown(value)} added", wider=True)
 
 
 def keyword_changes(old: JsonObject, new: JsonObject, place: Place) -> Iterator[Change]:
-    for name in sorted((old.keys() | new.keys()) - {"types"}):
-        was, now = old.get(name, ABSENT), new.get(name, ABSENT)
-        both = was is not ABSENT and now is not ABSENT
-        if (both and canonical(was) == canonical(now)) or (name in _COUNTS and old.get(name, 0) == new.get(name, 0)):
+    """A change for each keyword that was added, removed or altered. `types` is compared with the shape's type."""
+    for keyword in sorted((old.keys() | new.keys()) - {"types"}):
+        was = old.get(keyword, ABSENT)
+        now = new.get(keyword, ABSENT)
+        is_in_both = keyword in old and keyword in new
+        if is_in_both and canonical(was) == canonical(now):
             continue
-        if name == "enum" and both:
+        if keyword in _ZERO_BY_DEFAULT and old.get(keyword, 0) == new.get(keyword, 0):
+            continue
+        if keyword == "enum" and is_in_both:
             yield from members("value", was, now, place)
-            continue
-        show = canonical if _shown(was) == _shown(now) and both else _shown
-        what = f"{name} changed from {show(was)} to {show(now)}"
-        if name in _ADVICE:
-            yield place.change(what)
-        elif name == "default":
-            yield place.change(what, buyer=was is not ABSENT)
         else:
-            narrower = _is_narrower(name, was, now)
-            yield place.change(what, narrower=narrower is not False, wider=narrower is not True)
+            yield _keyword_change(keyword, was, now, place)
 
 
-def _is_narrower(name: str, was: Json, now: Json) -> bool | None:
-    """None when it is neither narrower nor wider."""
-    if name in ("base path", "xml") or name.startswith("encoding"):
+def _keyword_change(keyword: str, was: Json, now: Json, place: Place) -> Change:
+    what = f"{keyword} changed from {_shown(was)} to {_shown(now)}"
+    if _shown(was) == _shown(now) and was is not ABSENT and now is not ABSENT:
+        # As from "1" to 1, where only the quotes show the difference.
+        what = f"{keyword} changed from {canonical(was)} to {canonical(now)}"
+    if keyword in _ADVICE:
+        return place.change(what)
+    if keyword == "default":
+        return place.change(what, buyer=was is not ABSENT)
+    is_narrower = _is_narrower(keyword, was, now)
+    if is_narrower is None:
+        return place.change(what, narrower=True, wider=True)
+    return place.change(what, narrower=is_narrower, wider=not is_narrower)
+
+
+def _is_narrower(keyword: str, was: Json, now: Json) -> bool | None:
+    """True if the new value allows less, False if it allows more, and None if it allows something different."""
+    if keyword in ("base path", "xml") or keyword.startswith("encoding"):
         return None
-    if was is ABSENT or now is ABSENT:
-        return (was is ABSENT) != (name in _PERMISSIONS)
-    if name == "format" and ((was, now) in _WIDER_FORMATS or (now, was) in _WIDER_FORMATS):
-        return (now, was) in _WIDER_FORMATS
+    if was is ABSENT:
+        return keyword not in _PERMISSIONS
+    if now is ABSENT:
+        return keyword in _PERMISSIONS
+    if keyword == "format" and (was, now) in _FORMAT_WIDENINGS:
+        return False
+    if keyword == "format" and (now, was) in _FORMAT_WIDENINGS:
+        return True
     if isinstance(was, int | float) and isinstance(now, int | float):
-        if bound := re.match("min|max|exclusiveM(in|ax)", name):
-            return (now > was) == bound[0].endswith("in")
-        if name == "multipleOf" and 0 in (now % was, was % now):
+        if keyword.startswith(("min", "exclusiveMin")):
+            return now > was
+        if keyword.startswith(("max", "exclusiveMax")):
+            return now <= was
+        if keyword == "multipleOf" and (now % was == 0 or was % now == 0):
             return now > was
     return None
