@@ -1,1 +1,1 @@
-"""`spec check`: does one commit of an SDK agree with itself?"""
+"""`spec check`, which finds where one commit of an SDK contradicts itself. Start at `check.py`."""

@@ -1,19 +1,23 @@
-"""The JSON bodies that the operations of an OpenAPI file send and answer."""
+"""Listing the JSON bodies of the requests and responses in an OpenAPI file."""
 
-import re
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from conformance.consistency.structure import METHODS, Node, listed, mapping
+from conformance.consistency.structure import METHODS, Node, listed, mapping, parameters_of
 from conformance.consistency.tree import Tree
+from conformance.contract.operations import without_host
 from conformance.jsondata import Json, JsonObject
 
 
 @dataclass(frozen=True, eq=False)
 class Body:
+    """The schema of one request or response, with what identifies its operation. An example is judged by one."""
+
     file: str
     dialect: str
     base_path: str
+    """All the base paths of its file, joined by spaces."""
     method: str
     path: str
     operation_id: str
@@ -26,35 +30,55 @@ class Body:
         return "response" if self.status else "request"
 
     def __str__(self) -> str:
-        return f"{self.method.upper()} {self.path} {f'{self.status} {self.direction}'.strip()} in {self.file}"
+        message = f"{self.status} response" if self.status else "request"
+        return f"{self.method.upper()} {self.path} {message} in {self.file}"
 
 
 def bodies_in(api: Node, tree: Tree) -> Iterator[Body]:
-    document, file = api.value, tree.place(api.value).file
-    urls = [document.get("basePath", ""), *(mapping(each).get("url", "") for each in listed(document.get("servers")))]
-    base_path = " ".join(re.sub(r"^[^/]*//[^/]*", "", str(url)) for url in urls)
-    pending = [*mapping(document.get("paths")).items(), *mapping(document.get("webhooks")).items()]
+    """Every JSON body of an OpenAPI file, those of its webhooks and callbacks included."""
+    file = tree.place(api.value).file
+    base_path = _joined_base_paths(api.value)
+    pending = deque([*mapping(api.value.get("paths")).items(), *mapping(api.value.get("webhooks")).items()])
     seen = set()
-    for path, given in pending:
-        item = tree.reached(given)
-        for method in (each for each in METHODS if isinstance(item.get(each), dict)):
-            operation = item[method]
-            parameters = [tree.reached(each) for at in (operation, item) for each in listed(at.get("parameters"))]
-            request = next((each for each in parameters if each.get("in") == "body"), operation.get("requestBody"))
-            name = str(operation.get("operationId", ""))
-            for status, holder in [("", request), *mapping(operation.get("responses")).items()]:
-                for schema in _json_schemas(tree.reached(holder)):
-                    yield Body(file, api.dialect, base_path, method, path, name, status, schema)
+    while pending:
+        path, entry = pending.popleft()
+        path_item = tree.reached(entry)
+        for method in METHODS:
+            operation = path_item.get(method)
+            if not isinstance(operation, dict):
+                continue
+            operation_id = str(operation.get("operationId", ""))
+            messages = [("", _request_of(operation, path_item, tree)), *mapping(operation.get("responses")).items()]
+            for status, message in messages:
+                for schema in _json_schemas(tree.reached(message)):
+                    yield Body(file, api.dialect, base_path, method, path, operation_id, status, schema)
+            # A callback may refer back to its own operation.
             if id(operation) not in seen:
                 seen.add(id(operation))
-                callbacks = map(tree.reached, mapping(operation.get("callbacks")).values())
-                pending += [entry for callback in callbacks for entry in callback.items()]
+                for callback in mapping(operation.get("callbacks")).values():
+                    pending += tree.reached(callback).items()
+
+
+def _joined_base_paths(document: JsonObject) -> str:
+    urls = [document.get("basePath", "")]
+    urls += [mapping(server).get("url", "") for server in listed(document.get("servers"))]
+    return " ".join(without_host(str(url)) for url in urls)
+
+
+def _request_of(operation: JsonObject, path_item: JsonObject, tree: Tree) -> Json:
+    """The body parameter of Swagger 2, or else the `requestBody` of OpenAPI 3."""
+    for parameter in parameters_of(operation, tree) + parameters_of(path_item, tree):
+        if parameter.get("in") == "body":
+            return parameter
+    return operation.get("requestBody")
 
 
 def is_json(media_type: str) -> bool:
     return "json" in media_type.lower() or media_type == "*/*"
 
 
-def _json_schemas(holder: JsonObject) -> list[Json]:
-    media = [mapping(each) for name, each in mapping(holder.get("content")).items() if is_json(name)]
-    return [each["schema"] for each in (holder, *media) if isinstance(each.get("schema"), dict)]
+def _json_schemas(message: JsonObject) -> list[JsonObject]:
+    # Swagger 2 has the schema on the message itself, and OpenAPI 3 has one for each media type.
+    holders = [message]
+    holders += [mapping(media) for name, media in mapping(message.get("content")).items() if is_json(name)]
+    return [holder["schema"] for holder in holders if isinstance(holder.get("schema"), dict)]

@@ -1,116 +1,161 @@
-"""A verdict as text, Markdown or JSON. The first two fold repeats, and JSON lists every place."""
+"""Writing a verdict as text, Markdown or JSON. The first two group repeats, and JSON lists every place."""
 
 import json
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 from conformance.consistency.baseline import Verdict
-from conformance.consistency.model import FORMAT, Defect, Place
+from conformance.consistency.model import FORMAT, Defect, Place, Result, Unexamined
 from conformance.jsondata import JsonObject
 from conformance.text import counted, inert_markdown, printable
 
 _PLACES_SHOWN = 3
+_KINDS_IN_EXAMPLES = ("example", "product", "unknown-type")
 
 
 @dataclass
-class _Fold:
+class _Group:
+    """One message, and all the places that it applies to."""
+
     what: str
     mend: str = ""
     places: dict[Place, str] = field(default_factory=dict)
+    """For each place, the operation or schema that it was judged by, if any."""
 
     @property
     def title(self) -> str:
-        files = counted(len({place.file for place in self.places}), "file")
-        return self.what if len(self.places) <= 1 else f"{self.what} ({len(self.places)} places in {files})"
+        if len(self.places) <= 1:
+            return self.what
+        files = {place.file for place in self.places}
+        return f"{self.what} ({len(self.places)} places in {counted(len(files), 'file')})"
 
     def lines(self, verbose: bool) -> Iterator[str]:
-        shown = sorted(self.places.items())[: None if verbose else _PLACES_SHOWN]
-        before = ""
+        """The lines under the title: the places, and then the advice."""
+        shown = sorted(self.places.items())
+        if not verbose:
+            shown = shown[:_PLACES_SHOWN]
+        previous_against = ""
         for place, against in shown:
             yield f"at {place}"
-            if against and against != before:
+            if against and against != previous_against:
                 yield f"  judged by {against}"
-            before = against
-        if more := len(self.places) - len(shown):
-            yield f"and {more} more; --verbose lists them"
+            previous_against = against
+        if len(shown) < len(self.places):
+            yield f"and {len(self.places) - len(shown)} more; --verbose lists them"
         if self.mend:
             yield f"Mend: {self.mend}"
 
 
-def _folded(defects: list[Defect], with_mend: bool = True) -> list[_Fold]:
-    folds: dict[tuple[str, str], _Fold] = {}
+def _defect_groups(defects: list[Defect], with_mend: bool = True) -> list[_Group]:
+    groups: dict[tuple[str, str], _Group] = {}
     # Broken files and schemas come first, since the examples depend on them.
-    for each in sorted(defects, key=lambda each: (each.kind in ("example", "product", "unknown-type"), each)):
-        fold = folds.setdefault((each.what, each.mend), _Fold(each.what, each.mend if with_mend else ""))
-        fold.places[each.place] = each.against
-    return list(folds.values())
+    for defect in sorted(defects, key=lambda defect: (defect.kind in _KINDS_IN_EXAMPLES, defect)):
+        key = (defect.what, defect.mend)
+        if key not in groups:
+            groups[key] = _Group(defect.what, defect.mend if with_mend else "")
+        groups[key].places[defect.place] = defect.against
+    return list(groups.values())
 
 
-def _sections(verdict: Verdict, verbose: bool) -> Iterator[tuple[str, list[_Fold]]]:
-    unexamined: dict[str, _Fold] = {}
-    for each in sorted(verdict.result.unexamined):
-        unexamined.setdefault(each.why, _Fold(each.why)).places[each.place] = ""
+def _unexamined_groups(result: Result) -> list[_Group]:
+    groups: dict[str, _Group] = {}
+    for unexamined in sorted(result.unexamined):
+        group = groups.setdefault(unexamined.why, _Group(unexamined.why))
+        group.places[unexamined.place] = ""
+    return list(groups.values())
+
+
+def _sections(verdict: Verdict, verbose: bool) -> dict[str, list[_Group]]:
+    """The sections that have something in them, by heading."""
+    known = _defect_groups(verdict.known)
+    if not verbose:
+        known = [_Group(group.title) for group in known]
+    first_heading = "New defects" if verdict.has_baseline else "Defects"
     sections = {
-        "New defects" if verdict.has_baseline else "Defects": _folded(verdict.new),
-        "Known defects that are no longer examined": _folded(verdict.hidden),
-        "Known defects": _folded(verdict.known) if verbose else [_Fold(each.title) for each in _folded(verdict.known)],
-        "Known defects that are gone": _folded(verdict.gone, with_mend=False),
-        "Not examined": list(unexamined.values()),
+        first_heading: _defect_groups(verdict.new),
+        "Known defects that are no longer examined": _defect_groups(verdict.hidden),
+        "Known defects": known,
+        "Known defects that are gone": _defect_groups(verdict.gone, with_mend=False),
+        "Not examined": _unexamined_groups(verdict.result),
     }
-    return ((title, folds) for title, folds in sections.items() if folds)
+    return {heading: groups for heading, groups in sections.items() if groups}
 
 
-def _summary(verdict: Verdict) -> list[str]:
-    result = verdict.result
-    examined = ", ".join(counted(number, noun) for noun, number in sorted(result.examined.items())) or "nothing"
+def _what_was_examined(result: Result) -> str:
+    counts = [counted(number, noun) for noun, number in sorted(result.examined.items())]
+    summary = f"Examined: {', '.join(counts) or 'nothing'}."
+    if result.unexamined:
+        summary += f" Not examined: {counted(len(result.unexamined), 'place')}."
+    return summary
+
+
+def _what_was_found(verdict: Verdict) -> str:
     noun = "new defect" if verdict.has_baseline else "defect"
-    found = f"No {noun}" + (" in what was examined" if result.unexamined else "")
     if verdict.new:
-        found = f"{counted(len(verdict.new), noun)} ({len(_folded(verdict.new))} distinct)"
+        summary = f"{counted(len(verdict.new), noun)} ({len(_defect_groups(verdict.new))} distinct)"
+    elif verdict.result.unexamined:
+        summary = f"No {noun} in what was examined"
+    else:
+        summary = f"No {noun}"
     if verdict.has_baseline:
-        found += f"; {len(verdict.known)} known, {len(verdict.gone)} gone"
-        found += f", {len(verdict.hidden)} no longer examined" if verdict.hidden else ""
-    skipped = f" Not examined: {counted(len(result.unexamined), 'place')}." if result.unexamined else ""
-    return [f"Examined: {examined}.{skipped}", f"{found}."]
+        summary += f"; {len(verdict.known)} known, {len(verdict.gone)} gone"
+        if verdict.hidden:
+            summary += f", {len(verdict.hidden)} no longer examined"
+    return f"{summary}."
 
 
 def as_text(verdict: Verdict, verbose: bool) -> str:
     lines = []
-    for title, folds in _sections(verdict, verbose):
-        lines.append(f"{title}:")
-        for fold in folds:
-            lines += [f"  {fold.title}", *(f"    {each}" for each in fold.lines(verbose))]
+    for heading, groups in _sections(verdict, verbose).items():
+        lines.append(f"{heading}:")
+        for group in groups:
+            lines.append(f"  {group.title}")
+            lines += [f"    {line}" for line in group.lines(verbose)]
         lines.append("")
-    return "\n".join(map(printable, lines + _summary(verdict)))
+    lines += [_what_was_examined(verdict.result), _what_was_found(verdict)]
+    return "\n".join(map(printable, lines))
 
 
 def as_markdown(verdict: Verdict, verbose: bool) -> str:
-    examined, found = _summary(verdict)
-    lines = [f"# spec check: {found}", "", examined]
-    for title, folds in _sections(verdict, verbose):
-        lines += ["", f"## {title}", ""]
-        for fold in folds:
-            lines.append(f"- {inert_markdown(fold.title)}")
-            lines += [f"  - {inert_markdown(each.strip())}" for each in fold.lines(verbose)]
+    lines = [f"# spec check: {_what_was_found(verdict)}", "", _what_was_examined(verdict.result)]
+    for heading, groups in _sections(verdict, verbose).items():
+        lines += ["", f"## {heading}", ""]
+        for group in groups:
+            lines.append(f"- {inert_markdown(group.title)}")
+            lines += [f"  - {inert_markdown(line.strip())}" for line in group.lines(verbose)]
     return "\n".join(lines)
 
 
-def _record(defect: Defect) -> JsonObject:
-    return vars(defect.place) | {name: value for name, value in vars(defect).items() if name != "place"}
-
-
 def as_json(verdict: Verdict, verbose: bool) -> str:
-    result, known = verdict.result, set(verdict.known)
-    record = {
+    """The format that `--baseline` reads. It lists everything, whatever `verbose` says."""
+    result = verdict.result
+    known = set(verdict.known)
+    output = {
         "format": FORMAT,
         "examined": dict(sorted(result.examined.items())),
-        "defects": [_record(each) | {"known": each in known} for each in sorted(result.defects)],
-        "gone": list(map(_record, verdict.gone)),
-        "noLongerExamined": list(map(_record, verdict.hidden)),
-        "notExamined": [vars(each.place) | {"why": each.why} for each in sorted(result.unexamined)],
+        "defects": [_defect_record(defect) | {"known": defect in known} for defect in sorted(result.defects)],
+        "gone": [_defect_record(defect) for defect in verdict.gone],
+        "noLongerExamined": [_defect_record(defect) for defect in verdict.hidden],
+        "notExamined": [_unexamined_record(unexamined) for unexamined in sorted(result.unexamined)],
         "nearest": result.nearest,
     }
-    return json.dumps(record, indent=2)
+    return json.dumps(output, indent=2)
+
+
+def _defect_record(defect: Defect) -> JsonObject:
+    return {
+        "file": defect.place.file,
+        "pointer": defect.place.pointer,
+        "kind": defect.kind,
+        "what": defect.what,
+        "mend": defect.mend,
+        "cause": defect.cause,
+        "against": defect.against,
+    }
+
+
+def _unexamined_record(unexamined: Unexamined) -> JsonObject:
+    return {"file": unexamined.place.file, "pointer": unexamined.place.pointer, "why": unexamined.why}
 
 
 RENDERERS: dict[str, Callable[[Verdict, bool], str]] = {"text": as_text, "markdown": as_markdown, "json": as_json}

@@ -1,22 +1,29 @@
-"""Is a file valid by its meta-schema? jsonschema-rs clears the valid ones quickly, and jsonschema explains the rest."""
+"""Validating OpenAPI files and schemas by their meta-schemas, and putting each error into words.
+
+jsonschema-rs clears the valid ones quickly, and the slower jsonschema explains the rest.
+"""
 
 import json
+import re
 from collections.abc import Iterator
 from functools import cache
 from importlib.metadata import distribution
 from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
 import jsonschema
 import jsonschema_rs
 
 from conformance.consistency.model import described
-from conformance.consistency.structure import Node
+from conformance.consistency.structure import Node, mapping
 from conformance.consistency.tree import Tree
 from conformance.jsondata import Json, JsonObject, pointer_to, token
 from conformance.text import clip, closest
 
 _MAX_ERRORS = 1000
+_MAX_MESSAGE_LENGTH = 200
+_MIN_LIKENESS_OF_KEYS = 0.75
 _DRAFTS = {
     "draft-04": jsonschema.Draft4Validator,
     "draft-06": jsonschema.Draft6Validator,
@@ -24,22 +31,85 @@ _DRAFTS = {
     "2019-09": jsonschema.Draft201909Validator,
     "2020-12": jsonschema.Draft202012Validator,
 }
-# Where each meta-schema defines a role, for the parts of an API that stand in files of their own.
-_ROLES = ("schema", "path", "response", "parameter", "body", "header")
-_MODERN = ("", "path-item", "response", "parameter", "request-body", "header")
-_DEFINITIONS = {
-    "2.0": ("schema", "pathItem", "response", "parameter", "", "header"),
-    "3.0": ("Schema", "PathItem", "Response", "Parameter", "RequestBody", "Header"),
-    "3.1": _MODERN,
-    "3.2": _MODERN,
+_DIALECTS_WITH_PLAIN_SCHEMAS = ("3.1", "3.2")
+"""The meta-schemas of these leave the schemas in a file to that of JSON Schema 2020-12."""
+_DEFINITIONS_SINCE_3_1 = {
+    "path": "path-item",
+    "response": "response",
+    "parameter": "parameter",
+    "body": "request-body",
+    "header": "header",
 }
+_DEFINITIONS = {
+    "2.0": {
+        "schema": "schema",
+        "path": "pathItem",
+        "response": "response",
+        "parameter": "parameter",
+        "header": "header",
+    },
+    "3.0": {
+        "schema": "Schema",
+        "path": "PathItem",
+        "response": "Response",
+        "parameter": "Parameter",
+        "body": "RequestBody",
+        "header": "Header",
+    },
+    "3.1": _DEFINITIONS_SINCE_3_1,
+    "3.2": _DEFINITIONS_SINCE_3_1,
+}
+"""What each OpenAPI meta-schema calls a role, for the parts of an API that stand in files of their own."""
+_OFTEN_INDENTED_TOO_FAR = ("required", "type", "description", "enum", "allOf")
+
+
+class _Explanation(NamedTuple):
+    """A meta-schema's error in words."""
+
+    what: str
+    mend: str
+    pointer: str = ""
+    """From the object that has the error to the key at fault, if one is."""
+
+
+def check_validity(node: Node, tree: Tree) -> None:
+    """Record a defect for each place where a node breaks its meta-schema."""
+    if not _needs_its_own_check(node):
+        return
+    place = tree.place(node.value)
+    meta_schema = _meta_schema(node.dialect, node.role)
+    if meta_schema is None:
+        if node.role == "openapi":
+            tree.result.skip(place, f"We have no meta-schema for OpenAPI {node.dialect}.")
+        return
+    if _quick_validator(node.dialect, node.role).is_valid(node.value):
+        return
+    validator_class = jsonschema.validators.validator_for(meta_schema)
+    for outer_error in islice(validator_class(meta_schema).iter_errors(node.value), _MAX_ERRORS):
+        for error in _underlying_errors(outer_error):
+            error_place = place.at(pointer_to(error.absolute_path))
+            for what, mend, pointer in _explanations(error):
+                tree.result.defect("invalid", error_place.at(pointer), what, mend, cause=str(error.validator))
+
+
+def _needs_its_own_check(node: Node) -> bool:
+    """False for a node that is validated as a part of its parent, and for a mere reference."""
+    if node.role != "schema" and list(node.value) == ["$ref"]:
+        return False
+    if node.dialect == "3.0" and "$ref" in node.value:
+        return False
+    if not node.parent_role:
+        return True
+    is_outermost_schema = node.role == "schema" and node.parent_role != "schema"
+    return is_outermost_schema and node.dialect in _DIALECTS_WITH_PLAIN_SCHEMAS
 
 
 @cache
 def _meta_schema(dialect: str, role: str) -> JsonObject | None:
+    """The schema that an object of this role must fit, if we have one."""
     if dialect in _DRAFTS:
         return dict(_DRAFTS[dialect].META_SCHEMA)
-    if role == "schema" and dialect in ("3.1", "3.2"):
+    if role == "schema" and dialect in _DIALECTS_WITH_PLAIN_SCHEMAS:
         return _meta_schema("2020-12", role)
     # Read as a file, since importing that package takes longer than the whole check of an API.
     name = f"openapi_spec_validator/resources/schemas/v{dialect}/schema.json"
@@ -49,77 +119,99 @@ def _meta_schema(dialect: str, role: str) -> JsonObject | None:
     whole: JsonObject = json.loads(file.read_bytes())
     if role == "openapi":
         return whole
+    definition = _DEFINITIONS[dialect].get(role)
+    if definition is None:
+        return None
     section = "$defs" if "$defs" in whole else "definitions"
-    part = dict(zip(_ROLES, _DEFINITIONS[dialect], strict=True)).get(role)
-    kept = {key: whole[key] for key in ("id", "$id", "$schema", section) if key in whole}
-    return kept | {"allOf": [{"$ref": f"#/{section}/{part}"}]} if part else None
+    ids_and_definitions = {key: whole[key] for key in ("id", "$id", "$schema", section) if key in whole}
+    return ids_and_definitions | {"allOf": [{"$ref": f"#/{section}/{definition}"}]}
 
 
 @cache
-def _quick(dialect: str, role: str) -> "jsonschema_rs.Validator":
+def _quick_validator(dialect: str, role: str) -> "jsonschema_rs.Validator":
     return jsonschema_rs.validator_for(_meta_schema(dialect, role) or {}, validate_formats=False)
 
 
-def check_validity(node: Node, tree: Tree) -> None:
-    # From 3.1 on, OpenAPI's meta-schema leaves the schemas to JSON Schema's.
-    is_left_out = node.role == "schema" and node.parent_role != "schema" and node.dialect in ("3.1", "3.2")
-    if (node.parent_role and not is_left_out) or (node.role != "schema" and list(node.value) == ["$ref"]):
-        return
-    place, meta = tree.place(node.value), _meta_schema(node.dialect, node.role)
-    if meta is None and node.role == "openapi":
-        tree.result.skip(place, f"We have no meta-schema for OpenAPI {node.dialect}.")
-    if meta is None or (node.dialect == "3.0" and "$ref" in node.value):
-        return
-    if _quick(node.dialect, node.role).is_valid(node.value):
-        return
-    for error in islice(jsonschema.validators.validator_for(meta)(meta).iter_errors(node.value), _MAX_ERRORS):
-        for cause in _causes(error):
-            for pointer, what, mend in _explained(cause):
-                at = place.at(pointer_to(cause.absolute_path) + pointer)
-                tree.result.defect("invalid", at, what, mend, str(cause.validator))
+def _underlying_errors(error: jsonschema.ValidationError) -> list[jsonschema.ValidationError]:
+    """The error itself, or for a `oneOf` or an `anyOf` the errors of the branch that was meant."""
+    if not error.context:
+        return [error]
+    errors_by_branch: dict[Json, list[jsonschema.ValidationError]] = {}
+    for inner_error in error.context:
+        branch = inner_error.relative_schema_path[0]
+        errors_by_branch.setdefault(branch, []).extend(_underlying_errors(inner_error))
+    return min(errors_by_branch.values(), key=lambda errors: _distance(errors, error))
 
 
-def _causes(error: jsonschema.ValidationError) -> Iterator[jsonschema.ValidationError]:
-    """Within `oneOf` and `anyOf`, the errors of the branch that was meant."""
-    branches: dict[Json, list[jsonschema.ValidationError]] = {}
-    for each in error.context or ():
-        branches.setdefault(each.relative_schema_path[0], []).extend(_causes(each))
+class _Distance(NamedTuple):
+    """The signs that a branch is not the one that was meant. Tuples compare in order, so the strongest comes first."""
 
-    def distance(errors: list[jsonschema.ValidationError]) -> tuple[bool, bool, int, int]:
-        here = [each for each in errors if each.absolute_path == error.absolute_path]
-        return (
-            any(each.validator == "required" and each.validator_value == ["$ref"] for each in here),
-            any(each.validator == "type" for each in here),
-            sum(list(each.absolute_path)[-1:] in (["in"], ["type"]) for each in errors if each not in here),
-            len(errors),
-        )
-
-    yield from min(branches.values(), key=distance) if branches else [error]
+    wants_a_reference: bool
+    wants_another_type: bool
+    wrong_selectors: int
+    """Errors in `in` or `type`, which say what sort of parameter or security scheme an object is."""
+    errors: int
 
 
-def _explained(error: jsonschema.ValidationError) -> Iterator[tuple[str, str, str]]:
+def _distance(errors: list[jsonschema.ValidationError], choice: jsonschema.ValidationError) -> _Distance:
+    """How far the value at which `choice` failed is from the branch that gave `errors`."""
+    own_errors = [error for error in errors if error.absolute_path == choice.absolute_path]
+    deeper_errors = [error for error in errors if error.absolute_path != choice.absolute_path]
+    return _Distance(
+        wants_a_reference=any(
+            error.validator == "required" and error.validator_value == ["$ref"] for error in own_errors
+        ),
+        wants_another_type=any(error.validator == "type" for error in own_errors),
+        wrong_selectors=sum(1 for error in deeper_errors if error.absolute_path[-1] in ("in", "type")),
+        errors=len(errors),
+    )
+
+
+def _explanations(error: jsonschema.ValidationError) -> Iterator[_Explanation]:
     path: list[Json] = ["the file", *error.absolute_path]
-    name = f"an entry of '{path[-2]}'" if isinstance(path[-1], int) else f"'{path[-1]}'"
+    subject = f"an entry of '{path[-2]}'" if isinstance(path[-1], int) else f"'{path[-1]}'"
     value: Json = error.instance
     wanted: Json = error.validator_value
     if error.validator == "type":
-        types = " or ".join([wanted] if isinstance(wanted, str) else wanted)
-        mend = f"Write a value of type {types}."
-        if value is None:
-            mend = f"Remove {name}, or give it a value. Check the indentation of the lines below it."
-        elif path[-2:-1] == ["properties"] and path[-1] in ("required", "type", "description", "enum", "allOf"):
-            mend = f"Move {name} one level out: inside 'properties' it names an attribute, and is no keyword."
-        yield "", f"The value of {name} is {described(value)}, and its type must be {types}.", mend
+        yield _wrong_type(subject, path, value, wanted)
     elif error.validator == "required":
-        yield from ((token(key), f"'{key}' is missing.", f"Add '{key}'.") for key in wanted if key not in value)
+        for key in wanted:
+            if key not in value:
+                yield _Explanation(f"'{key}' is missing.", f"Add '{key}'.", token(key))
     elif error.validator == "enum":
-        yield "", f"The value of {name} is {described(value)}.", f"Use one of: {', '.join(map(str, wanted))}."
+        allowed = ", ".join(map(str, wanted))
+        yield _Explanation(f"The value of {subject} is {described(value)}.", f"Use one of: {allowed}.")
     elif error.validator == "additionalProperties":
-        known = error.schema.get("properties", {}) if isinstance(error.schema, dict) else {}
-        for key in [key for key in value if repr(key) in error.message.partition(" match any")[0]]:
-            near = closest(key, known, 0.75)
-            mend = f"Did you mean '{near}'?" if near else "Correct or remove it. An extension's name starts with x-."
-            yield token(key), f"'{key}' is not allowed here.", mend
+        yield from _forbidden_keys(value, mapping(error.schema))
     else:
-        what = clip(error.message.replace(repr(value), described(value)), 200)
-        yield "", f"The value of {name} is not valid: {what}.", f"Make it keep the meta-schema's '{error.validator}'."
+        # jsonschema's message quotes the whole value as Python writes it.
+        reason = clip(error.message.replace(repr(value), described(value)), _MAX_MESSAGE_LENGTH)
+        mend = f"Make it satisfy the meta-schema's '{error.validator}'."
+        yield _Explanation(f"The value of {subject} is not valid: {reason}.", mend)
+
+
+def _wrong_type(subject: str, path: list[Json], value: Json, wanted: str | list[str]) -> _Explanation:
+    types = wanted if isinstance(wanted, str) else " or ".join(wanted)
+    is_under_properties = len(path) > 1 and path[-2] == "properties"
+    if value is None:
+        mend = f"Remove {subject}, or give it a value. Check the indentation of the lines below it."
+    elif is_under_properties and path[-1] in _OFTEN_INDENTED_TOO_FAR:
+        mend = f"Move {subject} one level out: inside 'properties' it names an attribute, and is not a keyword."
+    else:
+        mend = f"Write a value of type {types}."
+    return _Explanation(f"The value of {subject} is {described(value)}, and its type must be {types}.", mend)
+
+
+def _forbidden_keys(value: JsonObject, closed_schema: JsonObject) -> Iterator[_Explanation]:
+    """An explanation for each key that `closed_schema` allows neither by name nor by pattern."""
+    allowed_keys = closed_schema.get("properties", {})
+    allowed_patterns = closed_schema.get("patternProperties", {})
+    for key in value:
+        if key in allowed_keys or any(re.search(pattern, key) for pattern in allowed_patterns):
+            continue
+        suggestion = closest(key, allowed_keys, _MIN_LIKENESS_OF_KEYS)
+        if suggestion:
+            mend = f"Did you mean '{suggestion}'?"
+        else:
+            mend = "Correct or remove it. An extension's name starts with x-."
+        yield _Explanation(f"'{key}' is not allowed here.", mend, token(key))
