@@ -1,5 +1,9 @@
+"""Our contracts: they equal the official files, `--spec` replaces them, and `spec fetch` brings those files."""
+
 import hashlib
 import shutil
+from collections.abc import Callable
+from typing import NamedTuple
 
 import pytest
 import yaml
@@ -15,15 +19,17 @@ ADDRESS_IN_SDK = "productApi/serviceability/address/geographicAddressManagement.
 
 
 def address_v7():
+    """A fresh copy of our contract for MEF 121, for a test to edit."""
     return yaml.safe_load((shipped("specs") / "address-v7.yaml").read_text())
 
 
-def added_to(spec, name):
+def own_part(spec, name):
+    """The part of a schema that it adds to the one it extends."""
     return spec["components"]["schemas"][name]["allOf"][1]
 
 
 def official_file(shared, pin):
-    """As `spec fetch` names it, or in one of the SDK checkouts."""
+    """The path of a pinned file: under the name that `spec fetch` gives it, or in one of the SDK checkouts."""
     places = [shared / "official" / pin.file, *sorted(shared.glob(f"sdk/*/{pin.path}"))]
     return next(path for path in places if path.is_file() and pin.fits(path.read_bytes()))
 
@@ -33,13 +39,13 @@ def test_our_contract_equals_the_pinned_file_on_the_wire(bench, shared, pin):
     official = official_file(shared, pin)
     for sides in ((pin.standard, official), (official, pin.standard)):
         outcome = bench.cli("spec", "diff", *sides)
-        assert (outcome.code, outcome.text.splitlines()[-1]) == (0, "No change on the wire.")
+        assert outcome.code == 0
+        assert outcome.text.splitlines()[-1] == "No change on the wire."
 
 
 def test_every_official_file_is_pinned(shared):
-    assert {pin.file for pin in pins()} >= {
-        path.name for path in (shared / "official").iterdir() if path.suffix in (".yaml", ".json")
-    }
+    official_names = {path.name for path in (shared / "official").iterdir() if path.suffix in (".yaml", ".json")}
+    assert official_names <= {pin.file for pin in pins()}
 
 
 @pytest.mark.parametrize(
@@ -65,82 +71,94 @@ def test_site_v7_to_v8_is_breaking(bench):
     assert "breaks Buyer: GET /geographicSite: operation removed [mef122 R1, UC3]" in outcome.text
 
 
+class Edit(NamedTuple):
+    """A change to our contract, and what `spec diff` must say of it."""
+
+    apply: Callable[[dict], object]
+    exit_code: int
+    words: str
+
+
+def require_oauth(spec):
+    spec["security"] = [{"k": []}]
+    spec["components"]["securitySchemes"] = {"k": {"type": "oauth2"}}
+
+
 RESULT = "response 200 /validationResult"
 EDITS = {
-    "required": (
-        lambda spec: added_to(spec, "FieldedAddress")["required"].append("postcode"),
-        1,
-        "breaks Buyer: POST /geographicAddressValidation request /submittedGeographicAddress(FieldedAddress)/postcode"
-        ": now required [mef121 R6, R10, R13, R15]",
+    "required": Edit(
+        lambda spec: own_part(spec, "FieldedAddress")["required"].append("postcode"),
+        exit_code=1,
+        words="breaks Buyer: POST /geographicAddressValidation request "
+        "/submittedGeographicAddress(FieldedAddress)/postcode: now required [mef121 R6, R10, R13, R15]",
     ),
-    "enum widened": (
-        lambda spec: added_to(spec, "Validation")["properties"]["validationResult"]["enum"].append("maybe"),
-        1,
-        f"breaks Buyer: POST /geographicAddressValidation {RESULT}: value maybe added",
+    "enum widened": Edit(
+        lambda spec: own_part(spec, "Validation")["properties"]["validationResult"]["enum"].append("maybe"),
+        exit_code=1,
+        words=f"breaks Buyer: POST /geographicAddressValidation {RESULT}: value maybe added",
     ),
-    "enum narrowed": (
-        lambda spec: added_to(spec, "Validation")["properties"]["validationResult"]["enum"].pop(),
-        1,
-        f"breaks Seller: POST /geographicAddressValidation {RESULT}: value fail removed",
+    "enum narrowed": Edit(
+        lambda spec: own_part(spec, "Validation")["properties"]["validationResult"]["enum"].pop(),
+        exit_code=1,
+        words=f"breaks Seller: POST /geographicAddressValidation {RESULT}: value fail removed",
     ),
-    "type": (
-        lambda spec: added_to(spec, "MEFGeographicPoint")["properties"].update(x={"type": "number"}),
-        1,
-        "breaks Buyer and Seller",
+    "type": Edit(
+        lambda spec: own_part(spec, "MEFGeographicPoint")["properties"].update(x={"type": "number"}),
+        exit_code=1,
+        words="breaks Buyer and Seller",
     ),
-    "bound": (
+    "bound": Edit(
         lambda spec: spec["components"]["schemas"]["Error"]["properties"]["reason"].update(maxLength=99),
-        1,
-        "breaks Seller",
+        exit_code=1,
+        words="breaks Seller",
     ),
-    "read-only": (
-        lambda spec: added_to(spec, "FieldedAddress")["properties"]["locality"].update(readOnly=True),
-        1,
-        "locality: removed",
+    "read-only": Edit(
+        lambda spec: own_part(spec, "FieldedAddress")["properties"]["locality"].update(readOnly=True),
+        exit_code=1,
+        words="locality: removed",
     ),
-    "version": (
+    "version": Edit(
         lambda spec: spec["servers"][0].update(url="/mefApi/sonata/geographicAddressManagement/v9"),
-        1,
-        "base path",
+        exit_code=1,
+        words="base path",
     ),
-    "authentication": (
-        lambda spec: (
-            spec.update(security=[{"k": []}]),
-            spec["components"].update(securitySchemes={"k": {"type": "oauth2"}}),
-        ),
-        1,
-        "breaks Buyer: POST /geographicAddressValidation: authentication by none removed",
+    "authentication": Edit(
+        require_oauth,
+        exit_code=1,
+        words="breaks Buyer: POST /geographicAddressValidation: authentication by none removed",
     ),
-    "optional attribute": (
-        lambda spec: added_to(spec, "FieldedAddress")["properties"].update(wing={"type": "string"}),
-        0,
-        "compatible",
+    "optional attribute": Edit(
+        lambda spec: own_part(spec, "FieldedAddress")["properties"].update(wing={"type": "string"}),
+        exit_code=0,
+        words="compatible",
     ),
-    "prose and order": (
-        lambda spec: added_to(spec, "FieldedAddress").update(
+    "prose and order": Edit(
+        lambda spec: own_part(spec, "FieldedAddress").update(
             description="x", required=["country", "city", "streetName"]
         ),
-        0,
-        "No change",
+        exit_code=0,
+        words="No change",
     ),
 }
 
 
 @pytest.mark.parametrize("name", EDITS)
 def test_a_change_is_named_with_whom_it_breaks(bench, name):
-    edit, code, words = EDITS[name]
+    edit = EDITS[name]
     spec = address_v7()
     bench.write(yaml.safe_dump(spec), f"old/{ADDRESS_IN_SDK}")
-    edit(spec)
+    edit.apply(spec)
+    # A component's name does not reach the wire, so renaming one must add no change.
     bench.write(yaml.safe_dump(spec).replace("SubUnit", "Renamed"), f"new/{ADDRESS_IN_SDK}")
     for old in ("old", "mef121"):
         outcome = bench.cli("spec", "diff", old, "new")
-        assert outcome.code == code and words in outcome.text, outcome.text
+        assert outcome.code == edit.exit_code, outcome.text
+        assert edit.words in outcome.text
 
 
 def test_a_run_judges_by_the_checkouts_file(bench):
     spec = address_v7()
-    added_to(spec, "Validation")["required"] = ["traceId"]
+    own_part(spec, "Validation")["required"] = ["traceId"]
     file = bench.write(yaml.safe_dump(spec), f"sdk/{ADDRESS_IN_SDK}")
     outcome = bench.run(bench.seller("mef121", "mef122"), "--spec", "sdk")
     assert outcome.with_status("fail", "mef121") == {"R6", "R10"}
@@ -151,45 +169,56 @@ def test_a_run_judges_by_the_checkouts_file(bench):
 def test_a_run_on_the_official_files_agrees(bench, shared):
     for pin in pins():
         bench.write(official_file(shared, pin).read_bytes(), f"official/{pin.file}")
-    outcome = bench.run(bench.seller(quirks=["mef121:match-without-city"]), "--spec", "official")
-    assert {
-        each["id"]: outcome.with_status("fail", each["id"])
-        for each in outcome.report["standards"]
-        if each["verdict"] != "conformant"
-    } == {
-        "mef121": {"R6", "R10"},
-        "mef121-r1": {"R6", "R9"},
-    }
-    assert {used["sha256"] for each in outcome.report["standards"] for used in each["contracts"]} <= {
-        pin.sha256 for pin in pins()
-    }
+    outcome = bench.run(bench.seller(quirks=["mef121:match-without-city"]), "--spec", "official", fuzz=2)
+    reports = outcome.report["standards"]
+    not_conformant = [report["id"] for report in reports if report["verdict"] != "conformant"]
+    failing_rows = {standard_id: outcome.with_status("fail", standard_id) for standard_id in not_conformant}
+    assert failing_rows == {"mef121": {"R6", "R10"}, "mef121-r1": {"R6", "R9"}}
+    hashes_used = {contract["sha256"] for report in reports for contract in report["contracts"]}
+    assert hashes_used <= {pin.sha256 for pin in pins()}
 
 
 def test_a_spec_for_another_api_is_refused(bench):
     outcome = bench.run(bench.seller("mef121"), "--spec", shipped("specs") / "address-v8.yaml")
-    assert outcome.code == 2 and "not a contract for mef121" in outcome.text and not bench.requests
+    assert outcome.code == 2
+    assert "not a contract for mef121" in outcome.text
+    assert not bench.requests
 
 
 def test_a_spec_with_a_bad_keyword_stops_the_run_before_it_starts(bench):
     spec = address_v7()
-    added_to(spec, "FieldedAddress")["properties"]["city"] = {"type": "strng"}
+    own_part(spec, "FieldedAddress")["properties"]["city"] = {"type": "strng"}
     outcome = bench.run(bench.seller("mef121"), "--spec", bench.write(yaml.safe_dump(spec), "spec.yaml"))
-    assert outcome.code == 2 and "spec.yaml" in outcome.text and "'strng'" in outcome.text and not bench.requests
+    assert outcome.code == 2
+    assert "spec.yaml" in outcome.text
+    assert "'strng'" in outcome.text
+    assert not bench.requests
+
+
+@pytest.mark.parametrize("value", [[], "", 0])
+def test_additional_properties_that_is_not_a_schema_stops_the_run_before_it_starts(bench, value):
+    spec = address_v7()
+    own_part(spec, "FieldedAddress")["additionalProperties"] = value
+    outcome = bench.run(bench.seller("mef121"), "--spec", bench.write(yaml.safe_dump(spec), "spec.yaml"))
+    assert outcome.code == 2
+    assert "spec.yaml: not a well-formed schema" in outcome.text
+    assert not bench.requests
 
 
 def test_a_remote_ref_is_never_fetched(bench):
     target = bench.seller("mef121")
     spec = address_v7()
-    added_to(spec, "FieldedAddress")["properties"]["city"] = {"$ref": f"{target['url']}/city.yaml"}
+    own_part(spec, "FieldedAddress")["properties"]["city"] = {"$ref": f"{target['url']}/city.yaml"}
     file = bench.write(yaml.safe_dump(spec), "spec.yaml")
     for outcome in (bench.cli("spec", "diff", "mef121", file), bench.run(target, "--spec", file)):
-        assert outcome.code == 2 and "never fetched" in outcome.text
+        assert outcome.code == 2
+        assert "never fetched" in outcome.text
     assert not bench.requests
 
 
 def test_a_ref_to_a_local_file_is_followed(bench):
     spec = address_v7()
-    added_to(spec, "FieldedAddress")["properties"]["city"] = {"$ref": "parts/common.yaml#/Text"}
+    own_part(spec, "FieldedAddress")["properties"]["city"] = {"$ref": "parts/common.yaml#/Text"}
     bench.write("Text: {type: string}", "parts/common.yaml")
     assert bench.cli("spec", "diff", "mef121", bench.write(yaml.safe_dump(spec), "spec.yaml")).code == 0
 
@@ -208,7 +237,8 @@ def test_a_ref_to_a_local_file_is_followed(bench):
 )
 def test_a_malformed_spec_is_explained(bench, text):
     outcome = bench.cli("spec", "diff", "mef121", bench.write(text, "spec.yaml"))
-    assert outcome.code == 2 and "spec.yaml" in outcome.text
+    assert outcome.code == 2
+    assert "spec.yaml" in outcome.text
 
 
 def test_fetch_verifies_each_file(bench, shared):
@@ -217,25 +247,19 @@ def test_fetch_verifies_each_file(bench, shared):
     assert bench.cli("spec", "fetch", "--out", "fetched", "--base-url", url).code == 0
     assert all(pin.fits((bench.folder / "fetched" / pin.file).read_bytes()) for pin in pins())
     shutil.copytree("fetched", "copy")
-    assert (
-        bench.cli("spec", "diff", "mplify121.1", "fetched").code
-        == bench.cli("spec", "diff", "copy", "fetched").code
-        == 0
-    )
+    assert bench.cli("spec", "diff", "mplify121.1", "fetched").code == 0
+    assert bench.cli("spec", "diff", "copy", "fetched").code == 0
 
 
 def test_fetch_keeps_nothing_that_differs_from_its_pin(bench):
-    outcome = bench.cli(
-        "spec",
-        "fetch",
-        "--out",
-        "fetched",
-        "--base-url",
-        bench.raw_server(lambda handler: handler.answer(200, b"other")),
-    )
-    assert outcome.code == 1 and "SHA-256" in outcome.text and not list(bench.folder.glob("fetched/*"))
+    url = bench.raw_server(lambda handler: handler.answer(200, b"other"))
+    outcome = bench.cli("spec", "fetch", "--out", "fetched", "--base-url", url)
+    assert outcome.code == 1
+    assert "SHA-256" in outcome.text
+    assert not list(bench.folder.glob("fetched/*"))
 
 
 def test_fetch_says_so_when_offline(bench):
     outcome = bench.cli("spec", "fetch", "--base-url", bench.closed_port())
-    assert outcome.code == 3 and "offline" in outcome.text
+    assert outcome.code == 3
+    assert "offline" in outcome.text

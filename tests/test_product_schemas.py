@@ -1,3 +1,5 @@
+"""Product schemas: a configuration is judged by the schema that its `@type` names, across files."""
+
 import pytest
 
 from conformance.contract.products import Products, load_products
@@ -39,7 +41,8 @@ def products(bench):
 )
 def test_a_configuration_is_judged_by_the_schema_that_its_type_names(products, end, pointers):
     fit = products.fit({"@type": "urn:example:line:v1", "end": end, "spare": {"any": 1}}, "/at")
-    assert ([each.pointer for each in fit.problems], fit.why_not_judged) == (pointers, "")
+    assert [problem.pointer for problem in fit.problems] == pointers
+    assert fit.why_not_judged == ""
 
 
 def test_a_type_without_a_schema_is_named_and_not_judged(products):
@@ -50,14 +53,14 @@ def test_a_type_without_a_schema_is_named_and_not_judged(products):
     ("reference", "words"), [("https://schemas.invalid/end.yaml", "never fetched"), ("gone.yaml", "gone.yaml")]
 )
 def test_a_reference_that_leads_nowhere_is_explained(bench, reference, words):
+    file = bench.write(LINE.replace("../parts/end.yaml", reference), "line.yaml")
     with pytest.raises(InputError, match=words):
-        load_products(bench.write(LINE.replace("../parts/end.yaml", reference), "line.yaml")).require_usable(
-            "urn:example:line:v1"
-        )
+        load_products(file).require_usable("urn:example:line:v1")
 
 
 @pytest.mark.parametrize("release", ["celine", "grace"])
 def test_the_published_product_schemas_load(shared, release):
     products = load_products(shared / "sdk" / release / "productSchema")
     assert len(products.files) > 10
-    assert [products.fit({"@type": urn}).why_not_judged for urn in products.files] == [""] * len(products.files)
+    for urn in products.files:
+        assert products.fit({"@type": urn}).why_not_judged == ""
