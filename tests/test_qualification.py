@@ -10,7 +10,8 @@ from harness import edited, json_response
 from conformance.apis.products.echo import Comparison
 from conformance.apis.qualification.names import NAMES
 
-ITEMS, CONTACTS = NAMES.items, "relatedContactInformation"
+ITEMS = NAMES.items
+CONTACTS = "relatedContactInformation"
 
 
 def is_create(request):
@@ -18,44 +19,59 @@ def is_create(request):
 
 
 def creates(bench):
-    return list(filter(is_create, bench.requests))
+    return [request for request in bench.requests if is_create(request)]
 
 
 def target_with(bench, wrap=None, quirks=(), **entry):
-    target = bench.seller("mef87", wrap=wrap, quirks=[f"mef87:{each}" for each in quirks])
+    target = bench.seller("mef87", wrap=wrap, quirks=[f"mef87:{quirk}" for quirk in quirks])
     target["standards"]["mef87"] |= entry
     return target
+
+
+def products_in(bodies):
+    return [item.get("product") for body in bodies for _, item in NAMES.items_in(body)]
 
 
 def test_a_run_marks_and_lists_what_it_makes_and_changes_no_product(bench):
     target = target_with(bench)
     outcome = bench.run(target, fuzz=25)
     assert outcome.code == 0 and not outcome.advisories
-    marks = [re.search(rb'"externalId": "(lso-conformance-\w+)-(\d+)"', each.body) for each in creates(bench)]
-    assert len({each[1] for each in marks}) == 1 and len({each[2] for each in marks}) == len(marks)
-    entry = target["standards"]["mef87"]
-    own = [item["product"] for kind in ("match", "noMatch", "failing") for case in entry[kind] for item in case[ITEMS]]
-    sent = [item.get("product") for each in creates(bench) for _, item in NAMES.items_in(each.json)]
-    assert all(each in own for each in sent if isinstance(each, dict))
-    answers = [each["response"] for each in outcome.entries if each["request"]["url"].endswith(NAMES.path)]
-    made = [json.loads(each["content"]["text"]) for each in answers if each["status"] == 201]
-    assert len(made) <= 35 and sum(each["state"] in ("acknowledged", "inProgress") for each in made) <= 15
-    assert all(any(each["id"] in note for note in outcome.report["notes"]) for each in made)
+
+    marks = [re.search(rb'"externalId": "(lso-conformance-\w+)-(\d+)"', create.body) for create in creates(bench)]
+    run_ids = {mark[1] for mark in marks}
+    serial_numbers = {mark[2] for mark in marks}
+    assert len(run_ids) == 1 and len(serial_numbers) == len(marks)
+
+    options = target["standards"]["mef87"]
+    of_the_cases = products_in([*options["match"], *options["noMatch"], *options["failing"]])
+    sent = products_in(create.json for create in creates(bench))
+    assert all(product in of_the_cases for product in sent if isinstance(product, dict))
+
+    responses = [entry["response"] for entry in outcome.entries if entry["request"]["url"].endswith(NAMES.path)]
+    made = [json.loads(response["content"]["text"]) for response in responses if response["status"] == 201]
+    deferred = [body for body in made if body["state"] in ("acknowledged", "inProgress")]
+    assert len(made) <= 35 and len(deferred) <= 15
+    for body in made:
+        assert any(body["id"] in note for note in outcome.report["notes"])
 
 
 @pytest.mark.parametrize("named", [True, False])
 def test_without_writes_only_gets_are_sent_and_what_is_there_is_judged(bench, named):
     target = target_with(bench, quirks=["terminated-without-error"], allowWrites=False)
     target["auth"] = {"type": "bearer", "token": "not-to-be-shown"}
+    arguments = []
     if not named:
         del target["standards"]
-    outcome = bench.run(target, *["--standard", "mef87"] * (not named), fuzz=2)
-    assert {each.method for each in bench.requests} == {"GET"}
+        arguments = ["--standard", "mef87"]
+    outcome = bench.run(target, *arguments, fuzz=2)
+    assert {request.method for request in bench.requests} == {"GET"}
     assert outcome.with_status("fail") == {"R31"} and {"R9", "R25", "UC7", "UC8"} <= outcome.with_status("pass")
     assert all("allowWrites" in outcome.rows()[row]["reason"] for row in ("R8", "R24", "R45", "R50", "UC6"))
 
 
 def accepts_anything(made):
+    """A wrapper that answers 201 to every create, and adds each to `made`."""
+
     async def lax(request, inner):
         response = await inner(request)
         if is_create(request):
@@ -72,9 +88,12 @@ def test_a_lax_seller_is_left_no_more_than_the_limit_and_the_cases_come_first(be
     target = target_with(bench, accepts_anything(made)) | {"limits": {"creates": limit}}
     outcome = bench.run(target | {"auth": {"type": "bearer", "token": "not-to-be-shown"}}, fuzz=2)
     assert limit - 2 <= len(made) <= limit and not outcome.with_status("fail")
-    short = {name for name, row in outcome.rows().items() if "`limits.creates` (3)" in row["reason"]}
-    assert short == outcome.with_status("untested")
-    assert short >= {"R30", "R31", "R49", "UC6"} if limit == 3 else outcome.code == 0
+    cut_off = {name for name, row in outcome.rows().items() if "`limits.creates` (3)" in row["reason"]}
+    assert cut_off == outcome.with_status("untested")
+    if limit == 3:
+        assert cut_off >= {"R30", "R31", "R49", "UC6"}
+    else:
+        assert outcome.code == 0
 
 
 def test_workers_share_the_limits(bench):
@@ -82,9 +101,11 @@ def test_workers_share_the_limits(bench):
     target = target_with(bench, accepts_anything(made)) | {"limits": {"creates": 14, "deferrals": 6}}
     outcome = bench.pytest(target, "-n", 2, "--lso-fuzz", 0)
     assert outcome.report["verdict"] == "conformant", outcome.text
-    bodies = [each.json for each in made if isinstance(each.json, dict)]
-    assert len(made) <= 14 and sum(not each.get(NAMES.instant) for each in bodies) <= 6
-    assert len({each["externalId"][:-4] for each in bodies}) == 1
+    bodies = [request.json for request in made if isinstance(request.json, dict)]
+    deferrable = [body for body in bodies if not body.get(NAMES.instant)]
+    assert len(made) <= 14 and len(deferrable) <= 6
+    run_ids = {body["externalId"].rpartition("-")[0] for body in bodies}
+    assert len(run_ids) == 1
 
 
 def test_a_case_is_not_sent_again_after_an_unclear_answer(bench):
@@ -92,7 +113,7 @@ def test_a_case_is_not_sent_again_after_an_unclear_answer(bench):
         return json_response(504, {}) if is_create(request) and b"10000" in request.body else await inner(request)
 
     outcome = bench.run(target_with(bench, gateway_gives_up))
-    assert sum(b"10000" in each.body for each in creates(bench)) == 1
+    assert len([create for create in creates(bench) if b"10000" in create.body]) == 1
     assert "UC6" in outcome.with_status("untested") and not outcome.with_status("fail")
     assert any("may remain" in note for note in outcome.report["notes"])
 
@@ -102,7 +123,7 @@ def test_subscriptions_are_removed_when_the_run_is_cut_short(bench):
         return json_response(502, {}) if is_create(request) else await inner(request)
 
     outcome = bench.run(target_with(bench, creates_break, notificationTimeout=0.1))
-    methods = [each.method for each in bench.requests if "/hub" in each.url]
+    methods = [request.method for request in bench.requests if "/hub" in request.url]
     assert outcome.report["cutShort"] and methods.count("DELETE") == methods.count("POST") > 0
 
 
@@ -120,7 +141,7 @@ def test_a_stored_case_never_goes_stale(bench):
     assert "UC6" in bench.run(target, "--only", "UC6").with_status("pass")
     first = creates(bench)[0].json
     assert first == case | {NAMES.instant: True, "externalId": first["externalId"]}
-    assert not any(b"2020-01" in each.body or b'"old"' in each.body for each in creates(bench))
+    assert not any(b"2020-01" in create.body or b'"old"' in create.body for create in creates(bench))
 
 
 @pytest.mark.parametrize(
@@ -165,7 +186,8 @@ def test_a_slow_fussy_seller_that_adds_to_everything_is_conformant(bench):
         if is_create(request) and (b"postalAddress" in request.body or len(request.body) > 6000):
             return json_response(422, [{"code": "unexpectedProperty", "reason": "No postal addresses."}])
         response = await inner(request)
-        await asyncio.sleep(0.03 * is_create(request))  # So events come before the answer.
+        if is_create(request):
+            await asyncio.sleep(0.03)  # So events come before the answer.
         return edited(response, embellish) if response.body and response.status < 300 else response
 
     outcome = bench.run(target_with(bench, unlike, deferred=False))
@@ -175,8 +197,9 @@ def test_a_slow_fussy_seller_that_adds_to_everything_is_conformant(bench):
 
 def test_a_refusal_of_a_case_that_breaks_a_buyers_rule_is_not_held_against_the_seller(bench):
     async def strict(request, inner):
-        lacks = is_create(request) and b"buyerContactInformation" not in request.body
-        return json_response(422, [{"code": "missingProperty", "reason": "Who?"}]) if lacks else await inner(request)
+        if is_create(request) and b"buyerContactInformation" not in request.body:
+            return json_response(422, [{"code": "missingProperty", "reason": "Who?"}])
+        return await inner(request)
 
     target = target_with(bench, strict)
     target["standards"]["mef87"]["noMatch"][0][CONTACTS][0]["role"] = "buyer"
@@ -187,16 +210,17 @@ def test_a_refusal_of_a_case_that_breaks_a_buyers_rule_is_not_held_against_the_s
 def test_a_qualification_that_outlasts_our_wait_is_untested(bench):
     outcome = bench.run(target_with(bench, quirks=["never-finishes"]), "--only", "UC6", "--only", "UC8")
     assert all("deferredTimeout" in outcome.rows()[row]["reason"] for row in ("UC6", "UC8"))
+    assert "The qualification was created, but was still `inProgress`" in outcome.rows()["UC8"]["reason"]
     assert outcome.code == 3
 
 
 def test_a_recorded_404_for_an_empty_list_fails_once_the_list_is_seen_to_exist(bench):
     outcome = bench.run(target_with(bench, quirks=["empty-list-404"]), "--only", "UC7")
     assert outcome.with_status("fail") == {"UC7"}
-    recorded = [{name: value for name, value in each.items() if name != "_lso"} for each in outcome.entries]
-    no_list = [each for each in recorded if not each["response"]["content"].get("text", "").startswith("[")]
+    recorded = [{name: value for name, value in entry.items() if name != "_lso"} for entry in outcome.entries]
+    no_list = [entry for entry in recorded if not entry["response"]["content"].get("text", "").startswith("[")]
     for entries, failed in ((recorded, {"UC7"}), (no_list, set())):
-        assert {201, 404} <= {each["response"]["status"] for each in entries}
+        assert {201, 404} <= {entry["response"]["status"] for entry in entries}
         (bench.folder / "kept.har").write_text(json.dumps({"log": {"entries": entries}}))
         audited = bench.cli("audit", "kept.har", "--standard", "mef87", "--out", "audited", out="audited")
         assert audited.with_status("fail") == failed
@@ -213,7 +237,8 @@ def test_a_recording_gives_the_same_failures_and_the_cases(bench):
     assert bench.run(bench.folder / "made.yaml", "--dry-run").code == 0
 
 
-A, B = {"role": "a", "name": "x"}, {"role": "a", "name": "x", "organization": "y"}
+A = {"role": "a", "name": "x"}
+B = {"role": "a", "name": "x", "organization": "y"}
 
 
 @pytest.mark.parametrize(
@@ -233,7 +258,7 @@ A, B = {"role": "a", "name": "x"}, {"role": "a", "name": "x", "organization": "y
     ],
 )
 def test_what_an_echo_may_and_may_not_change(sent, received, pointers):
-    assert [each.pointer for each in Comparison(NAMES).changes(sent, received)] == pointers
+    assert [finding.pointer for finding in Comparison(NAMES).changes(sent, received)] == pointers
 
 
 def test_the_published_examples_get_their_right_answers(bench, shared):
@@ -250,4 +275,4 @@ def test_an_sdk_checkout_serves_as_the_contract(bench, shared, interface, sdk):
     assert bench.cli("spec", "diff", "mef87", shared / "sdk" / sdk).text.splitlines()[-1] == "No change on the wire."
     outcome = bench.run(bench.seller("mef87", interface=interface), "--spec", shared / "sdk" / sdk, "--only", "UC9")
     assert "UC9" in outcome.with_status("pass")
-    assert [sdk in each["source"] for each in outcome.report["standards"][0]["contracts"]] == [True, True]
+    assert [sdk in contract["source"] for contract in outcome.report["standards"][0]["contracts"]] == [True, True]

@@ -13,11 +13,24 @@ from conformance.apis.quote.names import APPROVED, NAMES, QUALIFIED, UNFINISHED
 
 
 def posts(bench, *paths):
-    return [each for each in bench.requests if each.method == "POST" and each.parts.path.endswith(paths)]
+    return [request for request in bench.requests if request.method == "POST" and request.parts.path.endswith(paths)]
+
+
+def removed_subscriptions(bench):
+    return {request.url for request in bench.requests if request.method == "DELETE"}
+
+
+def quotes_in(outcome):
+    """Each answer that shows a whole quote, as its status and its body."""
+    for entry in outcome.entries:
+        if "/quote" in entry["request"]["url"]:
+            body = json.loads(entry["response"]["content"].get("text") or "null")
+            if isinstance(body, dict) and "state" in body:
+                yield entry["response"]["status"], body
 
 
 def target_with(bench, *others, wrap=None, quirks=(), **entry):
-    target = bench.seller(*others, "mef115", wrap=wrap, quirks=[f"mef115:{each}" for each in quirks])
+    target = bench.seller(*others, "mef115", wrap=wrap, quirks=[f"mef115:{quirk}" for quirk in quirks])
     target["standards"]["mef115"] |= entry
     return target
 
@@ -26,14 +39,16 @@ def test_a_run_marks_what_it_makes_closes_only_that_and_leaves_nothing_open(benc
     target = target_with(bench) | {"limits": {"creates": 16}}
     outcome = bench.run(target, fuzz=2)
     assert outcome.code == 0 and not outcome.advisories, outcome.text
-    assert all(b'"externalId": "lso-conformance-' in each.body for each in posts(bench, "/quote"))
-    answers = [each["response"] for each in outcome.entries if "/quote" in each["request"]["url"]]
-    bodies = [(each["status"], json.loads(each["content"].get("text") or "0")) for each in answers]
-    made = {body["id"] for status, body in bodies if status == 201 and "state" in body}
-    states = {body["id"]: body["state"] for _, body in bodies if isinstance(body, dict) and "state" in body}
-    assert 0 < len(made) <= 16 and not {states[each] for each in made} & {*APPROVED, *UNFINISHED}
-    assert {each.json["quoteId"] for each in posts(bench, "/cancelQuote", "/rejectQuote")} <= made
-    assert all(any(each in note for note in outcome.report["notes"]) for each in made)
+    assert all(b'"externalId": "lso-conformance-' in create.body for create in posts(bench, "/quote"))
+
+    made = {quote["id"] for status, quote in quotes_in(outcome) if status == 201}
+    last_states = {quote["id"]: quote["state"] for _, quote in quotes_in(outcome)}
+    assert 0 < len(made) <= 16
+    assert {request.json["quoteId"] for request in posts(bench, "/cancelQuote", "/rejectQuote")} <= made
+    for quote_id in made:
+        assert last_states[quote_id] not in (*APPROVED, *UNFINISHED)
+        assert any(quote_id in note for note in outcome.report["notes"])
+
     assert bench.cli("init", "--from", "reports/traffic.har", "--out", "made.yaml").code == 0
     text = (bench.folder / "made.yaml").read_text()
     assert all(words in text for words in ("deferred: true", "budgetary", "firm"))
@@ -41,7 +56,7 @@ def test_a_run_marks_what_it_makes_closes_only_that_and_leaves_nothing_open(benc
 
 def test_without_writes_only_gets_are_sent_and_what_is_there_is_judged(bench):
     outcome = bench.run(target_with(bench, allowWrites=False))
-    assert {each.method for each in bench.requests} == {"GET"}
+    assert {request.method for request in bench.requests} == {"GET"}
     assert {"R33", "R34", "R50", "R51", "UC2", "UC3"} <= outcome.with_status("pass")
     assert all("allowWrites" in outcome.rows()[row]["reason"] for row in ("R13", "R53", "R54", "CR4", "UC1"))
 
@@ -61,20 +76,21 @@ def test_an_unclear_create_is_not_repeated_and_subscriptions_are_removed(bench):
         return json_response(504, {}) if request.url.endswith("/quote") and request.body else await inner(request)
 
     outcome = bench.run(target_with(bench, wrap=creates_break, notificationTimeout=0.1))
-    methods = [each.method for each in bench.requests if "/hub" in each.url]
+    methods = [request.method for request in bench.requests if "/hub" in request.url]
     assert len(posts(bench, "/quote")) <= 3 and not outcome.with_status("fail")
-    assert len({each.url for each in bench.requests if each.method == "DELETE"}) == methods.count("POST") > 0
+    assert len(removed_subscriptions(bench)) == methods.count("POST") > 0
 
 
 def test_the_path_leads_to_a_price_and_what_does_not_add_up_is_advisory(bench):
     async def forgets_qualifications(request, inner):
-        refers = request.url.endswith("/quote") and QUALIFIED.encode() in request.body
-        return json_response(422, [{"code": "referenceNotFound", "reason": "No."}]) if refers else await inner(request)
+        if request.url.endswith("/quote") and QUALIFIED.encode() in request.body:
+            return json_response(422, [{"code": "referenceNotFound", "reason": "No."}])
+        return await inner(request)
 
     target = target_with(bench, "mplify121.1", "mef87", wrap=forgets_qualifications) | {"limits": {"creates": 14}}
     outcome = bench.pytest(target, "--lso-fuzz", 0, "-k", "leads_to_a_qualification")
     steps = outcome.report["buyerPath"]
-    assert [(each["standard"], each["addsUp"]) for each in steps] == [
+    assert [(step["standard"], step["addsUp"]) for step in steps] == [
         ("mplify121.1", True),
         ("mef87", True),
         ("mef115", False),
@@ -90,8 +106,10 @@ def test_the_published_examples_get_their_right_answers(bench, shared):
     def failures(*more):
         schemas = ["--product-schemas", shared / "sdk/grace/productSchema"]
         outcome = bench.cli("audit", shared / "field/mef115-examples.har", "--standard", "mef115", *schemas, *more)
-        rows = outcome.rows().items()
-        return {name: sorted({entry for each in row["evidence"] for entry in each["entries"]}) for name, row in rows}
+        entries_by_row = {}
+        for name, row in outcome.rows().items():
+            entries_by_row[name] = sorted({entry for evidence in row["evidence"] for entry in evidence["entries"]})
+        return entries_by_row
 
     assert failures()["R9"] == [6, 10, 11]
     buyer = failures("--role", "buyer")
@@ -108,11 +126,8 @@ def test_the_path_goes_through_the_apis_that_the_target_has(bench, ids):
 def test_an_interrupted_run_still_unsubscribes_and_closes_its_quotes(bench):
     under_way = threading.Event()
 
-    def sent(ending):
-        return sum(each.method == "POST" and each.url.endswith(ending) for each in bench.requests)
-
     async def stalling_once(request, inner):
-        if sent("/quote") >= 7 and request.method == "GET" and not under_way.is_set():
+        if len(posts(bench, "/quote")) >= 7 and request.method == "GET" and not under_way.is_set():
             under_way.set()
             await asyncio.sleep(5)
         return await inner(request)
@@ -121,7 +136,7 @@ def test_an_interrupted_run_still_unsubscribes_and_closes_its_quotes(bench):
     assert under_way.wait(60)
     outcome = bench.stop(process, signal.SIGTERM)
     assert outcome.code == 3 and any("cancelled or declined" in note for note in outcome.report["notes"])
-    assert len({each.url for each in bench.requests if each.method == "DELETE"}) == sent("/hub") > 0
+    assert len(removed_subscriptions(bench)) == len(posts(bench, "/hub")) > 0
 
 
 def test_rows_that_need_a_firm_case_ask_for_one(bench):

@@ -1,4 +1,4 @@
-"""MEF 87, use cases 5 and 9.
+"""MEF 87, use cases 5 and 9: subscribing, and the events that follow.
 
 One scenario, because its steps depend on each other and a public listener has one port.
 """
@@ -16,7 +16,7 @@ from conformance.plugin import requirement
 
 @pytest.mark.early
 @requirement("mef87", "UC5", "UC9", "R6", "R44", "R45", "R46", "R53")
-def test_subscribers_hear_what_they_asked_for_until_they_unsubscribe(seller: QualificationClient) -> None:
+def test_subscribers_get_the_events_they_asked_for_until_they_unsubscribe(seller: QualificationClient) -> None:
     watch = watched(seller)
     with seller.checking("UC5"):
         event_expectations.expect_subscriptions_to_be_made_and_removed(watch)

@@ -1,4 +1,4 @@
-"""MEF 87, use case 8."""
+"""MEF 87, use case 8: retrieving a qualification by its id."""
 
 from conformance.apis.products.expectations import expect_the_work_to_be_retrievable, expect_unknown_ids_to_get_404
 from conformance.apis.qualification.client import QualificationClient

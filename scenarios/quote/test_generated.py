@@ -1,4 +1,4 @@
-"""Generated requests, packed: each one that is accepted stays at the Seller."""
+"""Generated requests. Each one that is accepted stays at the Seller, so many variations are packed into few."""
 
 import pytest
 

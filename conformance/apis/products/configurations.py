@@ -1,4 +1,4 @@
-"""Where a product's own attributes go, whichever party wrote them."""
+"""Checks that a product's own attributes are in a typed `productConfiguration`, whichever party wrote them."""
 
 from dataclasses import dataclass
 from typing import ClassVar, Self
@@ -11,12 +11,16 @@ from conformance.rules import Call, Exempt, Finding, Findings, View
 from conformance.rules.shared import Located, missing
 
 _ENVELOPE = ("id", "href", "place", "productOffering", "productSpecification", "productRelationship", CONFIGURATION)
-_NONE = "No message had a product configuration."
+"""What any product may have. Every other attribute belongs to one kind of product."""
+_NO_CONFIGURATION = Exempt("No message had a product configuration.")
 
 
 @dataclass
 class Described(View):
-    """The products that the judged party described. The Seller answers for an echo only where it was sent right."""
+    """The products that the judged party described, in a request or in an answer.
+
+    A product that the Seller repeats is judged only if the Buyer sent it with a typed configuration.
+    """
 
     role = None
     requested: ClassVar[type[Requested]]
@@ -30,36 +34,42 @@ class Described(View):
         answer = call.view(cls.answered)
         if answer is None:
             return None
-        found = [
+        products = [
             (f"{pointer}/product", item.get("product"))
-            for pointer, asked, item in paired_items(answer.names, answer.sent or answer.body, answer.body)
-            if value_at(asked, f"/product/{CONFIGURATION}/@type")
+            for pointer, sent_item, item in paired_items(answer.names, answer.sent or answer.body, answer.body)
+            if value_at(sent_item, f"/product/{CONFIGURATION}/@type")
         ]
-        found += cls.proposed(answer)
-        return cls(call, [(pointer, each) for pointer, each in found if isinstance(each, dict)])
+        return cls(call, _only_objects(products + cls.proposed(answer)))
 
     @classmethod
     def proposed(cls, answer: Answered) -> list[tuple[str, Json]]:
-        """The products that the Seller adds of its own."""
+        """The products that the Seller adds of its own, each with its pointer."""
         return []
 
     @property
     def configurations(self) -> Located:
-        found = [(f"{pointer}/{CONFIGURATION}", each.get(CONFIGURATION)) for pointer, each in self.products]
-        return [(pointer, each) for pointer, each in found if isinstance(each, dict)]
+        return _only_objects(
+            [(f"{pointer}/{CONFIGURATION}", product.get(CONFIGURATION)) for pointer, product in self.products]
+        )
+
+
+def _only_objects(values: list[tuple[str, Json]]) -> Located:
+    return [(pointer, value) for pointer, value in values if isinstance(value, dict)]
 
 
 def attributes_outside_the_configuration(described: Described) -> Findings:
     if not described.configurations:
-        yield Exempt(_NONE)
+        yield _NO_CONFIGURATION
     for pointer, product in described.products:
-        given = product.get(CONFIGURATION, ABSENT)
-        strays = [name for name in product if name not in _ENVELOPE and not name.startswith("@")]
-        if not isinstance(given, dict) and (given or strays):
+        configuration = product.get(CONFIGURATION, ABSENT)
+        if isinstance(configuration, dict):
+            continue
+        misplaced = [name for name in product if name not in _ENVELOPE and not name.startswith("@")]
+        if configuration or misplaced:
             yield Finding(
                 f"{pointer}/{CONFIGURATION}",
                 "an object with the product's attributes",
-                given or f"{', '.join(strays)} beside it",
+                configuration or f"{', '.join(misplaced)} beside it",
                 "A product's attributes are not in its configuration.",
                 in_request=described.call.role == "buyer",
             )
@@ -67,5 +77,5 @@ def attributes_outside_the_configuration(described: Described) -> Findings:
 
 def untyped_configurations(described: Described) -> Findings:
     if not described.configurations:
-        yield Exempt(_NONE)
+        yield _NO_CONFIGURATION
     yield from missing(described.configurations, ["@type"], in_request=described.call.role == "buyer")

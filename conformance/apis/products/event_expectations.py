@@ -1,121 +1,213 @@
-"""What subscribers must have heard, and must not. Each raises a breach, or says why it shows nothing."""
+"""Checks of the events that subscriptions got, and did not get. Each raises a breach, or says why it shows nothing."""
 
 from collections.abc import Iterable
 
+from conformance.apis.products.client import Work
 from conformance.apis.products.watching import PLAIN, Subscription, Watch, about, type_of
 from conformance.clients.outcomes import Breach, NotApplicable, Unexamined, report_breach, together
+from conformance.echo import Tolerance, differences
 from conformance.jsondata import Json
 from conformance.rules.finding import Finding
 from conformance.traffic.exchange import Exchange, Intent
 
+_OF_A_SUBSCRIPTION = Tolerance(may_drop_empty_text=True)
+"""An empty query means the same as none."""
+_MOST_UNKNOWN_IDS_TO_RETRIEVE = 3
 
-def _wrong(watch: Watch, event: Exchange, pointer: str, expected: Json, actual: Json, message: str) -> Breach:
+
+def _wrong_event(watch: Watch, event: Exchange, pointer: str, expected: Json, actual: Json, message: str) -> Breach:
     return Breach(Finding(pointer, expected, actual, message, in_request=True), watch.recorded(event))
 
 
 def require_events(watch: Watch) -> None:
+    """Leave the rows untested unless some event about the run's own work came."""
     if not watch.works:
         raise Unexamined(watch.seller.why_unanswered() or f"No {watch.seller.noun} was made under a subscription.")
     if not watch.ours():
         raise Unexamined("No event about our own requests arrived.")
 
 
+# The hub
+
+
 def expect_subscriptions_to_be_made_and_removed(watch: Watch, echoed: tuple[str, ...] = ("callback", "query")) -> None:
+    """Subscribing gets 201, an id of its own and the `echoed` attributes back. Unsubscribing gets 204."""
     ids: list[Json] = []
     with together():
-        for each in watch.subscriptions:
-            made = each.made
-            if made.succeeded or not each.sent.get("query"):  # A refused query has a row of its own.
-                made.expect_status(201, "A subscription did not get 201.")
-            if not made.succeeded:
+        for subscription in watch.subscriptions:
+            answer = subscription.made
+            if not answer.succeeded and subscription.sent.get("query"):
+                continue  # A refused query has a row of its own.
+            answer.expect_status(201, "A subscription did not get 201.")
+            if not answer.succeeded:
                 continue
-            for name, value in (pair for pair in each.sent.items() if pair[0] in echoed):
-                is_kept = (made.at(f"/{name}") or "") == value
-                made.expect(is_kept, f"/{name}", value, f"The subscription has another {name}.")
-            is_own = made.at("/id") and made.at("/id") not in ids
-            made.expect(is_own, "/id", "an id of its own", "A subscription has no id of its own.")
-            ids.append(made.at("/id"))
-            if each.removed:
-                each.removed.expect_status(204, "Unsubscribing has the wrong status.")
+            _expect_the_echo(subscription, echoed)
+            has_its_own_id = answer.at("/id") and answer.at("/id") not in ids
+            answer.expect(has_its_own_id, "/id", "an id of its own", "A subscription has no id of its own.")
+            ids.append(answer.at("/id"))
+            if subscription.removed:
+                subscription.removed.expect_status(204, "Unsubscribing has the wrong status.")
 
 
-def _expect_heard(watch: Watch, subscriptions: Iterable[Subscription], types: Iterable[str], message: str) -> None:
-    seconds = watch.seller.data.notification_timeout
-    for each in subscriptions:
-        for work, kind in (pair for pair in watch.unheard(each) if pair[1] in types):
-            # What only a subscription with a query missed is the query's fault, and the reverse.
-            if each.name == PLAIN or watch.heard(PLAIN, work, kind):
-                expected = f"a {kind} within `notificationTimeout` ({seconds:g} s)"
-                where = f"with the query '{each.sent['query']}'" if "query" in each.sent else "with no query"
-                raise work.first.fail("", expected, f"none at the subscription {where}", message, "status")
+def _expect_the_echo(subscription: Subscription, echoed: tuple[str, ...]) -> None:
+    answer = subscription.made
+    sent = {name: value for name, value in subscription.sent.items() if name in echoed}
+    received = answer.json if isinstance(answer.json, dict) else {}
+    for pointer, expected, actual, _ in differences(sent, received, _OF_A_SUBSCRIPTION):
+        message = f"The answer to subscribing does not repeat the `{pointer.removeprefix('/')}` that was sent."
+        report_breach(answer.fail(pointer, expected, actual, message))
+
+
+# Events that should come
 
 
 def expect_due_events(watch: Watch, *types: str) -> None:
+    """The subscription with no query got every event of these types that was due."""
     if not watch.works:
         require_events(watch)
-    _expect_heard(watch, watch.accepted[:1], types, "An event that was due did not come.")
-
-
-def expect_only_selected_events(watch: Watch) -> None:
-    for each in watch.accepted:
-        for event in (event for work in watch.works for event in watch.heard(each.name, work)):
-            if type_of(event) in watch.seller.names.events and type_of(event) not in each.types:
-                message = "An event of a type that the query leaves out was sent."
-                raise _wrong(watch, event, "/eventType", " or ".join(each.types), type_of(event), message)
+    if not watch.accepted:
+        return
+    subscription = watch.accepted[0]
+    for work, event_type in _events_missed_by(watch, subscription, types):
+        message = f"No {event_type} came for {_occasion_of(watch, event_type)}."
+        raise _missing_event(watch, subscription, work, event_type, message)
 
 
 def expect_queries_to_select(watch: Watch) -> None:
-    selective = [each for each in watch.subscriptions if "query" in each.sent]
-    for each in (each for each in selective if each.sent["query"] and not each.made.succeeded):
-        each.made.expect_status(201, "A subscription by eventType was refused.")
+    """A subscription with a query is accepted, and gets the event types that the query names, and no others."""
+    with_a_query = [subscription for subscription in watch.subscriptions if "query" in subscription.sent]
+    for subscription in with_a_query:
+        if subscription.sent["query"] and not subscription.made.succeeded:
+            subscription.made.expect_status(201, "A subscription by eventType was refused.")
     expect_only_selected_events(watch)
-    accepted = [each for each in selective if each.made.succeeded]
-    _expect_heard(watch, accepted, watch.seller.names.events, "A subscription misses an event that its query selects.")
+    for subscription in with_a_query:
+        if not subscription.made.succeeded:
+            continue
+        for work, event_type in _events_missed_by(watch, subscription, watch.seller.names.events):
+            message = f"A subscription did not get a {event_type}, although its query selects that type."
+            raise _missing_event(watch, subscription, work, event_type, message)
     require_events(watch)
+
+
+def _events_missed_by(watch: Watch, subscription: Subscription, types: Iterable[str]) -> list[tuple[Work, str]]:
+    """The missing events of these types. A query is at fault only for one that the plain subscription got."""
+    missed = [(work, event_type) for work, event_type in watch.missing_events(subscription) if event_type in types]
+    if subscription.name == PLAIN:
+        return missed
+    return [(work, event_type) for work, event_type in missed if watch.events_about(PLAIN, work, event_type)]
+
+
+def _occasion_of(watch: Watch, event_type: str) -> str:
+    """What an event of this type announces, in fixed words."""
+    names = watch.seller.names
+    if event_type == names.creation_event:
+        return f"a {names.noun} that was created"
+    if event_type == names.item_event:
+        return "an item that changed state"
+    return f"a {names.noun} that changed state"
+
+
+def _change_in(watch: Watch, work: Work, event_type: str) -> str:
+    """What happened to this work that called for the event, with the states before and after."""
+    names = watch.seller.names
+    if event_type == names.state_event:
+        return f"the change from {work.first.at('/state')} to {work.last_success.at('/state')}"
+    if event_type == names.creation_event:
+        return f"the new {names.noun}"
+    old_states = watch.item_states(work.first)
+    for item_id, new_state in watch.item_states(work.last_success).items():
+        if old_states.get(item_id) != new_state:
+            return f"the change of item {item_id} from {old_states.get(item_id) or 'no state'} to {new_state}"
+    return "the change of its items"
+
+
+def _missing_event(watch: Watch, subscription: Subscription, work: Work, event_type: str, message: str) -> Breach:
+    wait = f"within `notificationTimeout` ({watch.seller.data.notification_timeout:g} s)"
+    expected = f"a {event_type} for {_change_in(watch, work, event_type)}, {wait}"
+    query = f"the query '{subscription.sent['query']}'" if "query" in subscription.sent else "no query"
+    return work.first.fail("", expected, f"none at the subscription with {query}", message, "status")
+
+
+# Events that should not come
+
+
+def expect_only_selected_events(watch: Watch) -> None:
+    """No subscription got an event of a type that its query leaves out."""
+    for subscription in watch.accepted:
+        left_out = [event_type for event_type in watch.seller.names.events if event_type not in subscription.types]
+        for work in watch.works:
+            for event in watch.events_about(subscription.name, work):
+                if type_of(event) in left_out:
+                    message = "An event of a type that the query leaves out was sent."
+                    expected = " or ".join(subscription.types)
+                    raise _wrong_event(watch, event, "/eventType", expected, type_of(event), message)
 
 
 def expect_silence_after_unsubscribing(watch: Watch) -> None:
-    later = [(each, work) for each in watch.accepted for work in watch.works if each.ended_before(work)]
-    for event in (event for each, work in later for event in watch.heard(each.name, work)):
-        raise _wrong(watch, event, "", "no event", event.request.json, "An event came after unsubscribing.")
+    """A subscription gets no event about work that was created after it was removed."""
+    later_works = []
+    for subscription in watch.accepted:
+        for work in watch.works:
+            if not subscription.ended_before(work):
+                continue
+            later_works.append(work)
+            if events := watch.events_about(subscription.name, work):
+                message = "An event came after unsubscribing."
+                raise _wrong_event(watch, events[0], "", "no event", events[0].request.json, message)
     require_events(watch)
-    if not any(watch.heard(PLAIN, work) for _, work in later):
+    if not any(watch.events_about(PLAIN, work) for work in later_works):
         reason = watch.seller.why_unanswered()
         raise Unexamined(reason or "Nothing was notified after a subscription was removed, so silence shows nothing.")
 
 
+# What an event holds, and where it goes
+
+
 def expect_the_parties(watch: Watch) -> None:
-    parties = {name: value for name, value in watch.seller.session.target.parties.items() if value}
+    """Events name the `buyerId` and `sellerId` that the subscription was made with."""
+    parties = {name: party for name, party in watch.seller.session.target.parties.items() if party}
     if not parties:
         raise NotApplicable("The target has no `buyerId` or `sellerId` to subscribe with.")
     require_events(watch)
     with together():
-        for name, value in parties.items():
-            for event in [each for each in watch.ours() if about(each, name) != value][:1]:
-                message = "An event does not name the party that the subscription named."
-                report_breach(_wrong(watch, event, f"/event/{name}", value, about(event, name), message))
+        for name, party in parties.items():
+            wrong = next((event for event in watch.ours() if about(event, name) != party), None)
+            if wrong is not None:
+                message = f"An event does not have the `{name}` that the subscription was made with."
+                report_breach(_wrong_event(watch, wrong, f"/event/{name}", party, about(wrong, name), message))
 
 
 def expect_the_listeners_path(watch: Watch, base_path: str) -> None:
-    ours = watch.ours()
-    for each in watch.accepted:
+    """Each event went to its callback, followed by `base_path` and the listener of its type."""
+    our_events = watch.ours()
+    for subscription in watch.accepted:
         # A proxy of ours may stand in front, so only what follows the listener's URL is compared.
-        callback = each.sent["callback"].removeprefix(watch.listener.url)
-        for event in (event for event in watch.listener.received(each.name.partition("/")[0]) if event in ours):
-            expected, path = f"{callback}{base_path}/listener/{type_of(event)}", event.request.parts.path
-            if not path.endswith(expected):
-                raise _wrong(
-                    watch, event, "", expected, path, "An event did not go to the callback's own listener path."
-                )
+        callback = subscription.sent["callback"].removeprefix(watch.listener.url)
+        # By the start of the name, to find also the events for which the Seller cut the callback's path.
+        for event in watch.listener.received(subscription.name.partition("/")[0]):
+            expected = f"{callback}{base_path}/listener/{type_of(event)}"
+            path = event.request.parts.path
+            if event in our_events and not path.endswith(expected):
+                message = "An event did not go to the callback's own listener path."
+                raise _wrong_event(watch, event, "", expected, path, message)
 
 
 def expect_events_to_name_our_work(watch: Watch) -> None:
-    """An unknown id may be someone else's, unless it came in the place of an event that is missing."""
-    seller, ours = watch.seller, watch.ours()
-    missed = {kind for each in watch.accepted[:1] for _, kind in watch.unheard(each)}
-    strays = [each for each in watch.listener.received(PLAIN) if each not in ours and str(type_of(each)) in missed]
-    for event in strays[:3]:
-        answer = seller.try_all([seller.ask_by_id(about(event, "id") or "none")], Intent.GENERATED)[0]
+    """An event that came in place of a missing one must at least name something that the Seller has.
+
+    Any other event with an id that we do not know may be about someone else's work, and is not judged.
+    """
+    if not watch.accepted:
+        return
+    seller = watch.seller
+    our_events = watch.ours()
+    missing_types = [event_type for _, event_type in watch.missing_events(watch.accepted[0])]
+    suspects = [
+        event for event in watch.listener.received(PLAIN) if event not in our_events and type_of(event) in missing_types
+    ]
+    for event in suspects[:_MOST_UNKNOWN_IDS_TO_RETRIEVE]:
+        named_id = about(event, "id")
+        (answer,) = seller.try_all([seller.ask_by_id(named_id or "none")], Intent.GENERATED)
         if answer and answer.status == 404:
-            message = f"An event has an id that is no {seller.noun}'s."
-            raise _wrong(watch, event, "/event/id", f"the {seller.noun}'s id", about(event, "id"), message)
+            message = f"An event names a {seller.noun} that does not exist: retrieving its `id` gets 404."
+            raise _wrong_event(watch, event, "/event/id", f"the {seller.noun}'s id", named_id, message)

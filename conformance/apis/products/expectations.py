@@ -45,6 +45,29 @@ def unexamined_rows(rows: Iterable[str], answers: Iterable[Answer]) -> list[str]
     return [row for row in rows if row not in examined]
 
 
+# Creates
+
+
+def expect_created(seller: ItemsClient, work: Work, kind: str) -> None:
+    """The Seller accepted the create for a case of this kind."""
+    answer = work.first
+    if answer.exchange.answer is None:
+        raise Blocked(f"A create got no answer: {answer.exchange.failure}.")
+    if not answer.succeeded:
+        mode = "an instant answer was asked for" if seller.is_instant(work.sent) else "it could be deferred"
+        raise answer.fail("", 201, answer.status, f"A `{kind}` case was refused when {mode}.", "status")
+
+
+def require_every_answer(seller: ItemsClient, row: str) -> None:
+    """Keep `row` from passing unless the target has a `match` case, and every create that it needs was answered."""
+    reason = seller.why_unanswered()
+    if not reason and not seller.data.match:
+        reason = "It needs a `match` case too."
+    if reason:
+        with seller.checking(row):
+            raise Blocked(reason)
+
+
 # Retrieval
 
 

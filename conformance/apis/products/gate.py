@@ -23,7 +23,8 @@ NO_WRITES = "It makes work for people at the Seller, so it needs `allowWrites: t
 
 _MOST_BY_INTENT = {Intent.GENERATED: 30, Intent.INVALID: 4}
 """How many requests of these kinds may stay at the Seller, however high `limits.creates` is."""
-_SPARE_CREATES, _SPARE_DEFERRALS = 2, 1
+_SPARE_CREATES = 2
+_SPARE_DEFERRALS = 1
 """What generated and invalid requests leave for a worker that subscribes after the others have done the work."""
 _SECONDS_IN_A_DAY = 86_400
 

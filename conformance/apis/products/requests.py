@@ -1,4 +1,4 @@
-"""What a Buyer's items must hold, in every API that has them. Each API gives these its own numbers."""
+"""Checks of the items in a Buyer's request, which Qualification and Quote share. Each API gives them its own rows."""
 
 from collections.abc import Iterable
 
@@ -9,18 +9,20 @@ from conformance.rules import Exempt, Finding, Findings
 from conformance.rules.shared import Located, missing
 
 _REFERENCES = ("GeographicAddressRef", "GeographicSiteRef")
+_ALLOWED_IN_A_DELETION = ("id", "@type")
 
 
 def mistake(pointer: str, expected: Json, actual: Json, message: str) -> Finding:
+    """A finding in the Buyer's request."""
     return Finding(pointer, expected, actual, message, in_request=True)
 
 
 def places_in(names: Names, body: Json) -> Located:
-    return [
-        place
-        for pointer, item in names.items_in(body)
-        for place in objects_in(value_at(item, "/product/place"), f"{pointer}/product/place")
-    ]
+    """The places of every item's product."""
+    places: Located = []
+    for pointer, item in names.items_in(body):
+        places += objects_in(value_at(item, "/product/place"), f"{pointer}/product/place")
+    return places
 
 
 def lack_of_items(request: Requested) -> Findings:
@@ -30,26 +32,32 @@ def lack_of_items(request: Requested) -> Findings:
 
 
 def by_action(request: Requested, *actions: str, needs: Iterable[str] = (), forbids: Iterable[str] = ()) -> Findings:
+    """Findings for the products of items with these actions that lack what it `needs`, or have what it `forbids`."""
     products = request.products(*actions)
+    action = " or ".join(actions)
     if not products:
-        yield Exempt(f"No item has the action {' or '.join(actions)}.")
+        yield Exempt(f"No item has the action {action}.")
     yield from missing(products, needs, in_request=True)
     for pointer, product in products:
-        for name in (name for name in forbids if name in product):
-            message = "The product has an attribute that its item's action forbids."
-            yield mistake(pointer + token(name), "no such attribute", product[name], message)
+        for name in forbids:
+            if name in product:
+                message = f"The product has an attribute that the action {action} forbids."
+                yield mistake(pointer + token(name), "no such attribute", product[name], message)
 
 
 def more_than_an_id_to_delete(request: Requested) -> Findings:
-    others = [name for _, product in request.products("delete") for name in product if name not in ("id", "@type")]
-    yield from by_action(request, "delete", forbids=dict.fromkeys(others))
+    surplus: list[str] = []
+    for _, product in request.products("delete"):
+        surplus += [name for name in product if name not in _ALLOWED_IN_A_DELETION]
+    yield from by_action(request, "delete", forbids=dict.fromkeys(surplus))
 
 
 def ids_outside_references(request: Requested) -> Findings:
-    by_id = [(pointer, place) for pointer, place in places_in(request.names, request.body) if "id" in place]
-    if not by_id:
+    """Findings for the places that have an `id`, and whose `@type` is not that of a reference."""
+    places = [(pointer, place) for pointer, place in places_in(request.names, request.body) if "id" in place]
+    if not places:
         yield Exempt("No place was given by its id.")
-    for pointer, place in by_id:
+    for pointer, place in places:
         if place.get("@type") not in _REFERENCES:
             message = "A place that is given by id is not a reference."
             yield mistake(f"{pointer}/@type", " or ".join(_REFERENCES), place.get("@type", ABSENT), message)

@@ -14,21 +14,28 @@ _PRODUCT = {"productOffering": {"id": "OFFERING"}, "productConfiguration": {"@ty
 
 
 class QualificationClient(ItemsClient):
+    """The client that Qualification's scenarios get as `seller`."""
+
     data: Options
     names = NAMES
-    poll, states, noun = NAMES.retrieval, STATES, NAMES.noun
+    poll = NAMES.retrieval
+    states = STATES
+    noun = NAMES.noun
     samples: ClassVar[list[JsonObject]] = [
         {"relatedContactInformation": [_CONTACT], NAMES.items: [{"id": "1", "action": "add", "product": _PRODUCT}]}
     ]
 
     def outcome_of(self, answer: Answer) -> str:
-        colours = [item.get(COLOUR) for _, item in NAMES.items_in(answer.json)]
         if not answer.succeeded or answer.at("/state") not in (READY, TERMINATED):
             return ""
         if answer.at("/state") == TERMINATED:
             return "failing"
-        is_served = colours and all(each in ("green", "yellow") for each in colours)
-        return "noMatch" if "red" in colours else "match" if is_served else ""
+        colours = [item.get(COLOUR) for _, item in NAMES.items_in(answer.json)]
+        if "red" in colours:
+            return "noMatch"
+        if colours and all(colour in ("green", "yellow") for colour in colours):
+            return "match"
+        return ""
 
 
 Client = QualificationClient

@@ -1,10 +1,17 @@
-"""What this API calls things."""
+"""Qualification's attributes and states."""
 
 from conformance.apis.products.names import Names
 
-READY, TERMINATED, UNABLE, ABANDONED = "done.ready", "terminatedWithError", "done.unableToProvide", "done.abandoned"
+# States
+READY = "done.ready"
+TERMINATED = "terminatedWithError"
+UNABLE = "done.unableToProvide"
+ABANDONED = "done.abandoned"
+
+# Attributes
 ALTERNATIVE = "provideAlternative"
 COLOUR = "serviceabilityConfidence"
+"""An item's result: green, yellow or red."""
 INTERVAL = "installationInterval"
 GUARANTEE = "guaranteedUntilDate"
 PROPOSALS = "alternateProductOfferingProposal"

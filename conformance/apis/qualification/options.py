@@ -1,4 +1,4 @@
-"""Its entry in a target file, and its terms under `agreed:`."""
+"""Qualification's entry in a target file, and its terms under `agreed:`."""
 
 from conformance.apis.lso.options import PartyTerms
 from conformance.apis.products.options import RequestOptions
@@ -9,10 +9,14 @@ Agreed = PartyTerms
 
 
 class Options(RequestOptions):
+    """What a target file may say under `mef87:`."""
+
     names = NAMES
     kinds = ("match", "noMatch", "failing")
 
     failing: list[Json] = []
 
     def why_needless(self, kind: str) -> str:
-        return "The target gives no `failing` case, which is optional." * (kind == "failing")
+        if kind == "failing":
+            return "The target gives no `failing` case, which is optional."
+        return ""

@@ -1,24 +1,55 @@
-"""What this API calls things."""
+"""Quote's operations, attributes and states."""
+
+from typing import NamedTuple
 
 from conformance.apis.products.names import CONTACTS, Names
 
-CANCEL, DECLINE = "POST /cancelQuote", "POST /rejectQuote"
+CANCEL = "POST /cancelQuote"
+DECLINE = "POST /rejectQuote"
 GUIDES_DECLINE = "POST /declineQuote"
+"""The developer guide and the official file disagree on the path."""
 
-ASKED_LEVEL, LEVEL = "buyerRequestedQuoteLevel", "quoteLevel"
-BUDGETARY, FIRM, SUBJECT_TO_CHECK = "budgetary", "firm", "firmSubjectToFeasibilityCheck"
-ASKED_TERM, TERM = "requestedQuoteItemTerm", "quoteItemTerm"
-ASKED_INTERVAL, INTERVAL = "requestedQuoteItemInstallationInterval", "quoteItemInstallationInterval"
-EXPECTED, EFFECTIVE = "expectedQuoteCompletionDate", "effectiveQuoteCompletionDate"
-PRICE, CHECK, ERRORS = "quoteItemPrice", "subjectToFeasibilityCheck", "terminationError"
+# Levels
+BUDGETARY = "budgetary"
+FIRM = "firm"
+SUBJECT_TO_CHECK = "firmSubjectToFeasibilityCheck"
+
+# Attributes of a quote
+ASKED_LEVEL = "buyerRequestedQuoteLevel"
+LEVEL = "quoteLevel"
+EXPECTED = "expectedQuoteCompletionDate"
+EFFECTIVE = "effectiveQuoteCompletionDate"
+
+# Attributes of an item
+ASKED_TERM = "requestedQuoteItemTerm"
+TERM = "quoteItemTerm"
+ASKED_INTERVAL = "requestedQuoteItemInstallationInterval"
+INTERVAL = "quoteItemInstallationInterval"
+PRICE = "quoteItemPrice"
+CHECK = "subjectToFeasibilityCheck"
+ERRORS = "terminationError"
 QUALIFIED = "productOfferingQualificationItem"
-TECHNICAL_CONTACT, LOCATION_CONTACT = "quoteItemTechnicalContact", "quoteItemLocationContact"
 
-ACKNOWLEDGED, WORKING, DRAFT = "acknowledged", "inProgress", "inProgress.draft"
-ANSWERED, ORDERABLE, ALTERNATE = "answered", "approved.orderable", "approved.orderableAlternate"
-ACCEPTED, DECLINED, EXPIRED = "accepted", "declined", "expired"
-CANCELLED, UNABLE, REJECTED, ABANDONED = "cancelled", "unableToProvide", "rejected", "abandoned"
+# Roles of an item's contacts
+TECHNICAL_CONTACT = "quoteItemTechnicalContact"
+LOCATION_CONTACT = "quoteItemLocationContact"
 
+# States
+ACKNOWLEDGED = "acknowledged"
+WORKING = "inProgress"
+DRAFT = "inProgress.draft"
+ANSWERED = "answered"
+ORDERABLE = "approved.orderable"
+ALTERNATE = "approved.orderableAlternate"
+ACCEPTED = "accepted"
+DECLINED = "declined"
+EXPIRED = "expired"
+CANCELLED = "cancelled"
+UNABLE = "unableToProvide"
+REJECTED = "rejected"
+ABANDONED = "abandoned"
+
+# Groups of states
 IN_PROGRESS = (WORKING, DRAFT)
 UNFINISHED = (ACKNOWLEDGED, *IN_PROGRESS)
 APPROVED = (ORDERABLE, ALTERNATE)
@@ -28,8 +59,15 @@ UNPRICED = (UNABLE, REJECTED)
 TERMINAL = (ACCEPTED, DECLINED, EXPIRED, CANCELLED, *UNPRICED)
 COMPLETED = (*PRICED, *TERMINAL)
 
-CLOSES: dict[str, tuple[tuple[str, ...], str]] = {CANCEL: (IN_PROGRESS, CANCELLED), DECLINE: (APPROVED, DECLINED)}
-"""The states that each operation is for, and the state that it leads to."""
+
+class Transition(NamedTuple):
+    """The states that a cancel or a decline is for, and the state that it leads to."""
+
+    allowed_in: tuple[str, ...]
+    result: str
+
+
+CLOSES = {CANCEL: Transition(IN_PROGRESS, CANCELLED), DECLINE: Transition(APPROVED, DECLINED)}
 
 NAMES = Names(
     noun="quote",

@@ -1,15 +1,16 @@
-"""Cancelling and declining this run's own quotes, in the right states and the wrong ones. Each trial happens once."""
+"""Chooses which of the run's own quotes to cancel and decline, in the right states and in the wrong ones."""
 
 import time
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
-from itertools import chain, count
+from dataclasses import dataclass, field
+from itertools import count
+from typing import NamedTuple
 
 from conformance import lanes
+from conformance.aliases import keep
 from conformance.apis.products.client import Work
 from conformance.apis.quote.client import QuoteClient, made_by_us
 from conformance.apis.quote.names import (
-    ANSWERED,
     APPROVED,
     ASKED_LEVEL,
     BUDGETARY,
@@ -22,233 +23,295 @@ from conformance.apis.quote.names import (
     IN_PROGRESS,
     NAMES,
     UNFINISHED,
-    WORKING,
 )
-from conformance.clients.answer import Answer
+from conformance.apis.quote.rules.states import logged_states
+from conformance.apis.quote.trial import Closer
+from conformance.apis.quote.trial import Trial as Trial
 from conformance.clients.outcomes import Blocked, Unexamined
 from conformance.clients.waiting import Wait
-from conformance.jsondata import Json, JsonObject
+from conformance.jsondata import JsonObject
 from conformance.traffic.exchange import Exchange, Intent
 
 _TRIES = 3
+"""How many quotes are made in the hope of cancelling one in time."""
 _RACE_SECONDS = 2
-_FIRST_TURNS = {"first decline": 400, "cancels": 410, "draft": 430, "stand-in 1": 440, "stand-in 2": 450}
-"""A turn picks the due date, which keeps a request apart from the others for its case."""
+"""How long other APIs' scenarios are held up, so that a quick Seller's quote can be caught in progress."""
+_MARGIN = 1.25
+"""A cancelled quote is retrieved again after this many times as long as the slowest quote took."""
+
+_Steps = Iterator[str]
+"""The names of the steps that create a group's quotes: "cancel-1", "cancel-2"..."""
 
 
-@dataclass(frozen=True)
-class Trial(Work):
-    """A create and its retrievals, among which is the answer to one cancel or decline, unless that was never sent."""
+def _steps_of(group: str) -> _Steps:
+    return (f"{group}-{number}" for number in count(1))
 
-    act: str = ""
-    at: int = 0
 
-    @property
-    def answer(self) -> Answer:
-        return self.answers[self.at]
+def _passed_through(work: Work, states: tuple[str, ...]) -> bool:
+    """Whether the quote was seen in one of `states`, or has one of them in its `stateChange`."""
+    for answer in work.answers:
+        if any(state in states for state in (answer.at("/state"), *logged_states(answer.json))):
+            return True
+    return False
 
-    @property
-    def was(self) -> Json:
-        return self.answers[self.at - 1].at("/state") if self.act else None
 
-    @property
-    def after(self) -> list[Json]:
-        """The states that were seen afterwards."""
-        return [each.at("/state") for each in self.answers[self.at + 1 :] if each.succeeded and self.act]
+def _seconds_to_complete(work: Work) -> float:
+    """From the create to the first answer that showed the quote completed. Zero if none did."""
+    for answer in work.answers:
+        if answer.at("/state") in COMPLETED:
+            return answer.exchange.started - work.first.exchange.started
+    return 0
 
-    @property
-    def is_fitting(self) -> bool:
-        return bool(self.act) and self.was in CLOSES[self.act][0]
 
-    @property
-    def is_decisive(self) -> bool:
-        """It came in the right state, and lost no race."""
-        return self.is_fitting and any(each in (*CLOSES[self.act][0], CLOSES[self.act][1]) for each in self.after[:1])
+class _StoredTrial(NamedTuple):
+    """A trial as workers share it. Each of them judges the exchanges itself."""
+
+    exchanges: list[Exchange]
+    was_deferred: bool
+    operation: str
+    answer_index: int
+
+
+@dataclass
+class _StoredGroup:
+    """The trials of one group, and what stopped it, if anything did."""
+
+    trials: list[_StoredTrial] = field(default_factory=list)
+    obstacle: str = ""
+
+
+class _SpareQuote(NamedTuple):
+    """A quote that was created ahead of its trial. `work` is None if the create failed or was held back."""
+
+    case: JsonObject
+    work: Work | None
 
 
 @dataclass
 class Trials:
+    """The run's cancels and declines. They come in named groups, and each group is made only once in a run."""
+
     seller: QuoteClient
     obstacles: dict[str, str] = field(default_factory=dict)
     """By operation, why a trial of it could not be made."""
     _waited_in_vain: set[str] = field(default_factory=set)
-    _made_ahead: dict[str, Work | None] = field(default_factory=dict)
+    _made_ahead: list[_SpareQuote] = field(default_factory=list)
 
     def early(self) -> list[Trial]:
-        """Before the cases: the limits keep room for those, and while they are awaited a cancel shows if it holds."""
+        """The trials that come before the target's cases.
+
+        The limits keep room for the cases anyway, and while those are awaited, a cancel has time to show if it holds.
+        """
         if self.seller.session.settings.dry_run:
-            raise self._list_the_creates()
-        return [
-            *self._once("first decline", DECLINE, self._decline_at_once),
-            *self._once("cancels", CANCEL, lambda turns: chain(self._cancels(turns), self._unused())),
-        ]
+            self._list_the_creates()
+            raise Unexamined("This is a dry run.")
+        declines = self._once("first-decline", DECLINE, self._decline_an_immediate_quote)
+        return declines + self._once("cancel", CANCEL, self._close_quotes_in_progress)
 
     def all(self) -> list[Trial]:
+        """Every trial of the run. The later ones use the quotes that the cases left."""
         early = self.early()
         works = [work for work in self.seller.works() if made_by_us(work.first.exchange)]
-        trials = [*early, *self._once("draft", CANCEL, lambda turns: self._cancel_a_draft(turns, early, works))]
-        trials += self._once("late cancels", CANCEL, lambda _: self._in_wrong_states(CANCEL, [*works, *early]))
-        trials += self._once("declines", DECLINE, lambda _: self._declines(works, early))
-        return trials + self._once("second look", CANCEL, lambda _: self._look_again(trials, works))
+        trials = early + self._once("draft", CANCEL, lambda steps: self._cancel_a_draft(steps, early, works))
+        trials += self._once("late-cancel", CANCEL, lambda _: self._close_in_wrong_states(CANCEL, [*works, *early]))
+        trials += self._once("decline", DECLINE, lambda _: self._decline_in_every_state(works, early))
+        return trials + self._once("second-look", CANCEL, lambda _: self._retrieve_again(trials, works))
 
-    def stand_in(self, number: int) -> list[Trial]:
-        """For a subscriber that came after another worker had done the run's work."""
+    def for_late_subscriber(self, number: int) -> list[Trial]:
+        """Two more quotes, made and declined, for a subscriber that came after another worker had done the rest."""
+        return self._once(f"late-subscriber-{number}", DECLINE, self._decline_an_immediate_and_a_deferred_quote)
 
-        def make(turns: Iterator[int]) -> Iterator[Trial]:
-            yield from self._decline_at_once(turns)
-            for case in self._cases()[:1]:
-                if work := self._create(case, turns):
-                    self.seller.poll_to_the_end(work)
-                    yield self._close(work, DECLINE, APPROVED)
-
-        return self._once(f"stand-in {number}", DECLINE, make)
-
-    def _once(self, name: str, act: str, make: Callable[[Iterator[int]], Iterator[Trial]]) -> list[Trial]:
-        with self.seller.session.store("trials-mef115") as done:
-            if name not in done:
-                made: list[tuple[list[Exchange], bool, str, int]] = []
-                done[name] = made, ""
+    def _once(self, group: str, operation: str, make: Callable[[_Steps], Iterator[Trial]]) -> list[Trial]:
+        """The trials that `make` yields. Only the first scenario or worker to ask for the group sends anything."""
+        with self.seller.session.store("trials-mef115") as groups:
+            if group not in groups:
+                groups[group] = _StoredGroup()
                 try:
-                    for each in make(count(_FIRST_TURNS.get(name, 0))):
-                        made.append(([one.exchange for one in each.answers], each.was_deferred, each.act, each.at))
+                    for trial in make(_steps_of(group)):
+                        groups[group].trials.append(self._to_store(trial))
                 except Blocked as error:
-                    done[name] = made, str(error)
-            stored, obstacle = done[name]
-        self.obstacles |= {act: obstacle} if obstacle else {}
-        return [Trial(list(map(self.seller.adopt, exchanges)), *rest) for exchanges, *rest in stored]
+                    groups[group].obstacle = str(error)
+            stored: _StoredGroup = groups[group]
+        if stored.obstacle:
+            self.obstacles[operation] = stored.obstacle
+        return [self._from_store(trial) for trial in stored.trials]
 
-    # The trials
+    def _to_store(self, trial: Trial) -> _StoredTrial:
+        exchanges = [answer.exchange for answer in trial.answers]
+        return _StoredTrial(exchanges, trial.was_deferred, trial.operation, trial.answer_index)
 
-    def _cases(self, *levels: str) -> list[JsonObject]:
-        """Firm first, and then those with the most items."""
-        cases = [case for level in levels or (FIRM, BUDGETARY) for case in self.seller.data.matches_at(level)]
-        return sorted(cases, key=lambda case: (case[ASKED_LEVEL] != FIRM, -len(case[NAMES.items])))
+    def _from_store(self, stored: _StoredTrial) -> Trial:
+        answers = [self.seller.adopt(exchange) for exchange in stored.exchanges]
+        return Trial(answers, stored.was_deferred, stored.operation, stored.answer_index)
 
-    def _list_the_creates(self) -> Unexamined:
-        """For a dry run: those that a Seller gets when no race is lost."""
-        firm, turns = self._cases(FIRM)[:1], count(_FIRST_TURNS["first decline"])
-        for case in firm:
-            self._create(case, turns, instant=True)
-        for case in (firm * 3 + self._cases(BUDGETARY)[:1]) * self.seller.data.deferred:
-            self._create(case, turns)
-        return Unexamined("This is a dry run.")
+    def _list_the_creates(self) -> None:
+        """For a dry run: the creates that a Seller gets when every cancel comes in time."""
+        steps = _steps_of("dry-run")
+        firm = self._cases(FIRM)[:1]
+        budgetary = self._cases(BUDGETARY)[:1]
+        if firm:
+            self._create(firm[0], steps, instant=True)
+        if self.seller.data.deferred:
+            # A firm quote is cancelled in progress, another declined in progress, and a third cancelled as a draft.
+            for case in (*firm, *firm, *firm, *budgetary):
+                self._create(case, steps)
 
-    def _decline_at_once(self, turns: Iterator[int]) -> Iterator[Trial]:
-        approved = [each for each in self.seller.start_instant_work() if each and each.at("/state") in APPROVED]
-        sent = [each.exchange.request.json[NAMES.items] for each in approved]
-        for case in [case for case in self._cases(FIRM) if case[NAMES.items] in sent][:1]:
-            if work := self._create(case, turns, instant=True):
-                yield self._close(work, DECLINE, APPROVED)
+    # The groups
 
-    def _cancels(self, turns: Iterator[int]) -> Iterator[Trial]:
-        """One at each level. A lost race calls for a new quote, and an immediate answer for another case."""
-        caught: list[JsonObject] = []
-        for level in (FIRM, BUDGETARY) if self.seller.data.deferred else ():
+    def _decline_an_immediate_quote(self, steps: _Steps) -> Iterator[Trial]:
+        """Ask again for a case that was approved at once, and decline the new quote."""
+        approved_items = [
+            answer.exchange.request.json[NAMES.items]
+            for answer in self.seller.start_instant_work()
+            if answer and answer.at("/state") in APPROVED
+        ]
+        cases = [case for case in self._cases(FIRM) if case[NAMES.items] in approved_items]
+        if cases and (work := self._create(cases[0], steps, instant=True)):
+            yield self._closer.close(work, DECLINE, APPROVED)
+
+    def _decline_an_immediate_and_a_deferred_quote(self, steps: _Steps) -> Iterator[Trial]:
+        yield from self._decline_an_immediate_quote(steps)
+        cases = self._cases(FIRM, BUDGETARY)
+        if cases and (work := self._create(cases[0], steps)):
+            self.seller.poll_to_the_end(work)
+            yield self._closer.close(work, DECLINE, APPROVED)
+
+    def _close_quotes_in_progress(self, steps: _Steps) -> Iterator[Trial]:
+        if self.seller.data.deferred:
+            yield from self._cancel_at_each_level_and_decline_one(steps)
+        # Spare quotes that no trial needed are still the run's, and their answers are judged.
+        for spare in self._made_ahead:
+            if spare.work:
+                yield Trial.not_sent(spare.work)
+
+    def _cancel_at_each_level_and_decline_one(self, steps: _Steps) -> Iterator[Trial]:
+        """Cancel a firm and a budgetary quote in progress. Then decline one in progress, which is the wrong state."""
+        caught_case: JsonObject | None = None
+        for level in (FIRM, BUDGETARY):
             cases = self._cases(level)
-            ahead = [*self._cases(BUDGETARY)[:1], *cases[:1]] if level == FIRM else []
-            for _ in range(1 if caught else _TRIES):
-                if not cases or not (trial := self._catch(cases[0], turns, CANCEL, IN_PROGRESS, ahead)):
+            upcoming = [*self._cases(BUDGETARY)[:1], *cases[:1]] if level == FIRM else []
+            tries = 1 if caught_case else _TRIES
+            for _ in range(tries):
+                trial = self._catch(cases[0], steps, CANCEL, IN_PROGRESS, upcoming) if cases else None
+                if trial is None:
                     break
                 yield trial
                 if trial.is_decisive:
-                    caught.append(cases[0])
+                    caught_case = caught_case or cases[0]
                     break
                 if self.seller.is_pending(trial.last):
                     return  # Our wait ended, and so would the next.
-                cases = cases if trial.act or WORKING in repr(trial.last.at("/stateChange")) else cases[1:]
-        if caught and (trial := self._catch(caught[0], turns, DECLINE, IN_PROGRESS)):
+                # A quote that was too quick is tried anew. A case that is never in progress gives way to the next.
+                if not _passed_through(trial, IN_PROGRESS):
+                    cases = cases[1:]
+        if caught_case and (trial := self._catch(caught_case, steps, DECLINE, IN_PROGRESS)):
             yield trial
 
-    def _unused(self) -> Iterator[Trial]:
-        yield from (Trial(each.answers, each.was_deferred) for each in self._made_ahead.values() if each)
-
-    def _cancel_a_draft(self, turns: Iterator[int], early: list[Trial], works: list[Work]) -> Iterator[Trial]:
-        drafted = [work.sent[NAMES.items] for work in works if any(DRAFT in repr(each.json) for each in work.answers)]
-        cases = [case for case in self._cases(FIRM) if case[NAMES.items] in drafted] * self.seller.data.deferred
-        is_done = any((each.act, each.was) == (CANCEL, DRAFT) for each in early)
-        if cases and not is_done and (trial := self._catch(cases[0], turns, CANCEL, (DRAFT,))):
+    def _cancel_a_draft(self, steps: _Steps, early: list[Trial], works: list[Work]) -> Iterator[Trial]:
+        """Cancel a quote in the state `inProgress.draft`, if some case is known to pass through it."""
+        is_done = any(trial.operation == CANCEL and trial.state_before == DRAFT for trial in early)
+        if is_done or not self.seller.data.deferred:
+            return
+        drafted_items = [work.sent[NAMES.items] for work in works if _passed_through(work, (DRAFT,))]
+        cases = [case for case in self._cases(FIRM) if case[NAMES.items] in drafted_items]
+        if cases and (trial := self._catch(cases[0], steps, CANCEL, (DRAFT,))):
             yield trial
 
-    def _in_wrong_states(self, act: str, works: list[Work]) -> Iterator[Trial]:
-        right, result = CLOSES[act]
-        for state in (each for each in COMPLETED if each not in (*right, result)):
-            found = [work for work in works if work.last.at("/state") == state]
-            if found and (act == DECLINE or self.seller.data.deferred):
-                yield self._close(self._looked_at(found[0]), act, (state,))
+    def _close_in_wrong_states(self, operation: str, works: list[Work]) -> Iterator[Trial]:
+        """Try the operation on one quote in each completed state that does not allow it."""
+        if operation == CANCEL and not self.seller.data.deferred:
+            return
+        allowed_in, result = CLOSES[operation]
+        for state in COMPLETED:
+            if state in (*allowed_in, result):
+                continue
+            in_this_state = [work for work in works if work.last.at("/state") == state]
+            if in_this_state:
+                yield self._closer.close(self._retrieved_anew(in_this_state[0]), operation, (state,))
 
-    def _declines(self, works: list[Work], early: list[Trial]) -> Iterator[Trial]:
-        approved = [work for work in works if work.last.at("/state") in APPROVED]
-        for work in {(work.last.at("/state"), work.was_deferred): work for work in approved}.values():
-            yield self._close(self._looked_at(work), DECLINE, APPROVED)
-        yield from self._in_wrong_states(DECLINE, [*works, *early])
+    def _decline_in_every_state(self, works: list[Work], early: list[Trial]) -> Iterator[Trial]:
+        """Decline an immediate and a deferred quote in each approved state, and then quotes in the wrong states."""
+        one_of_each_kind = {}
+        for work in works:
+            state = work.last.at("/state")
+            if state in APPROVED:
+                one_of_each_kind[state, work.was_deferred] = work
+        for work in one_of_each_kind.values():
+            yield self._closer.close(self._retrieved_anew(work), DECLINE, APPROVED)
+        yield from self._close_in_wrong_states(DECLINE, [*works, *early])
 
-    def _look_again(self, trials: list[Trial], works: list[Work]) -> Iterator[Trial]:
-        """Work that a cancel failed to stop ends when its like does."""
-        ended = [(work, each) for work in works for each in work.answers if each.at("/state") in COMPLETED]
-        lasted = {work.id: each.exchange.started - work.first.exchange.started for work, each in reversed(ended)}
-        first = [each.first.exchange.started for each in trials if each.is_decisive and each.act == CANCEL][:1]
-        for started in first:
-            lanes.pause(max(0.0, started + 1.25 * max(lasted.values(), default=0) - time.time()))
-        accepted = [each for each in trials if each.act and each.answer.succeeded]
-        again = [
-            Trial([each.first], each.was_deferred)
-            for each in trials
-            if each in accepted or self.seller.is_pending(each.last)
-        ]
+    def _retrieve_again(self, trials: list[Trial], works: list[Work]) -> Iterator[Trial]:
+        """Retrieve closed and unfinished quotes again later, in case the Seller priced a cancelled one after all."""
+        cancels = [trial for trial in trials if trial.operation == CANCEL and trial.is_decisive]
+        if cancels:
+            slowest = max((_seconds_to_complete(work) for work in works), default=0)
+            would_be_priced_by = cancels[0].first.exchange.started + _MARGIN * slowest
+            lanes.pause(max(0.0, would_be_priced_by - time.time()))
+        again = []
+        for trial in trials:
+            was_accepted = trial.operation and trial.answer.succeeded
+            if was_accepted or self.seller.is_pending(trial.last):
+                again.append(Trial([trial.first], trial.was_deferred))
         self.seller.poll_to_the_end(*again)
         yield from again
 
-    # Their steps
+    # Getting a quote into the wanted state
 
-    def _create(self, case: JsonObject, turns: Iterator[int], *, instant: bool = False) -> Work | None:
-        ask = self.seller.ask_deferrable(case, next(turns))
-        (answer,) = self.seller.create_all([replace(ask, body=ask.body | {NAMES.instant: instant})], Intent.SCRIPTED)
-        return Work([answer], self.seller.is_pending(answer)) if answer and made_by_us(answer.exchange) else None
+    @property
+    def _closer(self) -> Closer:
+        return Closer(self.seller, self._waited_in_vain)
 
-    def _looked_at(self, work: Work) -> Work:
+    def _cases(self, *levels: str) -> list[JsonObject]:
+        """The `match` cases at these levels: firm ones first, and then those with the most items."""
+        cases = [case for level in levels for case in self.seller.data.matches_at(level)]
+        return sorted(cases, key=lambda case: (case[ASKED_LEVEL] != FIRM, -len(case[NAMES.items])))
+
+    def _create(self, case: JsonObject, steps: _Steps, *, instant: bool = False) -> Work | None:
+        """A new quote for the case. None if the create was held back, or made no quote of ours."""
+        ask = self.seller.ask_in_step(case, next(steps), instant=instant)
+        (answer,) = self.seller.create_all([ask], Intent.SCRIPTED)
+        if answer and made_by_us(answer.exchange):
+            return self.seller.work_from([answer])
+        return None
+
+    def _retrieved_anew(self, work: Work) -> Work:
         return Work([work.first, self.seller.retrieve(work.id)], work.was_deferred)
-
-    def _poll(self, work: Work, states: tuple[str, ...], wait: Wait, seconds: float) -> bool:
-        """Whether it left `states` in time. Quickly at first, since a quote may be in progress for only a moment."""
-        while work.last.at("/state") in states:
-            if (waited := wait.seconds) >= seconds:
-                return False
-            wait.goes_on("a quote to move on")
-            lanes.pause(min(max(0.005, waited / 4), 5, seconds - waited))
-            work.answers.append(self.seller.retrieve(work.id))
-        return True
 
     def _catch(
         self,
         case: JsonObject,
-        turns: Iterator[int],
-        act: str,
+        steps: _Steps,
+        operation: str,
         states: tuple[str, ...],
-        ahead: Sequence[JsonObject] = (),
+        upcoming: Sequence[JsonObject] = (),
     ) -> Trial | None:
-        """If the Seller is slow, the quotes for the trials `ahead` are made meanwhile, and so wait with this one."""
-        earlier, patience = tuple(each for each in UNFINISHED if each not in states), self.seller.data.deferred_timeout
-        wait = Wait("deferredTimeout", patience)
-        made = self._made_ahead.pop(repr(case), None)
-        with lanes.hurrying(0 if made else _RACE_SECONDS):
-            if not (work := self._looked_at(made) if made else self._create(case, turns)):
-                return None
-            if not self._poll(work, earlier, wait, min(_RACE_SECONDS, patience)):
-                for each in (each for each in ahead if repr(each) not in self._made_ahead):
-                    self._made_ahead[repr(each)] = self._create(each, turns)
-                self._poll(work, earlier, wait, patience)
-            return self._close(work, act, states)
+        """Get a quote for the case, poll it until it reaches one of `states`, and cancel or decline it at once.
 
-    def _close(self, work: Work, act: str, states: tuple[str, ...]) -> Trial:
-        if not work.last.succeeded or work.last.at("/state") not in states:
-            return Trial(work.answers, work.was_deferred)
-        # The reason is optional. It is left out only where a refusal is right anyway.
-        answer = self.seller.close(act, work.first.exchange, with_reason=work.last.at("/state") != ANSWERED)
-        if answer is None or answer.exchange.answer is None:
-            raise Blocked(f"`{act}` got no answer: {answer.exchange.failure if answer else 'it was not sent'}.")
-        trial = Trial([*work.answers, answer, self.seller.retrieve(work.id)], work.was_deferred, act, len(work.answers))
-        if trial.is_fitting and answer.succeeded and act not in self._waited_in_vain:
-            patience = self.seller.data.notification_timeout
-            took_effect = self._poll(trial, CLOSES[act][0], Wait("notificationTimeout", patience), patience)
-            self._waited_in_vain |= set() if took_effect else {act}
-        return trial
+        If the Seller is slow, quotes for the `upcoming` cases are created meanwhile, so that all wait together.
+        """
+        earlier_states = tuple(state for state in UNFINISHED if state not in states)
+        timeout = self.seller.data.deferred_timeout
+        wait = Wait("deferredTimeout", timeout)
+        spare = self._take_spare(case)
+        with lanes.hurrying(0 if spare else _RACE_SECONDS):
+            work = self._retrieved_anew(spare) if spare else self._create(case, steps)
+            if work is None:
+                return None
+            if not self._closer.poll_while_in(earlier_states, work, wait, min(_RACE_SECONDS, timeout)):
+                self._create_spares(upcoming, steps)
+                self._closer.poll_while_in(earlier_states, work, wait, timeout)
+            return self._closer.close(work, operation, states)
+
+    def _create_spares(self, cases: Sequence[JsonObject], steps: _Steps) -> None:
+        for case in cases:
+            if not any(spare.case == case for spare in self._made_ahead):
+                self._made_ahead.append(_SpareQuote(case, self._create(case, steps)))
+
+    def _take_spare(self, case: JsonObject) -> Work | None:
+        for index, spare in enumerate(self._made_ahead):
+            if spare.case == case:
+                return self._made_ahead.pop(index).work
+        return None
+
+
+keep(__name__)

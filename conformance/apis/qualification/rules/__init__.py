@@ -1,4 +1,4 @@
-"""MEF 87."""
+"""The rules of MEF 87, Product Offering Qualification. Importing a module registers its rules."""
 
 from conformance.apis.qualification.rules import answers, configurations, events, lists, requests, states
 

@@ -1,4 +1,4 @@
-"""What a qualification repeats of its request, and what each item's state calls for."""
+"""Rules on what a qualification repeats of its request, and on what an item must have in each state."""
 
 from conformance.apis.products.echo import Comparison, unpaired_items
 from conformance.apis.products.views import contact_lacking
@@ -18,7 +18,7 @@ from conformance.jsondata import ABSENT
 from conformance.rules import Exempt, Finding, Findings, rule
 from conformance.rules.shared import Located, missing
 
-_NOT_WITHOUT_A_RESULT = (COLOUR, INTERVAL, GUARANTEE, PROPOSALS)
+_PARTS_OF_A_RESULT = (COLOUR, INTERVAL, GUARANTEE, PROPOSALS)
 
 
 @rule("mef87", "R8", "R23", when=lambda poq: poq.sent, proves=lambda poq: not poq.is_partial)
@@ -42,6 +42,7 @@ def a_ready_item_has_a_colour(poq: Qualification) -> Findings:
 
 
 def _servable(poq: Qualification) -> Located:
+    """The ready items that are green or yellow."""
     return [(pointer, item) for pointer, item in poq.items_that_are(READY) if item.get(COLOUR) in ("green", "yellow")]
 
 
@@ -58,35 +59,40 @@ def a_result_may_be_guaranteed(poq: Qualification) -> Findings:
 
 @rule("mef87", "R30")
 def an_item_that_was_given_up_has_no_result(poq: Qualification) -> Findings:
-    if not poq.items_that_are(TERMINATED, ABANDONED):
+    items = poq.items_that_are(TERMINATED, ABANDONED)
+    if not items:
         yield Exempt("No item was terminated or abandoned.")
-    for pointer, item in poq.items_that_are(TERMINATED, ABANDONED):
-        for name in (name for name in _NOT_WITHOUT_A_RESULT if item.get(name) not in (None, [])):
-            yield Finding(f"{pointer}/{name}", "no value", item[name], "A terminated or abandoned item has a result.")
+    for pointer, item in items:
+        for name in _PARTS_OF_A_RESULT:
+            if item.get(name) not in (None, []):
+                message = "A terminated or abandoned item has a result."
+                yield Finding(f"{pointer}/{name}", "no value", item[name], message)
 
 
 @rule("mef87", "R31")
 def a_terminated_item_says_why(poq: Qualification) -> Findings:
-    if not poq.items_that_are(TERMINATED):
+    items = poq.items_that_are(TERMINATED)
+    if not items:
         yield Exempt("No item was terminated.")
-    for pointer, item in poq.items_that_are(TERMINATED):
-        if not (errors := item.get("terminationError", ABSENT)):
-            yield Finding(
-                f"{pointer}/terminationError", "at least one error", errors, "A terminated item has no error."
-            )
+    for pointer, item in items:
+        errors = item.get("terminationError", ABSENT)
+        if not errors:
+            message = "A terminated item has no error."
+            yield Finding(f"{pointer}/terminationError", "at least one error", errors, message)
 
 
 @rule("mef87", "UC6", proves=False)
 def results_come_only_where_they_belong(poq: Qualification) -> Findings:
-    is_unasked = (poq.body if poq.sent is None else poq.sent).get(ALTERNATIVE) is not True
+    request = poq.body if poq.sent is None else poq.sent
     for pointer, item in poq.items:
-        if item.get(PROPOSALS) and (is_unasked or item.get(COLOUR) == "green"):
-            message = (
-                "Alternates are proposed although none was asked for." if is_unasked else "A green item has alternates."
-            )
-            yield Finding(f"{pointer}/{PROPOSALS}", "no proposal", item[PROPOSALS], message)
+        proposals = item.get(PROPOSALS)
+        if proposals and request.get(ALTERNATIVE) is not True:
+            message = "Alternates are proposed although none was asked for."
+            yield Finding(f"{pointer}/{PROPOSALS}", "no proposal", proposals, message)
+        elif proposals and item.get(COLOUR) == "green":
+            yield Finding(f"{pointer}/{PROPOSALS}", "no proposal", proposals, "A green item has alternates.")
         if item.get(COLOUR) and item.get("state") in UNFINISHED:
-            yield Finding(f"{pointer}/{COLOUR}", "none yet", item[COLOUR], "An unfinished item has a colour.")
+            yield Finding(f"{pointer}/{COLOUR}", "none yet", item[COLOUR], f"An unfinished item has a `{COLOUR}`.")
 
 
 @rule("mef87", "UC6", when=lambda poq: poq.reuses_an_id, proves=False)

@@ -1,4 +1,4 @@
-"""Where a product's own attributes go, whichever party wrote them."""
+"""Rules that a product's own attributes are in a typed `productConfiguration`, whichever party wrote them."""
 
 from conformance.apis.products.configurations import (
     Described,
@@ -14,15 +14,18 @@ from conformance.rules import Findings, rule
 
 
 class Qualified(Described):
-    requested, answered = Request, Qualification
+    """The products in a request for a qualification, or in a qualification, with those that the Seller proposes."""
+
+    requested = Request
+    answered = Qualification
 
     @classmethod
     def proposed(cls, answer: Answered) -> list[tuple[str, Json]]:
-        return [
-            (f"{at}/alternateProduct", proposal.get("alternateProduct"))
-            for pointer, item in answer.items
-            for at, proposal in objects_in(item.get(PROPOSALS), f"{pointer}/{PROPOSALS}")
-        ]
+        products = []
+        for item_pointer, item in answer.items:
+            for pointer, proposal in objects_in(item.get(PROPOSALS), f"{item_pointer}/{PROPOSALS}"):
+                products.append((f"{pointer}/alternateProduct", proposal.get("alternateProduct")))
+        return products
 
 
 @rule("mef87", "R11")

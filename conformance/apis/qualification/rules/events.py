@@ -1,4 +1,4 @@
-"""What one event must keep, against what is known of its qualification."""
+"""Rules on a single event about a qualification: where it goes, which item it names, and whether it may be sent."""
 
 from conformance.apis.lso.rules.hub import Event
 from conformance.apis.products.events import unknown_item, wrong_path

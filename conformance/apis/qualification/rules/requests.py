@@ -1,4 +1,4 @@
-"""What a Buyer's request must hold."""
+"""Rules on what a Buyer's request for a qualification must hold."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -21,6 +21,8 @@ _OFFERED = ("productOffering", "productSpecification")
 
 
 class Request(Requested):
+    """A Buyer's request for a qualification."""
+
     names = NAMES
 
 
@@ -31,8 +33,9 @@ def a_request_has_an_item(request: Request) -> Findings:
 
 @rule("mef87", "R18")
 def the_instant_flag_is_true_or_false(request: Request) -> Findings:
-    if not isinstance(flag := request.body.get(NAMES.instant, False), bool):
-        yield mistake(f"/{NAMES.instant}", "a boolean", flag, "The flag asks for neither kind of answer.")
+    flag = request.body.get(NAMES.instant, False)
+    if not isinstance(flag, bool):
+        yield mistake(f"/{NAMES.instant}", "a boolean", flag, f"`{NAMES.instant}` is neither true nor false.")
 
 
 @rule("mef87", "R19")
@@ -57,9 +60,14 @@ def an_item_is_whole(request: Request) -> Findings:
 def a_new_product_names_an_offering_or_a_specification(request: Request) -> Findings:
     yield from by_action(request, "add")
     for pointer, product in request.products("add"):
-        if len(named := [name for name in _OFFERED if product.get(name) is not None]) != 1:
-            message = f"A new product names {'both' if named else 'neither'} of an offering and a specification."
-            yield mistake(pointer, " or ".join(_OFFERED), named, message)
+        named = [name for name in _OFFERED if product.get(name) is not None]
+        if len(named) == 1:
+            continue
+        if named:
+            message = "A new product names both an offering and a specification."
+        else:
+            message = "A new product names neither an offering nor a specification."
+        yield mistake(pointer, " or ".join(_OFFERED), named, message)
 
 
 @rule("mef87", "R34")
@@ -99,15 +107,18 @@ def a_place_by_id_is_a_reference(request: Request) -> Findings:
 
 @dataclass
 class PlacesUsed(View):
-    """Those that the Buyer sent, or that the Seller accepted."""
+    """The places in a create. When the Seller is judged, only those in a create that it accepted."""
 
     role = None
     places: Located
 
     @classmethod
     def of(cls, call: Call) -> Self | None:
-        counts = call.operation == NAMES.create and (call.role == "buyer" or isinstance(call.result, dict))
-        return cls(call, places_in(NAMES, call.request.json)) if counts else None
+        if call.operation != NAMES.create:
+            return None
+        if call.role != "buyer" and not isinstance(call.result, dict):
+            return None
+        return cls(call, places_in(NAMES, call.request.json))
 
 
 @shown("mef87", "R42")

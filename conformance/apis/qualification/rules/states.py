@@ -1,4 +1,4 @@
-"""The states of a qualification, against those of its items and against what came before."""
+"""Rules on a qualification's state: it must suit its items' states, and follow from what was seen before."""
 
 from conformance.apis.lso.states import StateMachine
 from conformance.apis.products.echo import paired_items
@@ -13,13 +13,15 @@ from conformance.apis.qualification.names import (
     TERMINATED,
     UNABLE,
 )
-from conformance.jsondata import ABSENT, is_kept
+from conformance.echo import is_kept
+from conformance.jsondata import ABSENT
 from conformance.rules import Exempt, Finding, Findings, advisory, rule
 
 UNFINISHED = ("acknowledged", "inProgress")
 
 
 def _machine(*final: str) -> StateMachine:
+    """From acknowledged, through in progress, to one of the `final` states."""
     later = {"acknowledged": ["inProgress", *final], "inProgress": list(final)}
     return StateMachine(later | {state: [] for state in final}, UNFINISHED)
 
@@ -29,10 +31,14 @@ ITEM_STATES = _machine(READY, TERMINATED, ABANDONED)
 
 
 class Qualification(Answered):
-    names, states = NAMES, STATES
+    """A qualification, in the answer to a create or to a retrieval by id."""
+
+    names = NAMES
+    states = STATES
 
     @property
     def is_partial(self) -> bool:
+        """Whether it only acknowledges the create. Such an answer may leave attributes out."""
         return self.is_first and self.state == "acknowledged"
 
 
@@ -72,42 +78,49 @@ def terminated_means_that_an_item_is(poq: Qualification) -> Findings:
 @rule("mef87", "R50")
 def in_progress_means_that_an_item_is_and_none_has_failed(poq: Qualification) -> Findings:
     yield from _needs_an_item_in(poq, "inProgress")
-    for pointer, _ in poq.items_that_are(TERMINATED) if poq.state == "inProgress" else ():
-        message = "The qualification is in progress beside a terminated item."
-        yield Finding(f"{pointer}/state", "no terminated item", TERMINATED, message)
+    if poq.state == "inProgress":
+        for pointer, _ in poq.items_that_are(TERMINATED):
+            message = "The qualification is in progress beside a terminated item."
+            yield Finding(f"{pointer}/state", "no terminated item", TERMINATED, message)
 
 
 @rule("mef87", "UC6", proves=False)
 def logs_and_dates_follow_the_state(poq: Qualification) -> Findings:
-    for pointer, node in (("", poq.body), *poq.items):
-        yield from stale_log(pointer, node)
-    if poq.state in UNFINISHED and (date := poq.body.get("effectiveQualificationDate")):
-        yield Finding("/effectiveQualificationDate", "none yet", date, "An unfinished qualification has an end date.")
+    yield from stale_log("", poq.body)
+    for pointer, item in poq.items:
+        yield from stale_log(pointer, item)
+    end_date = poq.body.get("effectiveQualificationDate")
+    if end_date and poq.state in UNFINISHED:
+        message = "An unfinished qualification has an end date."
+        yield Finding("/effectiveQualificationDate", "none yet", end_date, message)
 
 
 @rule("mef87", "UC8", when=lambda poq: poq.before, proves=False)
 def states_change_legally(poq: Qualification) -> Findings:
     before = poq.before or {}
     yield from STATES.illegal_change("/state", before.get("state"), poq.state)
-    for pointer, was, item in paired_items(NAMES, before, poq.body) if poq.state != UNABLE else ():
-        yield from ITEM_STATES.illegal_change(f"{pointer}/state", was.get("state"), item.get("state"))
+    if poq.state == UNABLE:
+        return
+    for pointer, old_item, item in paired_items(NAMES, before, poq.body):
+        yield from ITEM_STATES.illegal_change(f"{pointer}/state", old_item.get("state"), item.get("state"))
 
 
 def _stays_ready(poq: Qualification) -> bool:
-    return bool(poq.before and poq.before.get("state") == poq.state == READY)
+    """Whether both this answer and the previous one are ready."""
+    return poq.state == READY and poq.before is not None and poq.before.get("state") == READY
 
 
 @rule("mef87", "UC8", when=_stays_ready, proves=False)
 def a_result_reads_as_it_was_given(poq: Qualification) -> Findings:
-    for pointer, was, item in paired_items(NAMES, poq.before or {}, poq.body):
+    for pointer, old_item, item in paired_items(NAMES, poq.before or {}, poq.body):
         for name in (COLOUR, INTERVAL):
-            if was.get(name) and item.get(name) and not is_kept(was[name], item[name]):
-                yield Finding(f"{pointer}/{name}", was[name], item[name], "A finished item's result has changed.")
+            if old_item.get(name) and item.get(name) and not is_kept(old_item[name], item[name]):
+                yield Finding(f"{pointer}/{name}", old_item[name], item[name], "A finished item's result has changed.")
 
 
 @advisory("mef87", when=_stays_ready)
 def proposals_are_kept(poq: Qualification) -> Findings:
-    for pointer, was, item in paired_items(NAMES, poq.before or {}, poq.body):
-        if was.get(PROPOSALS) and not item.get(PROPOSALS):
+    for pointer, old_item, item in paired_items(NAMES, poq.before or {}, poq.body):
+        if old_item.get(PROPOSALS) and not item.get(PROPOSALS):
             message = "A retrieval lacks the proposals that an earlier answer had."
-            yield Finding(f"{pointer}/{PROPOSALS}", was[PROPOSALS], item.get(PROPOSALS, ABSENT), message)
+            yield Finding(f"{pointer}/{PROPOSALS}", old_item[PROPOSALS], item.get(PROPOSALS, ABSENT), message)

@@ -1,4 +1,4 @@
-"""What every quote repeats of its request, and what the Seller adds to it."""
+"""Rules on what every quote repeats of its request, and on what the Seller must add."""
 
 import re
 
@@ -22,17 +22,21 @@ from conformance.apis.quote.names import (
 )
 from conformance.apis.quote.rules.requests import Request
 from conformance.apis.quote.rules.states import Quote
-from conformance.jsondata import Json, objects_in, value_at
+from conformance.jsondata import Json, JsonObject, objects_in, value_at, walk
 from conformance.rules import Exempt, Finding, Findings, View, rule
 from conformance.rules.hints import hint, is_quoted_boolean
 from conformance.rules.shared import missing
 from conformance.traffic.exchange import Exchange, Message
 
 _MISTYPED_DATE = re.compile(r".*Z0|\d{4}-\d\d-\d{3}T.*")
+"""The two misprints in the guide's examples: a digit after the Z, and a day of three digits."""
 
 
 class Quoted(Described):
-    requested, answered = Request, Quote
+    """The products in a request for a quote, or in a quote."""
+
+    requested = Request
+    answered = Quote
 
 
 @rule("mef115", "R6")
@@ -79,6 +83,7 @@ def an_item_has_a_state(quote: Quote) -> Findings:
 
 
 def owes_its_contact(quote: Quote) -> bool:
+    """Whether the Seller's contact is due. A firm quote that is retrieved as acknowledged or rejected may lack it."""
     return quote.is_first or quote.level == BUDGETARY or quote.state not in (ACKNOWLEDGED, REJECTED)
 
 
@@ -88,10 +93,13 @@ def the_seller_gives_its_contact(quote: Quote) -> Findings:
 
 
 def reasons_lacking(quote: Quote) -> Findings:
-    if quote.items and not any(item.get(ERRORS) for _, item in quote.items):
-        pointer, item = next(iter(quote.items_that_are(*UNPRICED)), quote.items[0])
-        message = "The quote has no price, and no item says why."
-        yield Finding(f"{pointer}/{ERRORS}", "at least one error", value_at(item, f"/{ERRORS}"), message)
+    """A finding if no item has a `terminationError`. It points at the first item that was not priced."""
+    if not quote.items or any(item.get(ERRORS) for _, item in quote.items):
+        return
+    candidates = quote.items_that_are(*UNPRICED) or quote.items
+    pointer, item = candidates[0]
+    message = "The quote has no price, and no item says why."
+    yield Finding(f"{pointer}/{ERRORS}", "at least one error", value_at(item, f"/{ERRORS}"), message)
 
 
 @rule("mef115", "D1")
@@ -108,10 +116,23 @@ def each_quote_has_its_own_id(quote: Quote) -> Findings:
 
 
 def demands_a_qualification(sent: Json, exchange: Exchange) -> bool:
-    """Whether an error names the reference to a qualification, which an item lacks."""
-    body = exchange.answer.json if exchange.answer else None
-    errors = [*objects_in(body), *(each for _, item in NAMES.items_in(body) for each in objects_in(item.get(ERRORS)))]
-    return any(QUALIFIED not in item for _, item in NAMES.items_in(sent)) and QUALIFIED in repr(errors)
+    """Whether an item was sent with no reference to a qualification, and an error in the answer names that."""
+    if exchange.answer is None or all(QUALIFIED in item for _, item in NAMES.items_in(sent)):
+        return False
+    errors = objects_in(exchange.answer.json)
+    for _, item in NAMES.items_in(exchange.answer.json):
+        errors += objects_in(item.get(ERRORS))
+    return any(_mentions(error, QUALIFIED) for _, error in errors)
+
+
+def _mentions(error: JsonObject, attribute: str) -> bool:
+    """Whether an error names the attribute anywhere. Sellers put it in the path, in the reason, or in a key."""
+    for pointer, value in walk(error):
+        if attribute in pointer:
+            return True
+        if isinstance(value, str) and attribute in value:
+            return True
+    return False
 
 
 @rule("mef115", "O1", when=lambda view: view.call.operation == NAMES.create and view.call.answer)
@@ -122,9 +143,11 @@ def a_qualification_may_be_demanded(view: View) -> Findings:
 
 @hint("mef115")
 def copied_from_the_guide(finding: Finding, message: Message) -> str:
+    """A hint for a finding that comes from following one of the guide's wrong examples."""
     if finding.pointer.endswith(f"/{TERM}") and isinstance(finding.actual, dict):
         return "The guide's example is wrong: the term goes in a list of one."
     if finding.pointer == f"/{NAMES.instant}" and is_quoted_boolean(finding):
         return "The guide's example is wrong: the flag is a boolean, with no quotes."
-    is_mistyped = isinstance(finding.actual, str) and _MISTYPED_DATE.fullmatch(finding.actual)
-    return "The guide's examples are wrong: this date-time has a digit too many." if is_mistyped else ""
+    if isinstance(finding.actual, str) and _MISTYPED_DATE.fullmatch(finding.actual):
+        return "The guide's examples are wrong: this date-time has a digit too many."
+    return ""

@@ -1,4 +1,4 @@
-"""What one event must keep, against what is known of its quote."""
+"""Rules on a single event about a quote: where it goes, and which item it names."""
 
 from conformance.apis.lso.rules.hub import SUBSCRIBE, Event
 from conformance.apis.products.events import unknown_item, wrong_path
@@ -16,11 +16,12 @@ def an_event_goes_to_the_path_of_its_type(event: Event) -> Findings:
 
 @rule("mef115", "R57", when=lambda event: event.body.get("eventType") == NAMES.item_event)
 def an_items_event_names_the_item(event: Event) -> Findings:
-    if named := event.payload.get(NAMES.item_in_event, ABSENT):
+    item_id = event.payload.get(NAMES.item_in_event, ABSENT)
+    if item_id:
         yield from unknown_item(event, NAMES)
     else:
-        message = "An item's event does not say which item."
-        yield Finding(f"/event/{NAMES.item_in_event}", "the item's id", named, message, in_request=True)
+        message = f"A {NAMES.item_event} has no `{NAMES.item_in_event}`."
+        yield Finding(f"/event/{NAMES.item_in_event}", "the item's id", item_id, message, in_request=True)
 
 
 @shown("mef115", "O3")

@@ -1,6 +1,6 @@
-"""The level, terms and prices of a quote."""
+"""Rules on the level, the terms and the prices of a quote."""
 
-from collections.abc import Iterator
+from typing import NamedTuple
 
 from conformance.apis.products.echo import paired_items
 from conformance.apis.quote.names import (
@@ -25,21 +25,31 @@ from conformance.rules import Exempt, Finding, Findings, advisory, rule
 from conformance.rules.shared import Located, missing
 
 _AMOUNT = "/price/dutyFreeAmount/value"
+_CURRENCY = "/price/dutyFreeAmount/unit"
 _DUE_BY_PRICE_TYPE = {
     "recurring": ("/recurringChargePeriod", _AMOUNT),
     "nonRecurring": (_AMOUNT,),
     "usageBased": ("/unitOfMeasure", _AMOUNT),
 }
-"""Table 11."""
+"""What a price of each type must have, from Table 11 of the guide."""
 
 
 def _in_items(quote: Quote, name: str) -> Located:
-    return [each for pointer, item in quote.items for each in objects_in(item.get(name), f"{pointer}/{name}")]
+    """The entries of every item's list `name`."""
+    entries: Located = []
+    for pointer, item in quote.items:
+        entries += objects_in(item.get(name), f"{pointer}/{name}")
+    return entries
+
+
+# Levels
 
 
 def _wrong_level(quote: Quote, *levels: str) -> Findings:
-    if (level := quote.body.get(LEVEL, ABSENT)) not in levels:
-        yield Finding(f"/{LEVEL}", " or ".join(levels), level, f"A {quote.level} request is not priced at its level.")
+    level = quote.body.get(LEVEL, ABSENT)
+    if level not in levels:
+        message = f"A {quote.level} request was priced, but its `{LEVEL}` is not {quote.level}."
+        yield Finding(f"/{LEVEL}", " or ".join(levels), level, message)
 
 
 @rule("mef115", "R33", when=lambda quote: quote.state in PRICED and quote.level == BUDGETARY)
@@ -67,30 +77,36 @@ def a_firm_price_awaits_no_check(quote: Quote) -> Findings:
         yield Finding(f"/{LEVEL}", SUBJECT_TO_CHECK, FIRM, "The level is firm, and an item awaits a feasibility check.")
 
 
+# Terms
+
+
 @rule("mef115", "R32", when=lambda quote: quote.state in PRICED and quote.items)
 def a_priced_item_has_a_term(quote: Quote) -> Findings:
     items = [(pointer, item) for pointer, item in quote.items if item.get("action") != "delete"]
     if not items:
         yield Exempt("Only deletions were priced.")
     for pointer, item in items:
-        if not (term := item.get(TERM, ABSENT)):
+        term = item.get(TERM, ABSENT)
+        if not term:
             yield Finding(f"{pointer}/{TERM}", "a term", term, "An item of a priced quote has no term.")
 
 
-def _terms_that(quote: Quote, *actions: str) -> Located:
+def _terms_that_end_with(quote: Quote, *actions: str) -> Located:
     return [(pointer, term) for pointer, term in _in_items(quote, TERM) if term.get("endOfTermAction") in actions]
 
 
 @rule("mef115", "R37")
 def a_rolling_term_has_an_interval(quote: Quote) -> Findings:
-    if not (terms := _terms_that(quote, "roll")):
+    terms = _terms_that_end_with(quote, "roll")
+    if not terms:
         yield Exempt("No quoted term rolls.")
     yield from missing(terms, ["rollInterval"])
 
 
 @rule("mef115", "R38")
 def no_other_term_has_one(quote: Quote) -> Findings:
-    if not (terms := _terms_that(quote, "autoRenew", "autoDisconnect")):
+    terms = _terms_that_end_with(quote, "autoRenew", "autoDisconnect")
+    if not terms:
         yield Exempt("No quoted term renews or disconnects.")
     for pointer, term in terms:
         if term.get("rollInterval") is not None:
@@ -98,65 +114,94 @@ def no_other_term_has_one(quote: Quote) -> Findings:
             yield Finding(f"{pointer}/rollInterval", "no such attribute", term["rollInterval"], message)
 
 
-def _other_terms(quote: Quote) -> Iterator[tuple[str, JsonObject, str]]:
-    """Each item whose term is `shorter` or `longer` than the requested one, where the units are the same."""
-    for pointer, sent, item in paired_items(NAMES, quote.sent or quote.body, quote.body):
-        durations = value_at(sent, f"/{ASKED_TERM}/duration"), value_at(item, f"/{TERM}/0/duration")
-        (asked, units), (given, given_units) = (
-            (value_at(each, "/amount"), value_at(each, "/units")) for each in durations
-        )
-        if (
-            isinstance(asked, int | float)
-            and isinstance(given, int | float)
-            and units == given_units
-            and asked != given
-        ):
-            yield pointer, item, "shorter" if given < asked else "longer"
+class _OtherTerm(NamedTuple):
+    """An item that was quoted with another term than the Buyer asked for."""
+
+    pointer: str
+    item_state: Json
+    length: str
+    """Either `shorter` or `longer`."""
+
+
+def _other_terms(quote: Quote) -> list[_OtherTerm]:
+    """Terms in different units are not compared."""
+    other_terms = []
+    for pointer, sent_item, item in paired_items(NAMES, quote.sent or quote.body, quote.body):
+        asked = value_at(sent_item, f"/{ASKED_TERM}/duration")
+        quoted = value_at(item, f"/{TERM}/0/duration")
+        if not (_has_an_amount(asked) and _has_an_amount(quoted)):
+            continue
+        if value_at(asked, "/units") == value_at(quoted, "/units") and asked["amount"] != quoted["amount"]:
+            length = "shorter" if quoted["amount"] < asked["amount"] else "longer"
+            other_terms.append(_OtherTerm(pointer, item.get("state"), length))
+    return other_terms
+
+
+def _has_an_amount(duration: Json) -> bool:
+    return isinstance(value_at(duration, "/amount"), int | float)
 
 
 @rule("mef115", "O2", when=lambda quote: quote.state in PRICED)
 def the_term_may_differ(quote: Quote) -> Findings:
-    if not any(_other_terms(quote)):
+    if not _other_terms(quote):
         yield Exempt("No quoted term differed from the requested one.")
 
 
 @rule("mef115", "R41", when=lambda quote: quote.state in APPROVED)
 def another_term_makes_an_alternate(quote: Quote) -> Findings:
-    """The guide says so of a shorter term in one place and of a longer one in another. Only doing neither is wrong."""
-    others, seen = list(_other_terms(quote)), quote.call.memory.flags
+    """The guide says so of a shorter term in one place and of a longer one in another. Only doing neither is wrong.
+
+    So this remembers, across all of the Seller's quotes, with which terms it left an item orderable.
+    """
+    other_terms = _other_terms(quote)
     orderable = {
-        f"orderable with a {how} term": pointer for pointer, item, how in others if item.get("state") == ORDERABLE
+        f"orderable with a {term.length} term": term.pointer for term in other_terms if term.item_state == ORDERABLE
     }
+    seen = quote.call.memory.flags
     seen.update(orderable)
-    if orderable and {"orderable with a shorter term", "orderable with a longer term"} <= seen:
+    if orderable and "orderable with a shorter term" in seen and "orderable with a longer term" in seen:
         message = "Neither a shorter nor a longer term than was asked for makes an item an alternate."
-        yield from (Finding(f"{pointer}/state", ALTERNATE, ORDERABLE, message) for pointer in orderable.values())
-    elif not any(item.get("state") == ALTERNATE for _, item, _ in others):
-        yield Exempt("The Seller quoted no term that, by its own habit, makes an alternate.")
+        for pointer in orderable.values():
+            yield Finding(f"{pointer}/state", ALTERNATE, ORDERABLE, message)
+    elif not any(term.item_state == ALTERNATE for term in other_terms):
+        yield Exempt(f"No item became {ALTERNATE} for its term, and none was seen that had to.")
+
+
+# Prices
 
 
 @rule("mef115", "UC1", proves=False)
 def a_price_has_what_its_type_calls_for(quote: Quote) -> Findings:
     for pointer, price in _in_items(quote, PRICE):
-        for path in _DUE_BY_PRICE_TYPE.get(str(price.get("priceType")), ()):
-            if (value := value_at(price, path)) in (ABSENT, None, ""):
-                yield Finding(pointer + path, "a value", value, "A price lacks what its type calls for.")
+        price_type = str(price.get("priceType"))
+        for path in _DUE_BY_PRICE_TYPE.get(price_type, ()):
+            value = value_at(price, path)
+            if value in (ABSENT, None, ""):
+                message = f"A price lacks `{path.removeprefix('/')}`, which is mandatory for its `priceType`."
+                yield Finding(pointer + path, f"a value, in a {price_type} price", value, message)
 
 
-def _amounts(item: JsonObject) -> list[Json]:
-    paths = ("/priceType", _AMOUNT, "/price/dutyFreeAmount/unit")
-    return [[value_at(price, path) for path in paths] for _, price in objects_in(item.get(PRICE))]
+def _prices_of(item: JsonObject) -> list[list[Json]]:
+    """Each of the item's prices as its type, amount and currency."""
+    return [
+        [value_at(price, "/priceType"), value_at(price, _AMOUNT), value_at(price, _CURRENCY)]
+        for _, price in objects_in(item.get(PRICE))
+    ]
 
 
 def _changed_prices(quote: Quote) -> Findings:
-    """Prices that are missing, in whole or in part, have rules of their own."""
-    for pointer, was, item in paired_items(NAMES, quote.before or {}, quote.body):
-        earlier, now = _amounts(was), _amounts(item)
-        if now and not any(ABSENT in each for each in (*earlier, *now)) and any(each not in now for each in earlier):
-            yield Finding(f"{pointer}/{PRICE}", earlier, now, "A priced item's price has changed.")
+    """A finding for each item that no longer has a price that the previous answer gave it."""
+    for pointer, old_item, item in paired_items(NAMES, quote.before or {}, quote.body):
+        old_prices = _prices_of(old_item)
+        prices = _prices_of(item)
+        if not prices or any(ABSENT in price for price in (*old_prices, *prices)):
+            continue  # Prices that are missing, in whole or in part, have rules of their own.
+        if any(price not in prices for price in old_prices):
+            yield Finding(f"{pointer}/{PRICE}", old_prices, prices, "A priced item's price has changed.")
 
 
 def _stays_priced(quote: Quote) -> bool:
+    """Whether the previous answer was priced, and this one should still show those prices."""
     return bool(quote.before and quote.before.get("state") in PRICED and quote.state in ONCE_PRICED)
 
 

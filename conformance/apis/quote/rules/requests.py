@@ -1,4 +1,4 @@
-"""What a Buyer's request must hold."""
+"""Rules on what a Buyer's request for a quote must hold."""
 
 from dataclasses import replace
 
@@ -16,14 +16,17 @@ from conformance.jsondata import ABSENT, value_at
 from conformance.rules import Exempt, Findings, rule
 from conformance.rules.shared import Located, missing
 
-_INSTANT = Exempt("No request allowed a deferred answer.")
+_NO_REQUEST_MAY_WAIT = Exempt("No request allowed a deferred answer.")
 
 
 class Request(Requested):
+    """A Buyer's request for a quote."""
+
     names = NAMES
 
     @property
     def may_wait(self) -> bool:
+        """Whether it allows a deferred answer."""
         return self.body.get(NAMES.instant) is False
 
 
@@ -34,35 +37,43 @@ def a_request_has_an_item(request: Request) -> Findings:
 
 @rule("mef115", "R15")
 def a_request_names_its_level(request: Request) -> Findings:
-    if (level := request.body.get(ASKED_LEVEL, ABSENT)) not in (BUDGETARY, FIRM):
-        yield mistake(f"/{ASKED_LEVEL}", f"{BUDGETARY} or {FIRM}", level, "The request asks for neither level.")
+    level = request.body.get(ASKED_LEVEL, ABSENT)
+    if level not in (BUDGETARY, FIRM):
+        message = f"`{ASKED_LEVEL}` is neither {BUDGETARY} nor {FIRM}."
+        yield mistake(f"/{ASKED_LEVEL}", f"{BUDGETARY} or {FIRM}", level, message)
 
 
 @rule("mef115", "R16")
 def the_instant_flag_is_true_or_false(request: Request) -> Findings:
-    if not isinstance(flag := request.body.get(NAMES.instant, ABSENT), bool):
-        yield mistake(f"/{NAMES.instant}", "a boolean", flag, "The flag asks for neither kind of answer.")
+    flag = request.body.get(NAMES.instant, ABSENT)
+    if not isinstance(flag, bool):
+        yield mistake(f"/{NAMES.instant}", "a boolean", flag, f"`{NAMES.instant}` is neither true nor false.")
 
 
 @rule("mef115", "R18", "R59")
 def a_buyer_that_may_wait_gives_its_contact(request: Request) -> Findings:
-    yield from (
-        contact_lacking(request.body, "buyerContactInformation", in_request=True) if request.may_wait else [_INSTANT]
-    )
+    if request.may_wait:
+        yield from contact_lacking(request.body, "buyerContactInformation", in_request=True)
+    else:
+        yield _NO_REQUEST_MAY_WAIT
 
 
 @rule("mef115", "R19")
 def a_request_that_may_wait_says_how_long(request: Request) -> Findings:
-    yield from missing([("", request.body)], [NAMES.due_date], in_request=True) if request.may_wait else [_INSTANT]
+    if request.may_wait:
+        yield from missing([("", request.body)], [NAMES.due_date], in_request=True)
+    else:
+        yield _NO_REQUEST_MAY_WAIT
 
 
 @rule("mef115", "R20", when=lambda request: request.items)
 def an_item_has_its_own_id(request: Request) -> Findings:
     yield from missing(request.items, ["id"], in_request=True)
-    ids = [item.get("id") for _, item in request.items]
-    for number, (pointer, item) in enumerate(request.items):
-        if item.get("id") and item["id"] in ids[:number]:
+    earlier_ids = []
+    for pointer, item in request.items:
+        if item.get("id") and item["id"] in earlier_ids:
             yield mistake(f"{pointer}/id", "an id of its own", item["id"], "Two items have one id.")
+        earlier_ids.append(item.get("id"))
 
 
 @rule("mef115", "R21", when=lambda request: request.items)
@@ -80,9 +91,8 @@ def _contacts_lacking(request: Request, items: Located, role: str) -> Findings:
         yield Exempt(f"No item of a request that allowed a deferred answer called for a {role}.")
         return
     for pointer, item in items:
-        yield from (
-            replace(each, pointer=pointer + each.pointer) for each in contact_lacking(item, role, in_request=True)
-        )
+        for finding in contact_lacking(item, role, in_request=True):
+            yield replace(finding, pointer=pointer + finding.pointer)
 
 
 @rule("mef115", "R23")

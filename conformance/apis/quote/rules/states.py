@@ -1,4 +1,4 @@
-"""The states of a quote, against its level, its items and what came before."""
+"""Rules on a quote's state: it must suit the level, the items' states, and the state that was seen before."""
 
 from conformance.apis.lso.states import StateMachine
 from conformance.apis.products.views import Answered
@@ -23,37 +23,47 @@ from conformance.apis.quote.names import (
     UNABLE,
     UNFINISHED,
 )
-from conformance.jsondata import ABSENT, Json, objects_in
+from conformance.jsondata import ABSENT, Json, objects_in, value_at
 from conformance.rules import Exempt, Finding, Findings, rule
 
-# The diagrams allow less, but the text forbids only reopening a quote and leaving a terminal state.
-STATES = StateMachine(
-    {
-        state: [each for each in later if each != state]
-        for states, later in ((UNFINISHED, (*UNFINISHED, *COMPLETED)), (PRICED, COMPLETED), (TERMINAL, ()))
-        for state in states
-    },
-    UNFINISHED,
-)
+
+def _later_states(state: str) -> list[str]:
+    """The diagrams allow less, but the text forbids only reopening a quote and leaving a terminal state."""
+    if state in TERMINAL:
+        return []
+    reachable = COMPLETED if state in PRICED else (*UNFINISHED, *COMPLETED)
+    return [other for other in reachable if other != state]
+
+
+STATES = StateMachine({state: _later_states(state) for state in (*UNFINISHED, *COMPLETED)}, UNFINISHED)
 _PRICED_AT = {BUDGETARY: (ANSWERED,), FIRM: APPROVED}
 _NEVER_AT = {BUDGETARY: (DRAFT, *APPROVED, ACCEPTED, DECLINED), FIRM: (ANSWERED,)}
 
 
+def logged_states(body: Json) -> list[Json]:
+    """The states in a quote's `stateChange`."""
+    return [change.get("state") for _, change in objects_in(value_at(body, "/stateChange"))]
+
+
 class Quote(Answered):
-    names, states = NAMES, STATES
+    """A quote, in the answer to a create or to a retrieval by id."""
+
+    names = NAMES
+    states = STATES
 
     @property
     def level(self) -> str:
-        """The one that the Buyer asked for, if it is known."""
+        """The level that the Buyer asked for. Empty if that is not known."""
         asked = (self.sent or self.body).get(ASKED_LEVEL)
         return str(asked) if asked in (BUDGETARY, FIRM) else ""
 
     @property
     def history(self) -> list[Json]:
-        return [each.get("state") for _, each in objects_in(self.body.get("stateChange"))]
+        """The states in its `stateChange`."""
+        return logged_states(self.body)
 
     def items_outside(self, states: tuple[str, ...], message: str) -> Findings:
-        """An item with no state has a row of its own."""
+        """A finding for each item that is in none of `states`. An item with no state has a row of its own."""
         for pointer, item in self.items:
             if item.get("state") and item["state"] not in states:
                 yield Finding(f"{pointer}/state", " or ".join(states), item["state"], message)
@@ -72,7 +82,8 @@ def a_completed_quote_stays_so(quote: Quote) -> Findings:
 @rule("mef115", "UC1", when=lambda quote: quote.level, proves=False)
 def states_suit_the_level_and_each_other(quote: Quote) -> Findings:
     if quote.state in _NEVER_AT[quote.level]:
-        message = f"A {quote.level} quote has a state of the other level."
+        other_level = FIRM if quote.level == BUDGETARY else BUDGETARY
+        message = f"A {quote.level} quote is in a state that only a {other_level} quote can have."
         yield Finding("/state", f"a state of a {quote.level} quote", quote.state, message)
     elif quote.state in ONCE_PRICED:
         yield from quote.items_outside(_PRICED_AT[quote.level], "A priced quote has an item that is not priced.")
@@ -88,7 +99,7 @@ def a_cancelled_quote_has_no_item_in_progress(quote: Quote) -> Findings:
 @rule("mef115", "R52", when=lambda quote: quote.state in APPROVED and quote.items)
 def orderable_means_that_every_item_is(quote: Quote) -> Findings:
     if quote.state == ORDERABLE:
-        yield from quote.items_outside((ORDERABLE,), "The quote is orderable as asked, and one of its items is not.")
+        yield from quote.items_outside((ORDERABLE,), f"The quote is {ORDERABLE}, and one of its items is not.")
     else:
         yield Exempt(f"No quote was seen in the state {ORDERABLE}.")
 
@@ -97,9 +108,9 @@ def orderable_means_that_every_item_is(quote: Quote) -> Findings:
 def the_history_holds_the_current_state(quote: Quote) -> Findings:
     if quote.history:
         if quote.state and quote.state not in quote.history:
-            yield Finding("/stateChange", quote.state, quote.history, "The history lacks the current state.")
+            yield Finding("/stateChange", quote.state, quote.history, "`stateChange` lacks the current state.")
     elif quote.is_first and quote.state in PRICED:
-        given = quote.body.get("stateChange", ABSENT)
-        yield Finding("/stateChange", "at least one change", given, "A quote that is priced at once has no history.")
+        message = "A quote that is priced at once has no entry in `stateChange`."
+        yield Finding("/stateChange", "at least one change", quote.body.get("stateChange", ABSENT), message)
     else:
-        yield Exempt("No quote was priced at once, and none had a history.")
+        yield Exempt("No quote was priced at once, and none had a `stateChange`.")

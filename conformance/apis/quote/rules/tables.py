@@ -1,4 +1,4 @@
-"""Tables 5 to 8: the attributes that a retrieval must show, each with the states of the quote that call for it."""
+"""The rule for Tables 5 to 8 of the guide, which say what a retrieved quote must show in each state."""
 
 from typing import NamedTuple
 
@@ -33,15 +33,18 @@ from conformance.jsondata import ABSENT, JsonObject, value_at
 from conformance.rules import Finding, Findings, rule
 
 Cells = dict[str, tuple[str, ...]]
+"""For each attribute, the states of the quote in which it is mandatory."""
 
 
 class Tables(NamedTuple):
+    """The two tables of one level: for the quote itself, and for each of its items."""
+
     quote: Cells
     item: Cells
 
 
 _ALWAYS = (*UNFINISHED, *COMPLETED)
-_FIRM_PRICE = (DRAFT, *APPROVED, ACCEPTED, DECLINED, EXPIRED)
+_WITH_A_FIRM_PRICE = (DRAFT, *APPROVED, ACCEPTED, DECLINED, EXPIRED)
 _IDENTITY: Cells = dict.fromkeys(("id", "state", "quoteDate"), _ALWAYS)
 _NOT_FOR_A_DELETION = (TERM, INTERVAL)
 
@@ -53,9 +56,9 @@ TABLES = {
             EXPECTED: IN_PROGRESS,
             "validFor/endDateTime": APPROVED,
             EFFECTIVE: (*APPROVED, CANCELLED, UNABLE),
-            LEVEL: _FIRM_PRICE,
+            LEVEL: _WITH_A_FIRM_PRICE,
         },
-        {"state": _ALWAYS, CHECK: _FIRM_PRICE, PRICE: _FIRM_PRICE, TERM: _FIRM_PRICE, INTERVAL: _FIRM_PRICE},
+        {"state": _ALWAYS, **dict.fromkeys((CHECK, PRICE, TERM, INTERVAL), _WITH_A_FIRM_PRICE)},
     ),
     BUDGETARY: Tables(
         {
@@ -66,17 +69,23 @@ TABLES = {
             EFFECTIVE: (ANSWERED, CANCELLED, EXPIRED, UNABLE),
             LEVEL: _ALWAYS,
         },
-        {"state": _ALWAYS, PRICE: (ANSWERED, EXPIRED), TERM: (ANSWERED, EXPIRED), INTERVAL: (ANSWERED, EXPIRED)},
+        {"state": _ALWAYS, **dict.fromkeys((PRICE, TERM, INTERVAL), (ANSWERED, EXPIRED))},
     ),
 }
 
 
-def _gaps(quote: Quote, pointer: str, node: JsonObject, cells: Cells) -> Findings:
-    for name in (name for name, states in cells.items() if quote.state in states):
-        is_excused = name in _NOT_FOR_A_DELETION and node.get("action") == "delete"
-        if (value := value_at(node, f"/{name}")) in (ABSENT, None, []) and not is_excused:
+def _lacking(quote: Quote, pointer: str, node: JsonObject, cells: Cells) -> Findings:
+    """A finding for each attribute that `node`, which is the quote or one of its items, must have and does not."""
+    for name, states in cells.items():
+        if quote.state not in states:
+            continue
+        if name in _NOT_FOR_A_DELETION and node.get("action") == "delete":
+            continue
+        value = value_at(node, f"/{name}")
+        if value in (ABSENT, None, []):
             expected = f"a value, in a {quote.level} quote that is {quote.state}"
-            yield Finding(f"{pointer}/{name}", expected, value, "A retrieved quote lacks what its state calls for.")
+            message = f"A retrieved quote lacks `{name}`, which is mandatory in its state."
+            yield Finding(f"{pointer}/{name}", expected, value, message)
 
 
 @rule(
@@ -87,10 +96,12 @@ def _gaps(quote: Quote, pointer: str, node: JsonObject, cells: Cells) -> Finding
 )
 def a_retrieval_has_what_its_state_calls_for(quote: Quote) -> Findings:
     tables = TABLES[quote.level]
-    yield from _gaps(quote, "", quote.body, tables.quote)
-    for pointer, item in quote.items_that_are(DRAFT, *APPROVED) if quote.state == DRAFT else quote.items:
-        yield from _gaps(quote, pointer, item, tables.item)
+    yield from _lacking(quote, "", quote.body, tables.quote)
+    # In a draft, some items may not have been worked on yet.
+    items = quote.items_that_are(DRAFT, *APPROVED) if quote.state == DRAFT else quote.items
+    for pointer, item in items:
+        yield from _lacking(quote, pointer, item, tables.item)
     if owes_its_contact(quote):
         yield from contact_lacking(quote.body, "sellerContactInformation")
-    if (quote.level, quote.state) == (FIRM, UNABLE):
+    if quote.level == FIRM and quote.state == UNABLE:
         yield from reasons_lacking(quote)
