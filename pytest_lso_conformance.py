@@ -1,4 +1,7 @@
-"""What every pytest run in the environment loads. A project may have a `conformance` of its own, so ours waits."""
+"""The entry point of the pytest plugin, which every pytest run in the environment loads.
+
+It imports our `conformance` package only when `--lso-target` is given, because a project may have one of that name.
+"""
 
 import importlib.util
 import sys
@@ -43,27 +46,32 @@ def pytest_configure(config: pytest.Config) -> None:
     for marker in _MARKERS:
         config.addinivalue_line("markers", marker)
     if config.option.lso_target:
-        _take_the_name()
+        _import_our_package()
         from conformance.plugin.setup import set_up_from_options
 
         set_up_from_options(config)
 
 
 def pytest_collection_modifyitems(config: pytest.Config, items: list[pytest.Item]) -> None:
-    if not config.pluginmanager.has_plugin("lso-execution"):
-        for item in items:
-            if item.get_closest_marker(TAG):
-                item.add_marker(pytest.mark.skip(reason="needs --lso-target"))
-
-
-def _take_the_name() -> None:
-    """Make `conformance` ours for this run, even where the project has one on the path or has imported it."""
-    ours = Path(__file__).resolve().with_name("conformance") / "__init__.py"
-    if Path(getattr(sys.modules.get("conformance"), "__file__", None) or "").resolve() == ours:
+    """Without a target, skip any scenarios that were collected."""
+    if config.pluginmanager.has_plugin("lso-execution"):
         return
-    for name in [name for name in sys.modules if name.partition(".")[0] == "conformance"]:
-        del sys.modules[name]
-    spec = importlib.util.spec_from_file_location("conformance", ours)
+    for item in items:
+        if item.get_closest_marker(TAG):
+            item.add_marker(pytest.mark.skip(reason="needs --lso-target"))
+
+
+def _import_our_package() -> None:
+    """Make the name `conformance` mean our package, even where the project has one on the path or has imported it."""
+    our_file = Path(__file__).resolve().with_name("conformance") / "__init__.py"
+    imported_file = getattr(sys.modules.get("conformance"), "__file__", None)
+    if imported_file and Path(imported_file).resolve() == our_file:
+        return
+    for name in list(sys.modules):
+        if name.partition(".")[0] == "conformance":
+            del sys.modules[name]
+    spec = importlib.util.spec_from_file_location("conformance", our_file)
     if spec and spec.loader:
-        sys.modules[spec.name] = importlib.util.module_from_spec(spec)
-        spec.loader.exec_module(sys.modules[spec.name])
+        package = importlib.util.module_from_spec(spec)
+        sys.modules[spec.name] = package
+        spec.loader.exec_module(package)

@@ -1,4 +1,4 @@
-"""Arguments in, exit code out. Each command imports what it needs when it runs, so that `--help` is quick."""
+"""The command line. Each command imports what it needs only when it runs, so that `--help` is quick."""
 
 import io
 import sys
@@ -12,17 +12,20 @@ from conformance.mishaps import BAD_INPUT, INCOMPLETE, explain, guarded_output
 
 
 class _Commands(click.Group):
-    """Python and click both end with 1 when something goes wrong, and here that means nonconformant."""
+    """The group of all commands, which turns any failure into a message and exit code 2 or 3.
+
+    Left to themselves, Python and click both exit with 1, and here that means nonconformant.
+    """
 
     def main(self, *args: Any, **kwargs: Any) -> Any:
         output = guarded_output()
         try:
             return super().main(*args, **kwargs)
-        except SystemExit as leaving:
-            if isinstance(leaving.code, str):
-                click.echo(f"Error: {leaving.code}", err=True)
+        except SystemExit as system_exit:
+            if isinstance(system_exit.code, str):
+                click.echo(f"Error: {system_exit.code}", err=True)
                 sys.exit(INCOMPLETE)
-            sys.exit(output.exit_code(leaving.code or 0))
+            sys.exit(output.exit_code(system_exit.code or 0))
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
@@ -53,15 +56,8 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace", line_buffering=True)
 
 
-for _command in (
-    demo.demo,
-    run.run,
-    init.init,
-    serve.serve,
-    audit.audit,
-    compare.compare,
-    spec.spec,
-    *listings.COMMANDS,
-):
+for _command in (demo.demo, run.run, init.init, serve.serve, audit.audit, compare.compare, spec.spec):
+    main.add_command(_command)
+for _command in listings.COMMANDS:
     main.add_command(_command)
 spec.spec.add_command(spec_check.check)

@@ -1,4 +1,4 @@
-"""`audit`."""
+"""The `audit` command, which judges a HAR recording."""
 
 from pathlib import Path
 from typing import Literal
@@ -59,11 +59,13 @@ def audit(
     from conformance.target.load import load_terms
     from conformance.text import printable
 
+    # An audit is of one standard: the last that was named. The report names any others as not judged.
     standard_id = standard_ids[-1] if standard_ids else None
     if standard_id is None and not specs:
         raise click.UsageError("Missing option '--standard'. To judge by a contract alone, give --spec in its place.")
     if standard_id is None and agreed:
         raise click.UsageError("--agreed needs --standard: terms bear on a standard's rows.")
+
     for folder in extensions:
         load_extension(folder.resolve())
     make_folder(out)
@@ -73,10 +75,11 @@ def audit(
     else:
         agreement = Agreement(load_terms(agreed), agreed) if agreed else None
         spec = specs[-1] if specs else None
-        named = standard(standard_id)
-        report = audit_recording(file, named, role, agreement, strict=strict, spec=spec, products=products)
-    if others := [each for each in dict.fromkeys(standard_ids) if each != standard_id]:
-        report.notes.append(printable(f"Not judged: {', '.join(others)}. Run `audit` once for each --standard."))
+        judged = standard(standard_id)
+        report = audit_recording(file, judged, role, agreement, strict=strict, spec=spec, products=products)
+    if ignored_ids := [name for name in dict.fromkeys(standard_ids) if name != standard_id]:
+        report.notes.append(printable(f"Not judged: {', '.join(ignored_ids)}. Run `audit` once for each --standard."))
+
     write_report(report, out)
     console = terminal.console(terminal.UNWRAPPED)
     terminal.show(report, console, verbose=verbose)

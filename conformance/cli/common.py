@@ -1,4 +1,4 @@
-"""Options and conduct that several commands share."""
+"""The options that several commands share, and how they set up the process."""
 
 import atexit
 import gc
@@ -12,6 +12,7 @@ from conformance.text import printable
 
 BAD_INPUT = 2
 PATH = click.Path(path_type=Path)
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 100_000
 
 out_option = click.option(
     "--out", type=PATH, default="reports", show_default=True, metavar="DIR", help="Where to write the reports."
@@ -38,16 +39,24 @@ fault_option = click.option(
 
 
 def complain(error: InputError) -> None:
-    click.echo(f"Error: {printable(str(error), keep=chr(10))}", err=True)
+    """Print an error without ending the command."""
+    message = printable(str(error), keep="\n")
+    click.echo(f"Error: {message}", err=True)
 
 
 def treat_sigterm_as_ctrl_c() -> None:
-    """CI ends a job with SIGTERM, and a background job starts with SIGINT ignored. Either way the report is due."""
+    """Make both SIGINT and SIGTERM raise `KeyboardInterrupt`, so that a run cleans up and writes its report.
+
+    CI ends a job with SIGTERM, and a background job starts with SIGINT ignored.
+    """
     signal.signal(signal.SIGINT, signal.default_int_handler)
     signal.signal(signal.SIGTERM, lambda number, frame: signal.raise_signal(signal.SIGINT))
 
 
 def collect_garbage_rarely() -> None:
-    """A third of a short run went to searching freshly imported modules for garbage, over and over and at exit."""
-    gc.set_threshold(100_000)
+    """Run the garbage collector seldom, and not at exit.
+
+    By default it searches the freshly imported modules over and over, which takes a third of a short run.
+    """
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)

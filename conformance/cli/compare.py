@@ -1,4 +1,4 @@
-"""`compare`."""
+"""The `compare` command, which sets several reports side by side."""
 
 from pathlib import Path
 

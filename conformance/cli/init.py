@@ -1,10 +1,11 @@
-"""`init`."""
+"""The `init` command, which writes a target file from URLs or from a recording."""
 
 from pathlib import Path
 
 import click
 
 from conformance.cli import common
+from conformance.mishaps import INCOMPLETE
 
 
 @click.command()
@@ -42,23 +43,34 @@ def init(
     from conformance.target.urls import origin_of, url_problem
     from conformance.text import printable
 
-    given = list(dict.fromkeys(url.strip().partition("#")[0] for url in urls))
-    if not given and not recording:
+    distinct_urls = list(dict.fromkeys(_without_fragment(url.strip()) for url in urls))
+    if not distinct_urls and not recording:
         raise InputError("Give a URL, or a recording with --from FILE.har.")
-    for problem in filter(None, (url_problem(url, allow_query=True) for url in given)):
-        raise InputError(f"The URL {problem}")
+    for url in distinct_urls:
+        if problem := url_problem(url, allow_query=True):
+            raise InputError(f"The URL {problem}")
     if out.exists() and not force:
         raise InputError(f"{out} exists already. Choose another --out, or replace it with --force.")
+
     credentials = access_from(access, headers, token_env, ca)
-    draft = read_recording(recording, given) if recording else search(given, credentials)
-    if recording and credentials.has_its_variables():
-        credentials.target_at(as_text({"url": origin_of(draft.url)}))
+    if recording:
+        draft = read_recording(recording, distinct_urls)
+        if credentials.has_its_variables():
+            # Nothing was sent with the credentials, so load a target with them, to bring any mistake to light.
+            credentials.target_at(as_text({"url": origin_of(draft.url)}))
+    else:
+        draft = search(distinct_urls, credentials)
+
     remarks = [*draft.summary(), *credentials.remarks()]
     for remark in remarks:
         click.echo(printable(remark))
     write_text(out, draft.text(credentials.written(out), remarks))
     if not draft.found:
         click.echo(printable(f"No API was found. Wrote {out} to fill in; to try again, add --force."))
-        raise SystemExit(3)
+        raise SystemExit(INCOMPLETE)
     verb = "Check" if recording else "Fill in"
     click.echo(printable(f"Wrote {out}. {verb} its cases, then: lso-conformance run {out}"))
+
+
+def _without_fragment(url: str) -> str:
+    return url.partition("#")[0]

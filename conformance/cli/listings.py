@@ -1,4 +1,4 @@
-"""`requirements`, `faults` and `schema`: what the tool knows, printed."""
+"""The commands that print what the tool knows: `requirements`, `faults` and `schema`."""
 
 import json
 
@@ -19,13 +19,13 @@ def requirements(standard_id: str | None, markdown: bool) -> None:
         click.echo(coverage_page(chosen), nl=False)
         return
     console = terminal.console()
-    for each in chosen:
-        grid = terminal.table(
-            "Row", "Level", "Binds", "Section", "Requirement", "Checked by", title=f"{each.title} ({each.id})"
-        )
-        for covered in coverage_of(each):
+    for listed in chosen:
+        title = f"{listed.title} ({listed.id})"
+        grid = terminal.table("Row", "Level", "Binds", "Section", "Requirement", "Checked by", title=title)
+        for covered in coverage_of(listed):
             row = covered.row
-            cells = (row.id + " (ours)" * row.ours, row.level, row.party, row.section, row.summary, covered.checks)
+            name = f"{row.id} (ours)" if row.ours else row.id
+            cells = (name, row.level, row.party, row.section, row.summary, covered.checks)
             grid.add_row(*map(terminal.plain, cells))
         console.print(grid)
 
@@ -40,8 +40,11 @@ def faults(standard_id: str | None) -> None:
 
     grid = terminal.table("Name", "Fails", "What the Seller does")
     chosen = standard(standard_id) if standard_id else None
-    for quirk in (each for each in all_quirks() if not chosen or each.standard in (chosen.id, chosen.follows)):
-        grid.add_row(*map(terminal.plain, (quirk.full_name, ", ".join(quirk.rows) or "(legal)", quirk.summary)))
+    for quirk in all_quirks():
+        if chosen and quirk.standard not in (chosen.id, chosen.follows):
+            continue
+        fails = ", ".join(quirk.rows) or "(legal)"
+        grid.add_row(terminal.plain(quirk.full_name), terminal.plain(fails), terminal.plain(quirk.summary))
     terminal.console().print(grid)
 
 

@@ -1,4 +1,4 @@
-"""Several targets side by side, each in a process of its own, since a pytest session owns its process."""
+"""Testing several targets side by side. Each gets a child process, since a pytest session owns its process."""
 
 import multiprocessing
 import os
@@ -18,103 +18,176 @@ from conformance.plugin.plan import Options, Plan, make_plan, with_discovery
 from conformance.plugin.runner import run_suites
 from conformance.report.model import Report
 
+_DEFAULT_PORTS = {"http": 80, "https": 443}
+_NO_REPORT = "Its process ended without a report."
+
 
 @dataclass(eq=False)
 class Partner:
+    """One target among several, and what is known so far of its run."""
+
     plan: Plan
     report: Report | None = None
-    error: str = "Its process ended without a report."
+    error: str = _NO_REPORT
+    """Why there is no report, if there is none."""
     code: int = INCOMPLETE
     scenarios: int = 0
+    """How many have ended."""
     claims: set[object] = field(init=False)
-    """What two targets cannot use at once. Those on one origin take turns, and so keep within its limits."""
+    """What it needs for itself: its origin, and any port that it listens on.
+
+    Targets that share a claim run one after the other, and so keep within the origin's limits.
+    """
 
     def __post_init__(self) -> None:
         target = self.plan.target_file.target
         url = urlsplit(target.url)
-        origin = (url.hostname, url.port or {"http": 80, "https": 443}[url.scheme])
-        self.claims = {origin, *(claim for entry in target.standards.values() for claim in entry.claims())}
+        origin = (url.hostname, url.port or _DEFAULT_PORTS[url.scheme])
+        self.claims = {origin}
+        for entry in target.standards.values():
+            self.claims.update(entry.claims())
+
+
+@dataclass(frozen=True)
+class _ScenarioEnded:
+    """From a child process: one more scenario has ended."""
+
+
+@dataclass(frozen=True)
+class _Waiting:
+    """From a child process: what its run is waiting for."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class _Finished:
+    """From a child process: its report."""
+
+    report_json: str
+
+
+@dataclass(frozen=True)
+class _Failed:
+    """From a child process: why it has no report, and the exit code for that."""
+
+    error: str
+    code: int
+
+
+_Message = _ScenarioEnded | _Waiting | _Finished | _Failed
+
+
+@dataclass(frozen=True)
+class _Child:
+    """The process that tests one partner, and the pipe that its messages come through."""
+
+    partner: Partner
+    process: BaseProcess
+    pipe: Connection
 
 
 def side_by_side(plans: list[Plan], jobs: int, board: Board) -> Iterator[Partner]:
-    """Each as it ends. After Ctrl-C the running ones write their reports, and no other starts."""
-    waiting = [Partner(plan) for plan in plans]
-    running: dict[Connection, tuple[Partner, BaseProcess]] = {}
+    """Run the plans, at most `jobs` at once, and yield each partner when its run has ended.
 
-    def stop(*given: object) -> None:
-        waiting.clear()
-        for _, process in list(running.values()):
-            process.terminate()
+    After Ctrl-C the running ones write their reports, and no other starts.
+    """
+    queued = [Partner(plan) for plan in plans]
+    children: list[_Child] = []
 
-    handlers = {number: signal.signal(number, stop) for number in (signal.SIGINT, signal.SIGTERM)}
+    def stop(*signal_arguments: object) -> None:
+        queued.clear()
+        for child in list(children):
+            child.process.terminate()
+
+    earlier_handlers = {number: signal.signal(number, stop) for number in (signal.SIGINT, signal.SIGTERM)}
     try:
-        while waiting or running:
-            for partner in list(waiting):
-                is_free = not any(partner.claims & other.claims for other, _ in running.values())
-                if is_free and len(running) < jobs and partner in waiting:
-                    waiting.remove(partner)
-                    connection, process = _start(partner.plan.options)
-                    running[connection] = partner, process
+        while queued or children:
+            for partner in list(queued):
+                # A signal may have emptied the queue since it was copied.
+                if len(children) < jobs and _is_free(partner, children) and partner in queued:
+                    queued.remove(partner)
+                    children.append(_start(partner))
                     board.show(partner.plan, "started")
-            ready = wait(list(running)) if running else []
-            for connection in [each for each in running if each in ready]:
-                partner, process = running[connection]
-                if not _listen(connection, partner, board):
-                    del running[connection]
-                    connection.close()
-                    process.join()
-                    board.show(partner.plan, partner.report.verdict if partner.report else "not tested")
-                    yield partner
+            for child in _with_news(children):
+                try:
+                    message = child.pipe.recv()
+                except EOFError:
+                    children.remove(child)
+                    _reap(child, board)
+                    yield child.partner
+                else:
+                    _take_in(message, child.partner, board)
     finally:
         stop()
-        for number, handler in handlers.items():
+        for number, handler in earlier_handlers.items():
             signal.signal(number, handler)
 
 
-def _start(options: Options) -> tuple[Connection, BaseProcess]:
+def _is_free(partner: Partner, children: list[_Child]) -> bool:
+    return all(partner.claims.isdisjoint(child.partner.claims) for child in children)
+
+
+def _start(partner: Partner) -> _Child:
     context = multiprocessing.get_context("spawn")
-    ours, theirs = context.Pipe(duplex=False)
-    process = context.Process(target=_work, args=(options, theirs))
+    reading_end, writing_end = context.Pipe(duplex=False)
+    process = context.Process(target=_run_in_child, args=(partner.plan.options, writing_end))
     process.start()
-    theirs.close()
-    return ours, process
+    writing_end.close()
+    return _Child(partner, process, reading_end)
 
 
-def _listen(connection: Connection, partner: Partner, board: Board) -> bool:
-    """Says whether more is to come."""
-    try:
-        kind, value = connection.recv()
-    except EOFError:
-        return False
-    if kind == "scenario":
-        partner.scenarios += 1
-        board.show(partner.plan, f"{partner.scenarios} scenarios", is_news=False)
-    elif kind == "waiting":
-        board.show(partner.plan, value)
-    elif kind == "report":
-        partner.report = Report.model_validate_json(value)
-        partner.code = partner.report.exit_code
-    else:
-        partner.error, partner.code = value
-    return True
+def _with_news(children: list[_Child]) -> list[_Child]:
+    """Wait until some children have sent a message or closed their pipe, and return those."""
+    if not children:
+        return []
+    ready = wait([child.pipe for child in children])
+    return [child for child in children if child.pipe in ready]
 
 
-def _work(options: Options, parent: Connection) -> None:
-    def tell(kind: str, value: object) -> None:
+def _take_in(message: _Message, partner: Partner, board: Board) -> None:
+    match message:
+        case _ScenarioEnded():
+            partner.scenarios += 1
+            board.show(partner.plan, f"{partner.scenarios} scenarios", is_news=False)
+        case _Waiting(text):
+            board.show(partner.plan, text)
+        case _Finished(report_json):
+            partner.report = Report.model_validate_json(report_json)
+            partner.code = partner.report.exit_code
+        case _Failed(error, code):
+            partner.error = error
+            partner.code = code
+
+
+def _reap(child: _Child, board: Board) -> None:
+    """Wait for a child that has closed its pipe, and show how its run ended."""
+    child.pipe.close()
+    child.process.join()
+    partner = child.partner
+    if partner.error == _NO_REPORT and child.process.exitcode:
+        partner.error += f" Its exit code was {child.process.exitcode}."
+    board.show(partner.plan, partner.report.verdict if partner.report else "not tested")
+
+
+def _run_in_child(options: Options, pipe: Connection) -> None:
+    def send(message: _Message) -> None:
         with suppress(OSError):  # Without its parent, a run still cleans up.
-            parent.send((kind, value))
+            pipe.send(message)
 
-    # Out of the terminal's reach, or Ctrl-C would come twice, and the second would cut the clean-up short.
+    # Leave the terminal's process group. Otherwise Ctrl-C would come twice, from the terminal and from the parent,
+    # and the second would cut the clean-up short.
     if hasattr(os, "setpgrp"):
         os.setpgrp()
     treat_sigterm_as_ctrl_c()
     collect_garbage_rarely()
     try:
-        with announcing(lambda text: tell("waiting", text)):
-            report = run_suites(with_discovery(make_plan(options)), lambda outcome: tell("scenario", outcome)).report
-        if report:
-            tell("report", report.model_dump_json(by_alias=True))
+        with announcing(lambda text: send(_Waiting(text))):
+            plan = with_discovery(make_plan(options))
+            collector = run_suites(plan, on_progress=lambda outcome: send(_ScenarioEnded()))
+        if collector.report:
+            send(_Finished(collector.report.model_dump_json(by_alias=True)))
     except KeyboardInterrupt:
-        tell("error", ("It was interrupted before it began.", INCOMPLETE))
+        send(_Failed("It was interrupted before it began.", INCOMPLETE))
     except Exception as error:
-        tell("error", explain(error))
+        send(_Failed(*explain(error)))

@@ -1,4 +1,4 @@
-"""`run`."""
+"""The options of the `run` command. `running.py` does its work."""
 
 from pathlib import Path
 from typing import Any

@@ -1,154 +1,170 @@
 """Running targets from the command line, for `run` and `demo`."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from rich.console import Console
 
+from conformance.aliases import keep
 from conformance.cli.common import BAD_INPUT, complain, treat_sigterm_as_ctrl_c
+from conformance.cli.dry_run import list_requests
 from conformance.cli.progress import Board, Progress
 from conformance.clients.waiting import announcing
 from conformance.errors import InputError
 from conformance.mishaps import INCOMPLETE
-from conformance.plugin.collector import Collector
 from conformance.plugin.plan import INTERRUPTED, Options, Plan, make_plan, with_discovery
 from conformance.plugin.runner import run_suites
 from conformance.report import terminal
 from conformance.report.model import Report
 from conformance.report.terminal import fit, say
 from conformance.report.verdict import worst_exit_code
-from conformance.text import clip, counted
-from conformance.traffic.exchange import Intent
 
 
-def options_for(targets: tuple[Path, ...], given: dict[str, Any]) -> list[Options]:
-    """With several targets, each has a folder named after its file: for its reports, and in the baseline."""
+@dataclass(frozen=True)
+class _Result:
+    """How one target's run ended. A dry run has no report, and nor has one that could not be made."""
+
+    code: int
+    report: Report | None = None
+
+
+def options_for(targets: tuple[Path, ...], arguments: dict[str, Any]) -> list[Options]:
+    """The options of each target's run, from the other `arguments` of the `run` command.
+
+    With several targets, each has a subfolder named after its file: for its reports, and in the baseline.
+    """
     if len(targets) == 1:
-        return [Options(targets[0], **given)]
-    if given["url"] or (given["baseline"] and not given["baseline"].is_dir()):
+        return [Options(targets[0], **arguments)]
+    baseline = arguments["baseline"]
+    if arguments["url"] or (baseline and not baseline.is_dir()):
         raise InputError("With several targets, --url cannot be used, and --baseline must be an earlier --out folder.")
-    all_options, names = [], set()
+    return [
+        _in_subfolder(Options(target, **arguments), name)
+        for target, name in zip(targets, _folder_names(targets), strict=True)
+    ]
+
+
+def _folder_names(targets: tuple[Path, ...]) -> list[str]:
+    """The stem of each file, numbered where it would clash on a file system that ignores case."""
+    names = []
+    taken = set()
     for target in targets:
-        name = next(
-            each
-            for number in range(1, len(targets) + 1)
-            if (each := _numbered(target.stem, number)).lower() not in names
-        )
-        names.add(name.lower())
-        folders = {key: given[key] / name for key in ("out", "allure", "baseline") if given[key]}
-        if "baseline" in folders and not folders["baseline"].exists():
-            folders["baseline"] = None  # A new partner has none yet.
-        all_options.append(replace(Options(target, **given), **folders))
-    return all_options
+        name = target.stem
+        number = 1
+        while name.lower() in taken:
+            number += 1
+            name = f"{target.stem}-{number}"
+        names.append(name)
+        taken.add(name.lower())
+    return names
 
 
-def _numbered(name: str, number: int) -> str:
-    return name if number == 1 else f"{name}-{number}"
+def _in_subfolder(options: Options, name: str) -> Options:
+    allure = options.allure / name if options.allure else None
+    baseline = options.baseline / name if options.baseline else None
+    if baseline and not baseline.exists():
+        baseline = None  # A new partner has none yet.
+    return replace(options, out=options.out / name, allure=allure, baseline=baseline)
 
 
 def run_all(all_options: list[Options], *, verbose: bool = False, jobs: int = 1) -> int:
+    """Test every target, at most `jobs` at once, print the reports, and return the worst exit code."""
     # Every file is checked first, so that a slip in the last does not surface an hour in.
     plans = [make_plan(options) for options in all_options]
     treat_sigterm_as_ctrl_c()
     out = terminal.console(terminal.UNWRAPPED)
-    is_parallel = jobs > 1 and len(plans) > 1 and not plans[0].settings.dry_run
-    codes, reports = _together(plans, out, verbose, jobs) if is_parallel else _in_turn(plans, out, verbose)
-    for report in reports if len(plans) > 1 else ():
-        names = ", ".join(standard.id for standard in report.standards)
-        fit(out, f"{report.target.name} ({names}): {report.verdict}", terminal.STYLES[report.verdict])
-    return worst_exit_code(codes)
+    if jobs > 1 and len(plans) > 1 and not plans[0].settings.dry_run:
+        results = _run_side_by_side(plans, out, verbose, jobs)
+    else:
+        results = _run_one_by_one(plans, out, verbose)
+    if len(plans) > 1:
+        _list_verdicts([result.report for result in results if result.report], out)
+    return worst_exit_code(result.code for result in results)
 
 
-def _in_turn(plans: list[Plan], out: Console, verbose: bool) -> tuple[list[int], list[Report]]:
-    codes: list[int] = []
-    reports: list[Report] = []
-    for plan in plans:
+def _run_one_by_one(plans: list[Plan], out: Console, verbose: bool) -> list[_Result]:
+    results = []
+    for position, plan in enumerate(plans):
         try:
-            report = _run_one(with_discovery(plan), out, verbose)
+            result = _run_one(with_discovery(plan), out, verbose)
         except InputError as error:
             complain(error)
-            codes.append(BAD_INPUT)
-            continue
-        codes.append(report.exit_code if report else 0)
-        reports += [report] if report else []
-        if report and report.cut_short == INTERRUPTED:
-            _name_those_not_run(plans[len(codes) :], out)
+            result = _Result(BAD_INPUT)
+        results.append(result)
+        if result.report and result.report.cut_short == INTERRUPTED:
+            for later_plan in plans[position + 1 :]:
+                _say_not_run(later_plan, out)
             break
-    return codes, reports
+    return results
 
 
-def _together(plans: list[Plan], out: Console, verbose: bool, jobs: int) -> tuple[list[int], list[Report]]:
+def _run_side_by_side(plans: list[Plan], out: Console, verbose: bool, jobs: int) -> list[_Result]:
+    """Print each report when its run ends, and return the results in the order of `plans`."""
     from conformance.cli.partners import side_by_side
 
-    board, ended = Board(plans, out), {}
+    board = Board(plans, out)
+    results_by_folder: dict[Path, _Result] = {}
     with board.shown():
         for partner in side_by_side(plans, jobs, board):
-            ended[partner.plan.options.out] = partner
-            _introduce(partner.plan, out)
+            plan = partner.plan
+            results_by_folder[plan.options.out] = _Result(partner.code, partner.report)
+            _introduce(plan, out)
             if partner.report:
-                _show(partner.report, partner.plan, out, verbose)
+                _show_report(partner.report, plan, out, verbose)
             else:
-                complain(InputError(f"{partner.plan.options.target}: {partner.error}"))
-    left = [plan for plan in plans if plan.options.out not in ended]
-    _name_those_not_run(left, out)
-    in_order = [ended[plan.options.out] for plan in plans if plan.options.out in ended]
-    codes = [each.code for each in in_order] + [INCOMPLETE] * len(left)
-    return codes, [each.report for each in in_order if each.report]
-
-
-def _name_those_not_run(plans: list[Plan], out: Console) -> None:
+                complain(InputError(f"{plan.options.target}: {partner.error}"))
     for plan in plans:
-        fit(out, f"Not run: {plan.options.target}. Any report in {plan.options.out} is an earlier one.")
+        if plan.options.out not in results_by_folder:
+            _say_not_run(plan, out)
+            results_by_folder[plan.options.out] = _Result(INCOMPLETE)
+    return [results_by_folder[plan.options.out] for plan in plans]
 
 
-def _introduce(plan: Plan, out: Console) -> None:
-    target = plan.target_file.target
-    names = ", ".join(each.id for each in plan.standards) or "whatever answers"
-    fit(out, f"{'Dry run for' if plan.settings.dry_run else 'Testing'} {target.name} at {target.url}: {names}")
-
-
-def _show(report: Report, plan: Plan, out: Console, verbose: bool) -> None:
-    terminal.show(report, out, verbose=verbose)
-    say(out, f"Report: {plan.options.out / 'report.html'}")
-
-
-def _run_one(plan: Plan, out: Console, verbose: bool) -> Report | None:
+def _run_one(plan: Plan, out: Console, verbose: bool) -> _Result:
     _introduce(plan, out)
-    is_dry, progress = plan.settings.dry_run, Progress(out.width, verbose=verbose)
+    progress = Progress(out.width, verbose=verbose)
 
     def announce(text: str) -> None:
         progress.break_line()
         fit(out, text)
 
+    def on_progress(outcome: str) -> None:
+        if not plan.settings.dry_run:
+            progress.add(outcome)
+
     with announcing(announce):
-        collector = run_suites(plan, lambda outcome: None if is_dry else progress.add(outcome))
-    if is_dry:
-        _list_requests(collector, out)
-        return None
+        collector = run_suites(plan, on_progress)
+    if plan.settings.dry_run:
+        list_requests(collector, out)
+        return _Result(code=0)
     if collector.report is None:
-        raise KeyboardInterrupt  # pytest swallows one that comes before its session starts.
+        raise KeyboardInterrupt  # pytest swallows an interrupt that comes before its session starts.
     progress.finish()
-    _show(collector.report, plan, out, verbose)
-    return collector.report
+    _show_report(collector.report, plan, out, verbose)
+    return _Result(collector.report.exit_code, collector.report)
 
 
-def _list_requests(collector: Collector, out: Console) -> None:
-    exchanges = [collector.secrets.exchange(each) for each in collector.exchanges]
-    for exchange in exchanges:
-        request = exchange.request
-        body = clip((request.body or b"").decode("utf-8", "replace"), 200)
-        say(out, f"{request.method} {request.url} {body}".rstrip() + f"  [{exchange.standard}, {exchange.intent}]")
-    say(out, f"{counted(len(exchanges), 'request')} would be sent; none was.")
-    limit = collector.plan.target_file.target.limits.creates
-    for standard in (each for each in collector.plan.standards if each.case_creates):
-        method, path = standard.case_operation.split()
-        intents = [
-            each.intent
-            for each in exchanges
-            if (each.standard, each.request.method) == (standard.id, method) and each.request.parts.path.endswith(path)
-        ]
-        valid = sum(each in (Intent.SCRIPTED, Intent.GENERATED) for each in intents)
-        refusable = f" and {len(intents) - valid} that a Seller should refuse" * (valid < len(intents))
-        fit(out, f"{standard.id}: {counted(valid, 'create')}{refusable}. At most {limit} stay (`limits.creates`).")
-    fit(out, "More follow from the answers: retrievals, filters, pages, polls, shrinking, further creates, clean-up.")
+def _introduce(plan: Plan, out: Console) -> None:
+    target = plan.target_file.target
+    action = "Dry run for" if plan.settings.dry_run else "Testing"
+    standard_ids = ", ".join(standard.id for standard in plan.standards) or "whatever answers"
+    fit(out, f"{action} {target.name} at {target.url}: {standard_ids}")
+
+
+def _show_report(report: Report, plan: Plan, out: Console, verbose: bool) -> None:
+    terminal.show(report, out, verbose=verbose)
+    say(out, f"Report: {plan.options.out / 'report.html'}")
+
+
+def _say_not_run(plan: Plan, out: Console) -> None:
+    fit(out, f"Not run: {plan.options.target}. Any report in {plan.options.out} is an earlier one.")
+
+
+def _list_verdicts(reports: list[Report], out: Console) -> None:
+    for report in reports:
+        standard_ids = ", ".join(standard.id for standard in report.standards)
+        fit(out, f"{report.target.name} ({standard_ids}): {report.verdict}", terminal.STYLES[report.verdict])
+
+
+keep(__name__)

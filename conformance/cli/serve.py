@@ -1,4 +1,4 @@
-"""`serve`."""
+"""The options of the `serve` command. `serving.py` does its work."""
 
 from typing import Any
 

@@ -1,11 +1,17 @@
-"""`spec diff` and `spec fetch`."""
+"""The `spec` group of commands, with `spec diff` and `spec fetch`."""
 
 from pathlib import Path
 
 import click
 
 from conformance.cli import common
+from conformance.mishaps import INCOMPLETE
 from conformance.text import printable
+
+_ADVICE_WHEN_OFFLINE = (
+    "Are you offline? Check the network and HTTPS_PROXY, or name a mirror with --base-url. "
+    "Every other command works without these files."
+)
 
 
 @click.group()
@@ -33,9 +39,9 @@ def diff(old: str, new: str, form: str) -> None:
     from conformance.cli import diff_output
     from conformance.contract.sides import differences
 
-    found = differences(old, new)
-    click.echo(diff_output.RENDERERS[form](found))
-    raise SystemExit(diff_output.exit_code(found))
+    compared = differences(old, new)
+    click.echo(diff_output.RENDERERS[form](compared))
+    raise SystemExit(diff_output.exit_code(compared))
 
 
 @spec.command()
@@ -66,17 +72,12 @@ def fetch(out: Path, base_url: str | None) -> None:
     for pin in pins.pins():
         try:
             is_new = pins.fetch(pin, out, base_url)
-            click.echo(f"{pin.file}: {'downloaded' if is_new else 'already here'}, and verified")
         except pins.OfflineError as error:
-            advice = "Are you offline? Check the network and HTTPS_PROXY, or name a mirror with --base-url"
-            click.echo(
-                printable(
-                    f"Cannot reach {base_url}: {error}. {advice}. Every other command works without these files."
-                ),
-                err=True,
-            )
-            raise SystemExit(3) from None
+            click.echo(printable(f"Cannot reach {base_url}: {error}. {_ADVICE_WHEN_OFFLINE}"), err=True)
+            raise SystemExit(INCOMPLETE) from None
         except pins.FetchError as error:
             failures += 1
             click.echo(printable(f"{pin.file}: not saved: {error}."), err=True)
+        else:
+            click.echo(f"{pin.file}: {'downloaded' if is_new else 'already here'}, and verified")
     raise SystemExit(1 if failures else 0)

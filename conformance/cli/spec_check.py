@@ -1,4 +1,4 @@
-"""`spec check`."""
+"""The `spec check` command, which looks for defects within a contract or an SDK checkout."""
 
 from pathlib import Path
 
@@ -34,7 +34,8 @@ def check(path: Path, form: str, baseline: Path | None, verbose: bool) -> None:
     from conformance.consistency.check import check as check_path
     from conformance.consistency.render import RENDERERS
 
-    known = read_baseline(baseline) if baseline else None
-    verdict = verdict_on(check_path(path), known, path if path.is_dir() else path.parent)
+    known_defects = read_baseline(baseline) if baseline else None
+    root = path if path.is_dir() else path.parent
+    verdict = verdict_on(check_path(path), known_defects, root)
     click.echo(RENDERERS[form](verdict, verbose))
     raise SystemExit(verdict.exit_code)

@@ -1,4 +1,8 @@
-"""The pytest plugin: the tags for scenarios. `pytest_lso_conformance` loads the rest when a target is given."""
+"""The pytest plugin that runs the scenarios.
+
+This module has the decorators that tag a scenario. `pytest_lso_conformance` loads the others when a target is given,
+and `setup.py` shows how they fit together.
+"""
 
 import pytest
 
@@ -15,11 +19,28 @@ __all__ = [
 
 
 def requirement(standard: str, *rows: str) -> pytest.MarkDecorator:
-    """Tag a scenario with the rows that it examines. It also runs for a draft, under the draft's numbers."""
+    """Tag a scenario with a standard, and with the rows of it that the scenario examines.
+
+    The rows pass if the scenario sends a request and returns, and fail if an assertion or an expectation does not
+    hold. The scenario also runs for a draft of the standard, under the draft's numbers. Stack the decorator to use one
+    scenario for several standards.
+
+        @requirement("mef121", "X2")
+        def test_a_known_address_is_found(seller, match):
+            assert seller.validate(match).best_match
+
+    `seller` is the standard's client. `match` is a kind of case: the scenario runs once for each in the target file.
+    """
     mark: pytest.MarkDecorator = getattr(pytest.mark, TAG)
     return mark(standard, *rows)
 
 
 def every_standard(*shared_rules: str) -> pytest.MarkDecorator:
-    """Tag a scenario for all standards, with whichever rows name one of `shared_rules` in their catalogue."""
+    """Tag a scenario for all standards.
+
+    In each, it examines the rows that have one of `shared_rules` under `shared:` in the catalogue.
+
+        @every_standard("payload")
+        def test_answers_fit_the_contract(seller): ...
+    """
     return requirement("", *shared_rules)

@@ -3,36 +3,53 @@
 import json
 from typing import Any
 
+from conformance.catalogue import Row
 from conformance.clients.outcomes import Record
 from conformance.plugin.selection import Subject
+from conformance.traffic.exchange import Exchange
 from conformance.traffic.har_writer import har_entry
 from conformance.traffic.redaction import Secrets
 
 MAX_ATTACHMENTS = 20
 _SEVERITIES = {"must": "critical", "should": "normal", "may": "minor"}
+"""Allure's severity for each level, the strictest first."""
 
 
 def describe(subject: Subject, record: Record, secrets: Secrets, basis: str = "") -> None:
+    """File the running scenario under its standard and rows, and attach its exchanges, the failing ones first."""
     import allure
 
-    dynamic: Any = allure.dynamic
     standard = subject.standard
-    broken = [each for each in (*record.failures, *record.rule_failures) if each.row in standard.rows]
+    failures = [failure for failure in (*record.failures, *record.rule_failures) if failure.row in standard.rows]
     # A failure belongs under the row that it breaks, whichever scenario it arose in.
-    rows = [standard.rows[row] for row in dict.fromkeys([each.row for each in broken] or subject.rows)]
-    names = [f"{row.id}: {row.summary}" for row in rows] or ["Judged by the rules"]
+    row_ids = [failure.row for failure in failures] if failures else subject.rows
+    rows = [standard.rows[row_id] for row_id in dict.fromkeys(row_ids)]
+    titles = [f"{row.id}: {row.summary}" for row in rows] or ["Judged by the rules"]
+
+    dynamic: Any = allure.dynamic
     if basis:
         dynamic.parameter("contract", basis, excluded=True)
     dynamic.epic(standard.id)
-    dynamic.feature(*names)
+    dynamic.feature(*titles)
     dynamic.parent_suite(standard.id)
-    dynamic.suite(names[0])
+    dynamic.suite(titles[0])
     dynamic.tag(*(row.id for row in rows))
-    dynamic.severity(
-        next((name for level, name in _SEVERITIES.items() if any(row.level == level for row in rows)), "normal")
-    )
-    exchanges = dict.fromkeys([*(each.exchange for each in broken if each.exchange), *record.used])
-    for exchange in map(secrets.exchange, list(exchanges)[:MAX_ATTACHMENTS]):
-        status = exchange.response.status if exchange.response else "no answer"
-        name = f"{exchange.request.method} {exchange.request.parts.path}: {status}"
-        allure.attach(json.dumps(har_entry(exchange), indent=1), name, allure.attachment_type.JSON)
+    dynamic.severity(_severity(rows))
+
+    failing_exchanges = [failure.exchange for failure in failures if failure.exchange]
+    exchanges = list(dict.fromkeys([*failing_exchanges, *record.used]))
+    for exchange in exchanges[:MAX_ATTACHMENTS]:
+        redacted = secrets.exchange(exchange)
+        allure.attach(json.dumps(har_entry(redacted), indent=1), _title(redacted), allure.attachment_type.JSON)
+
+
+def _severity(rows: list[Row]) -> str:
+    for level, severity in _SEVERITIES.items():
+        if any(row.level == level for row in rows):
+            return severity
+    return "normal"
+
+
+def _title(exchange: Exchange) -> str:
+    status = exchange.response.status if exchange.response else "no answer"
+    return f"{exchange.request.method} {exchange.request.parts.path}: {status}"

@@ -1,9 +1,10 @@
-"""A run's APIs side by side, a lane each. Within a lane, scenarios keep their order, and so their requests."""
+"""Running a target's APIs side by side, in a lane each. Within a lane, scenarios and requests keep their order."""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import dataclass, field
 from functools import partial
-from itertools import groupby, pairwise
+from itertools import groupby, zip_longest
 
 import pytest
 
@@ -13,10 +14,21 @@ from conformance.clients.session import Session
 from conformance.plugin.execution import Execution
 from conformance.plugin.selection import Subject, comes_last, fits_a_lane, subject_of
 
-_Lane = list[tuple[pytest.Function, Subject]]
+
+@dataclass
+class _Lane:
+    """The scenarios of one API, and the records of those that have run."""
+
+    scenarios: list[tuple[pytest.Function, Subject]] = field(default_factory=list)
+    records: list[Record] = field(default_factory=list)
 
 
 class Overlap:
+    """The pytest plugin that replaces pytest's loop over the tests, so that one API's waits overlap with another's.
+
+    Scenarios that need pytest itself, such as an extension's, still run one at a time in its usual way.
+    """
+
     def __init__(
         self, session: Session, execution: Execution, records: list[Record], on_progress: Callable[[str], None]
     ) -> None:
@@ -29,47 +41,65 @@ class Overlap:
     def pytest_runtestloop(self, session: pytest.Session) -> bool | None:
         if session.testsfailed:
             return None  # pytest ends a run whose scenarios cannot be collected.
-        for (_, fits), group in groupby(session.items, lambda item: (comes_last(item), fits_a_lane(item))):
-            items = list(group)
-            if fits:
-                self._side_by_side(items)
-            else:
-                for item, following in pairwise([*items, None]):
-                    session.config.hook.pytest_runtest_protocol(item=item, nextitem=following)
+        # `Selection` has sorted the items by these two keys.
+        for _, phase in groupby(session.items, comes_last):
+            for fit_lanes, items in groupby(phase, fits_a_lane):
+                if fit_lanes:
+                    self._run_side_by_side(_lanes_for(list(items)))
+                else:
+                    _run_under_pytest(list(items))
         return True
 
-    def _side_by_side(self, items: list[pytest.Item]) -> None:
-        # By API, since a draft and its final edition send the same requests to the same place.
-        by_api: dict[str, _Lane] = {}
-        for item in items:
-            if isinstance(item, pytest.Function) and (subject := subject_of(item)):
-                by_api.setdefault(subject.standard.api, []).append((item, subject))
-        records: dict[str, list[Record]] = {api: [] for api in by_api}
-
-        def jobs() -> Iterator[Callable[[], None]]:
-            """The first probes take turns, so that a dead Seller is given up before every API has waited for it."""
-            for api, lane in sorted(by_api.items(), key=lambda each: not self._goes_first(each[1])):
-                for item, subject in lane:
-                    self._session.record.scenario = item.name
-                    with suppress(Exception):  # The scenario meets it again, and reports it.
-                        self._execution.meet(subject.standard)
-                yield partial(self._run, lane, self._session.take_record(), records[api])
-
+    def _run_side_by_side(self, all_lanes: list[_Lane]) -> None:
         try:
-            lanes.side_by_side(jobs())
+            lanes.side_by_side(self._jobs(all_lanes))
         finally:
-            self._records += [record for own in records.values() for record in own]
-        self._session.wire.stopped = next(filter(None, (record.stopped for record in self._records)), "")
+            for lane in all_lanes:
+                self._records += lane.records
+        # A lane that gives up on the Seller stops only itself. From here on, that stops the whole run.
+        self._session.wire.stopped = next((record.stopped for record in self._records if record.stopped), "")
 
-    def _goes_first(self, lane: _Lane) -> bool:
-        """The steps of one that writes wait on each other, and the other lanes' requests can fill the gaps."""
-        return any(self._session.target.data_for(subject.standard).lets_the_run_write() for _, subject in lane)
+    def _jobs(self, all_lanes: list[_Lane]) -> Iterator[Callable[[], None]]:
+        """A job for each lane, which is yielded once its API has been probed.
 
-    def _run(self, lane: _Lane, probes: Record, records: list[Record]) -> None:
-        with self._session.apart(probes, goes_first=self._goes_first(lane)):
-            for item, subject in lane:
+        The probes go one at a time, so that a dead Seller is given up before every API has waited for it.
+        """
+        for lane in sorted(all_lanes, key=self._writes, reverse=True):
+            for item, subject in lane.scenarios:
+                self._session.record.scenario = item.name
+                with suppress(Exception):  # The scenario gets the same error, and reports it.
+                    self._execution.connect(subject.standard)
+            yield partial(self._run_lane, lane, self._session.take_record())
+
+    def _writes(self, lane: _Lane) -> bool:
+        """Whether the lane creates things at the Seller.
+
+        Such a lane goes first: its steps wait on each other, and the other lanes' requests can fill the gaps.
+        """
+        target = self._session.target
+        return any(target.data_for(subject.standard).lets_the_run_write() for _, subject in lane.scenarios)
+
+    def _run_lane(self, lane: _Lane, probes: Record) -> None:
+        with self._session.apart(probes, goes_first=self._writes(lane)):
+            for item, subject in lane.scenarios:
                 try:
                     lanes.heed_interrupt()
-                    self._on_progress(self._execution.perform(item, subject))
+                    outcome = self._execution.perform(item, subject)
+                    self._on_progress(outcome)
                 finally:
-                    records.append(self._session.take_record())
+                    lane.records.append(self._session.take_record())
+
+
+def _lanes_for(items: list[pytest.Item]) -> list[_Lane]:
+    """A lane for each API. A draft and its final edition share one, since they send the same requests."""
+    lanes_by_api: dict[str, _Lane] = {}
+    for item in items:
+        if isinstance(item, pytest.Function) and (subject := subject_of(item)):
+            lane = lanes_by_api.setdefault(subject.standard.api, _Lane())
+            lane.scenarios.append((item, subject))
+    return list(lanes_by_api.values())
+
+
+def _run_under_pytest(items: list[pytest.Item]) -> None:
+    for item, next_item in zip_longest(items, items[1:]):
+        item.config.hook.pytest_runtest_protocol(item=item, nextitem=next_item)

@@ -19,11 +19,15 @@ from conformance.text import suggest
 from conformance.traffic.transport import check_connectable
 
 INTERRUPTED = "it was interrupted"
+_SEED_LIMIT = 10**9
+_BASELINE_REPLACED = (
+    "This report has replaced its own baseline, so a second run would accept its failures. Keep one elsewhere."
+)
 
 
 @dataclass(frozen=True)
 class Options:
-    """As given on either command line."""
+    """The options of one run, as given to `lso-conformance run` or, with `--lso-` before them, to pytest."""
 
     target: Path
     out: Path
@@ -43,6 +47,8 @@ class Options:
 
 @dataclass(frozen=True)
 class Plan:
+    """One run, ready to start: its options, with the files loaded and the defaults filled in."""
+
     options: Options
     target_file: TargetFile
     settings: Settings
@@ -55,64 +61,75 @@ class Plan:
 
 
 def make_plan(options: Options) -> Plan:
+    """Load and check all that the options name. Sends nothing, and raises `InputError` for a mistake."""
     for folder in options.extensions:
         load_extension(folder.resolve())
     target_file = load_target(options.target, options.url)
-    chosen = [standard(name) for name in dict.fromkeys(options.standards or target_file.target.standards)]
-    _check_rows(options.only, chosen or distinct_apis())
+    standard_ids = dict.fromkeys(options.standards or target_file.target.standards)
+    chosen = [standard(standard_id) for standard_id in standard_ids]
+    candidates = chosen or distinct_apis()
+    _check_rows(options.only, candidates)
     if options.spec:
-        _check_spec(options.spec, target_file, chosen or distinct_apis())
+        _check_spec(options.spec, target_file, candidates)
     check_connectable(target_file.target, use_proxies=options.use_proxies)
     if not options.dry_run:
         make_folder(options.out)
-    seed = secrets.randbelow(10**9) if options.seed is None else options.seed
+    seed = secrets.randbelow(_SEED_LIMIT) if options.seed is None else options.seed
     fuzz = DEFAULT_FUZZ if options.fuzz is None else options.fuzz
     settings = Settings(seed, fuzz, options.spec, options.dry_run, options.use_proxies)
     baseline = load_report(options.baseline) if options.baseline else None
-    overwrites = options.baseline and options.out.resolve() in (
-        options.baseline.resolve(),
-        options.baseline.resolve().parent,
-    )
-    note = "This report has replaced its own baseline, so a second run would accept its failures. Keep one elsewhere."
-    return Plan(options, target_file, settings, chosen, baseline, [note] if overwrites else [])
+    notes = [_BASELINE_REPLACED] if _replaces_its_baseline(options) else []
+    return Plan(options, target_file, settings, chosen, baseline, notes)
 
 
 def with_discovery(plan: Plan) -> Plan:
-    """With only a URL to go on, test every API that answers there. If none does, each says why not."""
-    if plan.standards or plan.settings.dry_run:
-        return replace(plan, standards=plan.standards or distinct_apis())
+    """The plan with its standards filled in, if it names none: every API that answers at the target's URL.
+
+    If none answers, it gets them all, so that the report says of each why not.
+    """
+    if plan.standards:
+        return plan
+    if plan.settings.dry_run:
+        return replace(plan, standards=distinct_apis())
     session = Session(plan.target_file, plan.settings)
     try:
-        reached = discover(session)
+        probes = discover(session)
     except KeyboardInterrupt:
         return replace(plan, standards=distinct_apis(), stopped=INTERRUPTED)
     finally:
         session.close()
-    stopped = session.secrets.text(session.wire.stopped)
     # An API that hung or wanted credentials may well be there, and leaving it out could make the rest conformant.
-    present = [name for name, result in reached.items() if not result.is_absent]
-    note = f"The target names no standards. Of those probed, these may be there: {', '.join(present) or 'none'}."
-    return replace(
-        plan, standards=[standard(name) for name in present or reached], notes=[*plan.notes, note], stopped=stopped
-    )
+    present_ids = [standard_id for standard_id, probe in probes.items() if not probe.is_absent]
+    chosen = [standard(standard_id) for standard_id in present_ids or probes]
+    note = f"The target names no standards. Of those probed, these may be there: {', '.join(present_ids) or 'none'}."
+    stopped = session.secrets.text(session.wire.stopped)
+    return replace(plan, standards=chosen, notes=[*plan.notes, note], stopped=stopped)
 
 
-def _check_rows(only: tuple[str, ...], standards: list[Standard]) -> None:
-    known = dict.fromkeys(row for each in standards for row in each.rows)
+def _replaces_its_baseline(options: Options) -> bool:
+    if not options.baseline:
+        return False
+    baseline = options.baseline.resolve()  # A report.json, or its folder.
+    return options.out.resolve() in (baseline, baseline.parent)
+
+
+def _check_rows(only: tuple[str, ...], candidates: list[Standard]) -> None:
+    known_rows = dict.fromkeys(row for candidate in candidates for row in candidate.rows)
     for row in only:
-        if row not in known:
-            raise InputError(
-                f"--only: there is no row '{row}' in {', '.join(each.id for each in standards)}. {suggest(row, known)}"
-            )
+        if row not in known_rows:
+            standard_ids = ", ".join(candidate.id for candidate in candidates)
+            raise InputError(f"--only: there is no row '{row}' in {standard_ids}. {suggest(row, known_rows)}")
 
 
-def _check_spec(spec: Path, target_file: TargetFile, standards: list[Standard]) -> None:
-    contracts = {each: target_file.contract(each, spec) for each in standards}
-    check_fits(spec, list(contracts.values()), " or ".join(each.id for each in standards))
-    for each, contract in contracts.items():
-        case_shape(each, contract)
-        if lacking := target_file.contract(each).operations.keys() - contract.operations.keys():
-            raise InputError(f"--spec: {spec} lacks {', '.join(sorted(lacking))}, which the suites for {each.id} call.")
+def _check_spec(spec: Path, target_file: TargetFile, candidates: list[Standard]) -> None:
+    """Raise `InputError` unless `--spec` fits one of the standards, and has all that their scenarios need."""
+    contracts = {candidate: target_file.contract(candidate, spec) for candidate in candidates}
+    check_fits(spec, list(contracts.values()), " or ".join(candidate.id for candidate in candidates))
+    for candidate, contract in contracts.items():
+        case_shape(candidate, contract)  # It raises if the contract has no place for a case.
+        our_contract = target_file.contract(candidate)
+        if missing := sorted(our_contract.operations.keys() - contract.operations.keys()):
+            raise InputError(f"--spec: {spec} lacks {', '.join(missing)}, which the suites for {candidate.id} call.")
 
 
 keep(__name__)

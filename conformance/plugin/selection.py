@@ -1,12 +1,12 @@
 """Which scenarios run, for which standard and case, and under which markers."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pytest
 
 from conformance.aliases import keep
-from conformance.catalogue import Standard, standards
+from conformance.catalogue import Row, Standard, standards
 from conformance.catalogue import standard as standard_named
 from conformance.errors import InputError
 from conformance.files import shipped
@@ -17,11 +17,12 @@ from conformance.target.sections import case_fields
 
 _MANY_REQUESTS = ("many_requests", "lavish")
 """The marker, and its name in an earlier release. Either one tags a scenario, and either selects it."""
+_FIXTURES_IN_A_LANE = ("seller", "contract_cases", "subject")
 
 
 @dataclass(frozen=True)
 class Subject:
-    """What one run of a scenario is about."""
+    """What one run of a scenario is about: a standard, and the rows of it that the scenario examines."""
 
     standard: Standard
     rows: list[str]
@@ -30,122 +31,175 @@ class Subject:
     beside: tuple[Standard, ...] = ()
     """Every standard of the run."""
 
+    # Hidden from mypy, which would otherwise accept any attribute.
     if not TYPE_CHECKING:
 
         def __getattr__(self, name):
             """`onward` also goes by its subject's name, as in SUBJECT_standard."""
-            if name in (f"{each.subject}_standard" for each in standards() if each.after):
+            if any(name == f"{standard.subject}_standard" for standard in standards() if standard.after):
                 return self.onward
             raise AttributeError(name)
 
     def __repr__(self) -> str:
-        return "+".join(each.id for each in (self.standard, self.onward) if each)
+        return _test_id(self)
+
+
+def _test_id(subject: Subject) -> str:
+    return f"{subject.standard.id}+{subject.onward.id}" if subject.onward else subject.standard.id
 
 
 def subject_of(item: pytest.Item) -> Subject | None:
-    subject = getattr(item, "callspec", None) and item.callspec.params.get("subject")  # type: ignore[attr-defined]
+    """None for a test that is not a scenario of this run."""
+    callspec = getattr(item, "callspec", None)
+    subject = callspec.params.get("subject") if callspec else None
     return subject if isinstance(subject, Subject) else None
 
 
 def fits_a_lane(item: pytest.Item) -> bool:
     """Whether it is a scenario of ours, about one API, that needs nothing from pytest."""
-    needs = set(getattr(item, "fixturenames", ())) - {"seller", "contract_cases", "subject", *case_fields().values()}
-    is_set_aside = any(mark.name in ("skip", "skipif", "xfail") for mark in item.iter_markers())
-    return item.path.is_relative_to(shipped("scenarios")) and not needs and not is_set_aside
+    if not item.path.is_relative_to(shipped("scenarios")):
+        return False
+    if any(mark.name in ("skip", "skipif", "xfail") for mark in item.iter_markers()):
+        return False
+    fixtures = set(getattr(item, "fixturenames", ()))
+    return fixtures <= {*_FIXTURES_IN_A_LANE, *case_fields().values()}
 
 
 def comes_last(item: pytest.Item) -> bool:
-    """Scripted first: if generated requests bring a Seller down, the rest has been seen."""
+    """Whether it waits for the scripted scenarios. If generated requests bring a Seller down, those have been seen."""
     return bool(item.get_closest_marker("generated")) and not item.get_closest_marker("early")
 
 
 def tagged_rows(marks: list[pytest.Mark], standard: Standard) -> list[str] | None:
-    """None when the tags are for other standards."""
-    for mark in marks:
-        if mark.name == TAG and mark.args[0]:
-            standard_named(mark.args[0])  # A misspelt id would otherwise just never be selected.
-    tags = [mark.args for mark in marks if mark.name == TAG and mark.args[0] in ("", standard.id, standard.follows)]
-    rows = [
-        row
-        for tagged, *names in tags
-        for name in names
-        for row in (standard.rows_for(tagged, name) if tagged else standard.sharing(name))
-    ]
-    return list(dict.fromkeys(row.id for row in rows)) if tags else None
-
-
-def _sends_many_requests(marks: list[pytest.Mark]) -> bool:
-    return any(mark.name in _MANY_REQUESTS for mark in marks)
-
-
-def _judged_by_rules(standard: Standard) -> list[str]:
-    rules = [rule for rule in rules_for(standard) if rule.proves and rule.view.role != "buyer"]
-    return [row.id for rule in rules for row in rule.rows_in(standard) if row.binds("seller")]
+    """The ids of the standard's rows that a scenario is tagged with. None when all its tags are for other standards."""
+    tags = [mark.args for mark in marks if mark.name == TAG]
+    is_for_standard = False
+    rows: list[Row] = []
+    for tagged_id, *names in tags:
+        if tagged_id:
+            standard_named(tagged_id)  # It raises for a misspelt id, which would otherwise just never be selected.
+        if tagged_id not in ("", standard.id, standard.follows):
+            continue
+        is_for_standard = True
+        for name in names:
+            # Without an id the tag is `every_standard`, and its names are those of shared rules.
+            rows += standard.rows_for(tagged_id, name) if tagged_id else standard.sharing(name)
+    if not is_for_standard:
+        return None
+    return list(dict.fromkeys(row.id for row in rows))
 
 
 class Selection:
+    """The pytest plugin that makes a test of each scenario for every standard and case, and puts the tests in order."""
+
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
 
     def pytest_generate_tests(self, metafunc: pytest.Metafunc) -> None:
         marks = list(metafunc.definition.iter_markers())
-        if not any(mark.name == TAG for mark in marks):
+        if not _has_mark(marks, TAG):
             return
-        kind = next((kind for kind, name in case_fields().items() if name in metafunc.fixturenames), None)
-        runs = []
         try:
             subjects = self._subjects(marks)
         except InputError as error:
             raise pytest.Collector.CollectError(f"{metafunc.definition.name}: {error}") from None
-        for subject in subjects:
-            names = [subject.standard.id, *subject.rows]
-            names += _judged_by_rules(subject.standard) if any(mark.name == "generated" for mark in marks) else []
-            if _sends_many_requests(marks):
-                names += _MANY_REQUESTS
-            own_marks = [getattr(pytest.mark, name) for name in dict.fromkeys(names)]
-            if kind is None:
-                runs.append(pytest.param(subject, marks=own_marks, id=repr(subject)))
-                continue
-            cases = self._plan.target_file.target.data_for(subject.standard).cases(kind)
-            runs += [
-                pytest.param(subject, case, marks=own_marks, id=f"{subject!r}-{kind}{number or ''}")
-                for number, case in (enumerate(cases, 1) if cases else [(0, None)])
+        kind = _kind_of_case_taken(metafunc)
+        if kind is None:
+            tests = [
+                pytest.param(subject, marks=_markers(subject, marks), id=_test_id(subject)) for subject in subjects
             ]
-        metafunc.parametrize(["subject", case_fields()[kind]] if kind else ["subject"], runs)
-
-    def _subjects(self, marks: list[pytest.Mark]) -> list[Subject]:
-        chosen = self._plan.standards
-        if any(mark.name == "journey" for mark in marks):
-            paths = [
-                [(each, onward) for api in onward.after for each in chosen if each.api == api] for onward in chosen
-            ]
-            return [Subject(first, [], onward) for found in paths for first, onward in found[:1]]
-        beside = tuple(chosen)
-        if _sends_many_requests(marks):
-            chosen = [each for each in chosen if not each.case_creates]
-        return [Subject(each, rows, beside=beside) for each in chosen if (rows := tagged_rows(marks, each)) is not None]
+            metafunc.parametrize(["subject"], tests)
+        else:
+            tests = [test for subject in subjects for test in self._test_for_each_case(subject, kind, marks)]
+            metafunc.parametrize(["subject", case_fields()[kind]], tests)
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_collection_modifyitems(self, items: list[pytest.Item]) -> None:
-        only, order = set(self._plan.options.only), self._plan.standards
+        items[:] = sorted(filter(self._is_wanted, items), key=self._position)
 
-        def is_wanted(item: pytest.Item) -> bool:
-            names = {mark.name for mark in item.iter_markers()}
-            if TAG not in names:
-                return True
-            return (
-                bool(subject_of(item))
-                and ("fuzz" not in names or self._plan.settings.fuzz > 0)
-                and (not only or bool(only & names))
-            )
+    def _subjects(self, marks: list[pytest.Mark]) -> list[Subject]:
+        """What a scenario with these marks is run for."""
+        if _has_mark(marks, "journey"):
+            return self._journeys()
+        subjects = []
+        for standard in self._plan.standards:
+            if standard.case_creates and _has_mark(marks, *_MANY_REQUESTS):
+                continue  # Every request would leave something at the Seller.
+            rows = tagged_rows(marks, standard)
+            if rows is not None:
+                subjects.append(Subject(standard, rows, beside=tuple(self._plan.standards)))
+        return subjects
 
-        def position(item: pytest.Item) -> tuple[object, ...]:
-            subject = subject_of(item)
-            is_generated, is_early = (bool(item.get_closest_marker(name)) for name in ("generated", "early"))
-            place = order.index(subject.standard) if subject else 0
-            return comes_last(item), not fits_a_lane(item), place, not is_early, is_generated
+    def _journeys(self) -> list[Subject]:
+        """A subject for each of the run's standards that comes after another of them on a Buyer's path."""
+        chosen = self._plan.standards
+        subjects = []
+        for onward in chosen:
+            starts = [standard for api in onward.after for standard in chosen if standard.api == api]
+            if starts:
+                subjects.append(Subject(starts[0], [], onward))
+        return subjects
 
-        items[:] = sorted(filter(is_wanted, items), key=position)
+    def _test_for_each_case(self, subject: Subject, kind: str, marks: list[pytest.Mark]) -> list[Any]:
+        """pytest's parameters for the target's cases of one kind."""
+        markers = _markers(subject, marks)
+        test_id = f"{_test_id(subject)}-{kind}"
+        cases = self._plan.target_file.target.data_for(subject.standard).cases(kind)
+        if not cases:
+            # One test all the same, which is skipped and tells the report what its rows lack.
+            return [pytest.param(subject, None, marks=markers, id=test_id)]
+        return [
+            pytest.param(subject, case, marks=markers, id=f"{test_id}{number}") for number, case in enumerate(cases, 1)
+        ]
+
+    def _is_wanted(self, item: pytest.Item) -> bool:
+        marker_names = {mark.name for mark in item.iter_markers()}
+        if TAG not in marker_names:
+            return True  # One of the project's own tests.
+        if not subject_of(item):
+            return False  # pytest's placeholder for a scenario that is for none of the run's standards.
+        if "fuzz" in marker_names and self._plan.settings.fuzz <= 0:
+            return False
+        only = self._plan.options.only
+        return not only or not marker_names.isdisjoint(only)
+
+    def _position(self, item: pytest.Item) -> tuple[object, ...]:
+        """A sort key, in which False comes first."""
+        subject = subject_of(item)
+        return (
+            comes_last(item),
+            not fits_a_lane(item),
+            self._plan.standards.index(subject.standard) if subject else 0,
+            not item.get_closest_marker("early"),
+            bool(item.get_closest_marker("generated")),
+        )
+
+
+def _has_mark(marks: list[pytest.Mark], *names: str) -> bool:
+    return any(mark.name in names for mark in marks)
+
+
+def _kind_of_case_taken(metafunc: pytest.Metafunc) -> str | None:
+    """The kind of case that one of the scenario's parameters is named after, if any is."""
+    for kind, parameter in case_fields().items():
+        if parameter in metafunc.fixturenames:
+            return kind
+    return None
+
+
+def _markers(subject: Subject, marks: list[pytest.Mark]) -> list[pytest.MarkDecorator]:
+    """The markers by which `-m` and `--only` select a test: its standard, and the rows that it can show."""
+    names = [subject.standard.id, *subject.rows]
+    if _has_mark(marks, "generated"):
+        names += _rows_that_rules_can_pass(subject.standard)
+    if _has_mark(marks, *_MANY_REQUESTS):
+        names += _MANY_REQUESTS
+    return [getattr(pytest.mark, name) for name in dict.fromkeys(names)]
+
+
+def _rows_that_rules_can_pass(standard: Standard) -> list[str]:
+    rules = [rule for rule in rules_for(standard) if rule.proves and rule.view.role != "buyer"]
+    return [row.id for rule in rules for row in rule.rows_in(standard) if row.binds("seller")]
 
 
 keep(__name__)

@@ -26,87 +26,114 @@ from conformance.traffic.pacing import Share
 def set_up(
     config: pytest.Config, plan: Plan, share: Share | None = None, on_progress: Callable[[str], None] | None = None
 ) -> Collector | None:
-    """Returns the collector, which only the process that writes the report has.
+    """Register the plugins that carry out a plan, and return the collector of the report.
 
+    A worker of pytest-xdist passes its `share` of the target's limits, and has no collector.
     A caller that takes the outcomes by `on_progress` needs no pytest report of each, so the APIs can overlap.
     """
-    for name in {name for each in standards() for name in (each.id, *each.rows)}:
-        config.addinivalue_line("markers", f"{name}: scenarios for this standard or row")
-    if config.args_source is not pytest.Config.ArgsSource.ARGS:
+    _register_markers(config)
+    has_paths_on_command_line = config.args_source is pytest.Config.ArgsSource.ARGS
+    if not has_paths_on_command_line:
         config.args = [str(shipped("scenarios"))]
     config.args += [str(folder.resolve()) for folder in plan.options.extensions]
+
     session = Session(plan.target_file, plan.settings, share)
     session.wire.stopped = plan.stopped
     config.add_cleanup(session.close)
     collector = None if share else Collector(plan, session)
-    config.pluginmanager.register(Selection(plan), "lso-selection")
     execution = Execution(session, config)
-    config.pluginmanager.register(execution, "lso-execution")
-    config.pluginmanager.register(Collection(plan, execution.fixtures()), "lso-collection")
+
+    register = config.pluginmanager.register
+    register(Selection(plan), "lso-selection")
+    register(execution, "lso-execution")
+    register(Collection(plan, execution.fixtures()), "lso-collection")
     if collector:
-        config.pluginmanager.register(collector, "lso-collector")
-        config.pluginmanager.register(_Breakdown(), "lso-breakdown")
+        register(collector, "lso-collector")
+        register(_InternalErrors(), "lso-breakdown")
         if on_progress:
-            config.pluginmanager.register(Overlap(session, execution, collector.records, on_progress), "lso-overlap")
+            register(Overlap(session, execution, collector.records, on_progress), "lso-overlap")
     return collector
 
 
 def set_up_from_options(config: pytest.Config) -> None:
+    """Set up a plain pytest run from its `--lso-` options. A mistake in them ends pytest with a message."""
     guarded_output()
-    given = config.option
-    options = Options(
-        target=given.lso_target,
-        out=given.lso_out.resolve(),
-        standards=tuple(given.lso_standard),
-        url=given.lso_url,
-        fuzz=given.lso_fuzz,
-        seed=given.lso_seed,
-        spec=given.lso_spec,
-        strict=given.lso_strict,
-        baseline=given.lso_baseline,
-        extensions=tuple(given.lso_extend),
-        dry_run=given.collectonly,
-    )
-    worker = getattr(config, "workerinput", None)
+    options = _options_of(config)
     try:
-        if worker:
-            plan = make_plan(replace(options, seed=worker["lso_seed"], standards=tuple(worker["lso_standards"])))
-            # A worker that replaces a crashed one gets a new number, so the number wraps.
-            index = int(worker["workerid"].removeprefix("gw")) % worker["workercount"]
-            set_up(config, plan, Share(index, worker["workercount"], Path(worker["lso_locks"])))
+        if worker_input := getattr(config, "workerinput", None):
+            _set_up_worker(config, options, worker_input)
             return
         plan = with_discovery(make_plan(options))
         collector = set_up(config, plan)
     except Exception as error:
         pytest.exit(*explain(error))
-    if collector and not given.collectonly:
+    if collector and not config.option.collectonly:
         config.pluginmanager.register(PytestVerdict(collector), "lso-verdict")
     if config.pluginmanager.has_plugin("xdist"):
-        config.pluginmanager.register(_Briefing(plan, config), "lso-briefing")
+        config.pluginmanager.register(_WorkerInput(plan, config), "lso-briefing")
 
 
-class _Breakdown:
+def _register_markers(config: pytest.Config) -> None:
+    """Declare the id of every standard and row as a marker, so that `--strict-markers` accepts them."""
+    names: set[str] = set()
+    for standard in standards():
+        names.add(standard.id)
+        names.update(standard.rows)
+    for name in names:
+        config.addinivalue_line("markers", f"{name}: scenarios for this standard or row")
+
+
+def _options_of(config: pytest.Config) -> Options:
+    option = config.option
+    return Options(
+        target=option.lso_target,
+        out=option.lso_out.resolve(),
+        standards=tuple(option.lso_standard),
+        url=option.lso_url,
+        fuzz=option.lso_fuzz,
+        seed=option.lso_seed,
+        spec=option.lso_spec,
+        strict=option.lso_strict,
+        baseline=option.lso_baseline,
+        extensions=tuple(option.lso_extend),
+        dry_run=option.collectonly,
+    )
+
+
+def _set_up_worker(config: pytest.Config, options: Options, worker_input: dict[str, Any]) -> None:
+    plan = make_plan(replace(options, seed=worker_input["lso_seed"], standards=tuple(worker_input["lso_standards"])))
+    workers = worker_input["workercount"]
+    # A worker that replaces a crashed one gets a new number, so the number wraps.
+    index = int(worker_input["workerid"].removeprefix("gw")) % workers
+    set_up(config, plan, Share(index, workers, Path(worker_input["lso_locks"])))
+
+
+class _InternalErrors:
+    """The pytest plugin that ends the run with one line for a failure of ours, before another prints its traceback."""
+
     @pytest.hookimpl(tryfirst=True)
     def pytest_internalerror(self, excinfo: pytest.ExceptionInfo[BaseException]) -> None:
-        """Leaves before any other plugin prints the traceback."""
         pytest.exit(*explain(excinfo.value))
 
 
-class _Briefing:
-    """What workers must agree on, or they would collect different tests."""
+class _WorkerInput:
+    """The pytest plugin that gives every worker the controller's seed and standards, and a folder for shared locks.
+
+    If they chose for themselves, workers would collect different tests.
+    """
 
     def __init__(self, plan: Plan, config: pytest.Config) -> None:
         locks = tempfile.TemporaryDirectory(prefix="lso-conformance-")
         config.add_cleanup(locks.cleanup)
-        self._brief = {
+        self._values = {
             "lso_seed": plan.settings.seed,
-            "lso_standards": [each.id for each in plan.standards],
+            "lso_standards": [standard.id for standard in plan.standards],
             "lso_locks": locks.name,
         }
 
     @pytest.hookimpl(optionalhook=True)
     def pytest_configure_node(self, node: Any) -> None:
-        node.workerinput.update(self._brief)
+        node.workerinput.update(self._values)
 
 
 keep(__name__)

@@ -1,4 +1,4 @@
-"""What a verdict rests on, where a reader would assume more."""
+"""The sentence that says what a verdict rests on, when that is less than a reader would assume."""
 
 from conformance.contract.sources import stand_in_note
 from conformance.rules.judge import Judge
@@ -10,4 +10,7 @@ _CONTRACT_ONLY = (
 
 
 def basis_of(judge: Judge) -> str:
-    return _CONTRACT_ONLY if judge.standard.id == CONTRACT_ONLY else stand_in_note(judge.standard, judge.contract)
+    """Say that no standard was named, or that our contract stood in for a missing file. Empty if neither is so."""
+    if judge.standard.id == CONTRACT_ONLY:
+        return _CONTRACT_ONLY
+    return stand_in_note(judge.standard, judge.contract)

@@ -1,4 +1,4 @@
-"""The pages. Each is one file with no script and nothing to fetch."""
+"""Rendering the HTML pages from `templates/`. Each is one file, with no script and nothing to fetch."""
 
 import json
 from functools import cache
@@ -14,21 +14,21 @@ from conformance.report.model import Report
 from conformance.text import printable
 
 
-def _indented(body: str) -> str:
-    try:
-        return json.dumps(parse(body.encode()), indent=2, ensure_ascii=False)
-    except NotJsonError:
-        return body
-
-
-def _with_code(text: str) -> Markup:
-    """Our own `quoted` words as code. Each piece is escaped, so a stray backtick can only change a font."""
-    pieces = printable(text).split("`")
-    if len(pieces) % 2 == 0:
-        return escape("`".join(pieces))
-    return Markup().join(
-        Markup("<code>{}</code>").format(each) if index % 2 else each for index, each in enumerate(pieces)
+def render_html(report: Report, *, live: bool = False) -> str:
+    """The text of report.html. A `live` page, as the sandbox serves it, reloads itself."""
+    return render_page(
+        "report.html",
+        report=report,
+        summary=summary,
+        left_over=left_over,
+        mends=mends(report),
+        differences_in=differences_in,
+        live=live,
     )
+
+
+def render_page(template: str, **values: object) -> str:
+    return _environment().get_template(template).render(**values)
 
 
 @cache
@@ -39,28 +39,36 @@ def _environment() -> Environment:
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
-        finalize=lambda value: printable(value, keep="\n") if type(value) is str else value,
+        finalize=_without_control_characters,
     )
     environment.filters |= {
-        "indented": _indented,
-        "prose": _with_code,
+        "indented": _indented_json,
+        "prose": _with_code_spans,
         "shown": summary.shown,
         "wanted": summary.wanted,
     }
     return environment
 
 
-def render_page(template: str, **values: object) -> str:
-    return _environment().get_template(template).render(**values)
+def _without_control_characters(value: object) -> object:
+    """Applied to all that a template prints. `Markup` is a subclass of `str`, and must stay as it is."""
+    return printable(value, keep="\n") if type(value) is str else value
 
 
-def render_html(report: Report, *, live: bool = False) -> str:
-    return render_page(
-        "report.html",
-        report=report,
-        summary=summary,
-        left_over=left_over,
-        mends=mends(report),
-        differences_in=differences_in,
-        live=live,
-    )
+def _indented_json(body: str) -> str:
+    try:
+        return json.dumps(parse(body.encode()), indent=2, ensure_ascii=False)
+    except NotJsonError:
+        return body
+
+
+def _with_code_spans(text: str) -> Markup:
+    """Show `quoted` words as code. Every piece is escaped, so a Seller's backtick can only change a font."""
+    text = printable(text)
+    if text.count("`") % 2 == 1:
+        return escape(text)
+    page = Markup()
+    for index, piece in enumerate(text.split("`")):
+        is_quoted = index % 2 == 1
+        page += Markup("<code>{}</code>").format(piece) if is_quoted else escape(piece)
+    return page

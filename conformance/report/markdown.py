@@ -1,71 +1,106 @@
-"""report.md, for a pull request or a job summary."""
+"""report.md, for a pull request or a job summary. Each function gives the lines of one section."""
 
 from conformance.report import left_over, summary
-from conformance.report.details import detail_lines, short_curl
-from conformance.report.mending import Mend, mends
-from conformance.report.model import Report
+from conformance.report.details import detail_lines, long_curl_note, short_curl
+from conformance.report.mending import Mend, differences_in, mends
+from conformance.report.model import Depth, Difference, Evidence, Report, StandardResult
 from conformance.text import inert_markdown, printable
-
-
-def _mend(mend: Mend) -> list[str]:
-    example = mend.example
-    rows = ", ".join(row.id for row in mend.rows)
-    lines = [
-        f"### {mend.standard.id} {inert_markdown(rows)} ({mend.level}): {inert_markdown(mend.title)} ({mend.count}x)",
-        "",
-    ]
-    lines += [f"- Fails {inert_markdown(row.id)} ({row.level}): {inert_markdown(row.summary)}" for row in mend.rows]
-    lines += [f"- Blocks {inert_markdown(', '.join(row.id for row in mend.blocks))}"] if mend.blocks else []
-    # In a fenced block the closing fence must start a line, and each of these starts with our own words.
-    details = [*detail_lines(example, *mend.differences), *filter(None, [short_curl(example)])]
-    # Not every renderer honours fences, so no tag survives inside one either. The escape is the same character in JSON.
-    block = [printable(line).replace("<", "\\u003c").replace("```", "\\u0060``") for line in details]
-    return [*lines, "", "```text", *block, "```", ""]
-
-
-def _said(text: str) -> str:
-    return f' The Seller said "{inert_markdown(text)}".' if text else ""
 
 
 def render_markdown(report: Report) -> str:
     lines = [f"# {inert_markdown(report.target.name)}: {report.verdict}", "", summary.headline(report), ""]
-    notices = left_over.folded(summary.notices(report), "the list at the end")
-    lines += [line for notice in notices for line in (f"> {inert_markdown(notice)}", "")]
-    if causes := mends(report):
-        lines += ["## Mend first", "", *(line for mend in causes for line in _mend(mend))]
-    if unlocks := summary.unlocks(report):
-        lines += [
-            "## Untested",
-            "",
-            *(f"- {each.standard} {', '.join(each.rows)}: {inert_markdown(each.reason)}" for each in unlocks),
-            "",
-        ]
-    if report.advisories:
-        lines += [
-            "## Advisories",
-            "",
-            *(
-                f"- {each.standard}: {inert_markdown(each.message)} ({each.count}x){_said(each.seller_said)}"
-                for each in report.advisories
-            ),
-            "",
-        ]
-    if report.buyer_path:
-        lines += ["## A Buyer's path", ""]
-        for number, step in enumerate(report.buyer_path, 1):
-            said = inert_markdown(f"{step.standard}: {step.action}: {step.outcome}")
-            lines.append(f"{number}. {said}{' **(advisory)**' * (not step.adds_up)}")
-        lines.append("")
+    for notice in left_over.folded(summary.notices(report), "the list at the end"):
+        lines += [f"> {inert_markdown(notice)}", ""]
+    lines += _mend_first(report)
+    lines += _section("Untested", _untested(report))
+    lines += _advisories(report)
+    lines += _section("A Buyer's path", _buyer_path(report))
     for standard in report.standards:
-        lines += [f"## {standard.title} ({standard.id}), as {standard.role.title()}: {standard.verdict}", ""]
-        if standard.depth:
-            rest = [f"- {inert_markdown(each)}" for each in standard.depth.to_reach_the_rest]
-            lines += [summary.depth_line(standard.depth) + " To reach the rest:" * bool(rest), "", *rest, ""]
-        lines += ["| Row | Level | Status | Requirement |", "|---|---|---|---|"]
-        for row in standard.requirements:
-            status = f"**{row.status}**" if row.status == "fail" else row.status
-            lines.append(f"| {inert_markdown(row.id)} | {row.level} | {status} | {inert_markdown(row.summary)} |")
-        lines.append("")
-    if left := left_over.listed(report.notes):
-        lines += ["## Left on the server", "", *(f"- {inert_markdown(note)}" for note in left), ""]
-    return "\n".join([*lines, f"{inert_markdown(summary.traffic_line(report))} {report.disclaimer}", ""])
+        lines += _standard(standard)
+    lines += _section("Left on the server", _bullets(left_over.listed(report.notes)))
+    lines += [f"{inert_markdown(summary.traffic_line(report))} {report.disclaimer}", ""]
+    return "\n".join(lines)
+
+
+def _section(title: str, lines: list[str]) -> list[str]:
+    """`lines` under a heading, or nothing if there are none."""
+    return [f"## {title}", "", *lines, ""] if lines else []
+
+
+def _bullets(texts: list[str]) -> list[str]:
+    return [f"- {inert_markdown(text)}" for text in texts]
+
+
+def _mend_first(report: Report) -> list[str]:
+    causes = mends(report)
+    if not causes:
+        return []
+    lines = ["## Mend first", ""]
+    for mend in causes:
+        lines += _cause(mend)
+    return lines
+
+
+def _cause(mend: Mend) -> list[str]:
+    level = f"{mend.level}, waived" if mend.is_waived else mend.level
+    rows = inert_markdown(mend.row_ids)
+    lines = [f"### {mend.standard.id} {rows} ({level}): {inert_markdown(mend.title)} ({mend.count}x)", ""]
+    lines += _bullets([f"Fails {row.id} ({row.level}): {row.summary}" for row in mend.rows])
+    if mend.blocks:
+        lines += _bullets([f"Blocks {', '.join(row.id for row in mend.blocks)}"])
+    differences, left_out = mend.differences
+    return [*lines, "", *_details(mend.example, differences, left_out)]
+
+
+def _advisories(report: Report) -> list[str]:
+    if not report.advisories:
+        return []
+    lines = ["## Advisories", ""]
+    for advisory in report.advisories:
+        differences, left_out = differences_in([advisory])
+        lines += [f"### {advisory.standard}: {inert_markdown(advisory.message)} ({advisory.count}x)", ""]
+        lines += _details(advisory, differences, left_out)
+    return lines
+
+
+def _details(example: Evidence, differences: list[Difference], left_out: int) -> list[str]:
+    """A fenced block. Only a fence at the start of a line can close it, and every line starts with our own words."""
+    lines = detail_lines(example, differences, left_out) + long_curl_note(example)
+    if curl := short_curl(example):
+        lines.append(curl)
+    return ["```text", *map(_inert_in_fence, lines), "```", ""]
+
+
+def _inert_in_fence(line: str) -> str:
+    """Not every renderer honours fences, so no tag survives inside one either. In JSON the escapes change nothing."""
+    return printable(line).replace("<", "\\u003c").replace("```", "\\u0060``")
+
+
+def _untested(report: Report) -> list[str]:
+    return _bullets([group.line for group in summary.untested_groups(report)])
+
+
+def _buyer_path(report: Report) -> list[str]:
+    lines = []
+    for number, step in enumerate(report.buyer_path, 1):
+        text = inert_markdown(f"{step.standard}: {step.action}: {step.outcome}")
+        if not step.adds_up:
+            text += " **(advisory)**"
+        lines.append(f"{number}. {text}")
+    return lines
+
+
+def _standard(standard: StandardResult) -> list[str]:
+    lines = _depth(standard.depth) if standard.depth else []
+    lines += ["| Row | Level | Status | Requirement |", "|---|---|---|---|"]
+    for row in standard.requirements:
+        status = f"**{row.status}**" if row.status == "fail" else row.status
+        lines.append(f"| {inert_markdown(row.id)} | {row.level} | {status} | {inert_markdown(row.summary)} |")
+    return _section(summary.heading(standard), lines)
+
+
+def _depth(depth: Depth) -> list[str]:
+    line = summary.depth_line(depth)
+    if not depth.to_reach_the_rest:
+        return [line, ""]
+    return [f"{line} To reach the rest:", "", *_bullets(depth.to_reach_the_rest), ""]

@@ -1,4 +1,4 @@
-"""report.json. The published JSON Schema is generated from these classes."""
+"""The classes that report.json is written from and read into. Its published JSON Schema is generated from them."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -24,9 +24,12 @@ DISCLAIMER = (
     f"{TOOL} is independent of MEF, Mplify and TM Forum. This report is evidence of what was observed, "
     "not their certificate."
 )
+_MAX_REPORT_SIZE = 256 * MEGABYTE
 
 
 class Record(BaseModel):
+    """The base of every object in report.json, whose keys are in camel case."""
+
     model_config = ConfigDict(
         alias_generator=to_camel,
         validate_by_name=True,
@@ -37,6 +40,8 @@ class Record(BaseModel):
 
 
 class ShownRequest(Record):
+    """An example's request, redacted and clipped. The body is null if it was not recorded."""
+
     method: str
     url: str
     headers: dict[str, str]
@@ -44,14 +49,17 @@ class ShownRequest(Record):
 
 
 class ShownResponse(Record):
+    """An example's response, redacted and clipped. The body is null if it was not recorded."""
+
     status: int
     headers: dict[str, str]
     body: str | None
 
 
 def _place(side: str, part: str, pointer: str) -> str:
-    if part == "body":
-        return f"{side} body" + (f" at {pointer}" if pointer else "")
+    """Such as "response body at /state", "response header Location" or "response status"."""
+    if part == "body" and pointer:
+        return f"{side} body at {pointer}"
     return f"{side} {part} {pointer}".strip()
 
 
@@ -73,6 +81,8 @@ class Difference(Record):
 
 
 class ExcerptLine(Record):
+    """One line of a message. It is marked if it holds a difference."""
+
     text: str
     marked: bool = False
 
@@ -108,8 +118,10 @@ class Evidence(Record):
 
     @property
     def every_difference(self) -> list[Difference]:
-        """Also for a report that lists none."""
-        return self.differences or [Difference(**{name: getattr(self, name) for name in Difference.model_fields})]
+        """`differences` or, in a report that lists none, the one that this evidence itself describes."""
+        if self.differences:
+            return self.differences
+        return [Difference(**{name: getattr(self, name) for name in Difference.model_fields})]
 
 
 class Advisory(Evidence):
@@ -119,11 +131,15 @@ class Advisory(Evidence):
 
 
 class Waived(Record):
+    """The waiver that keeps a failed or untested row out of the exit code, until a date."""
+
     reason: str
     until: date
 
 
 class Requirement(Record):
+    """One row of a standard, with its status and the evidence for a failure."""
+
     id: str
     level: Level
     status: Status
@@ -140,11 +156,15 @@ class Requirement(Record):
 
 
 class ContractUsed(Record):
+    """An OpenAPI file that the messages were judged by."""
+
     source: str
     sha256: str
 
 
 class Share(Record):
+    """How many were reached, of how many possible."""
+
     reached: int
     of: int
 
@@ -155,10 +175,12 @@ class Depth(Record):
     pairs: Share = Field(description="Pairs of choices in a request, such as two filters, that met and were answered.")
     attributes_sent: Share
     attributes_seen: Share
-    to_reach_the_rest: list[str] = Field(description="The test data that would.")
+    to_reach_the_rest: list[str] = Field(description="The test data that would reach what this run did not.")
 
 
 class StandardResult(Record):
+    """The verdict on one standard, and all of its rows."""
+
     id: str
     title: str = ""
     role: Role
@@ -175,22 +197,29 @@ class StandardResult(Record):
 
     @property
     def counts(self) -> dict[Status, int]:
-        counted = Counter(row.status for row in self.requirements)
-        return {status: counted[status] for status in STATUSES if counted[status]}
+        """How many rows have each status that occurs, in the order of `STATUSES`."""
+        rows = Counter(row.status for row in self.requirements)
+        return {status: rows[status] for status in STATUSES if rows[status]}
 
 
 class Subject(Record):
+    """The Seller or Buyer that was judged."""
+
     name: str = ""
     url: str = ""
     interface: str = ""
 
 
 class Tool(Record):
+    """The program that wrote the report."""
+
     name: str = TOOL
     version: str = __version__
 
 
 class Traffic(Record):
+    """How many exchanges were judged, and how many were not."""
+
     used: int = 0
     left_out: dict[str, int] = Field(default={}, description="How many exchanges were not judged, by reason.")
 
@@ -241,6 +270,7 @@ class Report(Record):
     disclaimer: str = DISCLAIMER
 
     def rows(self) -> Iterator[tuple[StandardResult, Requirement]]:
+        """Every row of every standard."""
         return ((standard, row) for standard in self.standards for row in standard.requirements)
 
 
@@ -249,15 +279,14 @@ def report_schema() -> JsonObject:
 
 
 def load_report(path: Path) -> Report:
-    """`path` is a report.json, or the folder that holds one."""
+    """Read a report.json, or the one in a folder. Raises `InputError` if it is not a report that we can read."""
     file = path / "report.json" if path.is_dir() else path
     try:
-        return Report.model_validate_json(read_text(file, 256 * MEGABYTE))
+        return Report.model_validate_json(read_text(file, _MAX_REPORT_SIZE))
     except ValidationError as failure:
         error = failure.errors()[0]
         if error["loc"] == ("schemaVersion",) and error["type"] == "literal_error":
             raise InputError(f"{file}: has a schemaVersion that this release does not know. Upgrade {TOOL}.") from None
         where = "/".join(map(str, error["loc"]))
-        raise InputError(
-            f"{file}: not a report.json of {TOOL}: {where + ': ' if where else ''}{error['msg']}."
-        ) from None
+        problem = f"{where}: {error['msg']}" if where else error["msg"]
+        raise InputError(f"{file}: not a report.json of {TOOL}: {problem}.") from None

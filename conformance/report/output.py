@@ -12,6 +12,7 @@ HAR_NAME = "traffic.har"
 
 
 def write_report(report: Report, folder: Path) -> None:
+    """Write report.json, report.html, report.md and junit.xml into `folder`."""
     write_text(folder / "report.json", report.model_dump_json(indent=1) + "\n")
     write_text(folder / "report.html", render_html(report))
     write_text(folder / "report.md", render_markdown(report))

@@ -1,7 +1,7 @@
-"""Whether a Seller's answers fit another version of the API better than the one that it is judged by."""
+"""Noticing that traffic fits another version of the API better than the one that it is judged by."""
 
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -19,17 +19,21 @@ from conformance.traffic.exchange import Exchange, Intent, Response
 
 _MAX_ANSWERS = 40
 _MAX_BODY = 1024 * 1024
-_LEAST_SIGNS = 2
+_MAX_LIST_ENTRIES = 3
+_MAX_ATTRIBUTES_NAMED = 3
+_MIN_FOREIGN_ATTRIBUTES = 2
 """One attribute of another version may be a Seller's own addition."""
 
 
 def other_versions(standard: Standard) -> list[Standard]:
-    return [each for each in distinct_apis() if each.subject == standard.subject and each.api != standard.api]
+    """The other APIs about the same subject, such as addresses."""
+    return [other for other in distinct_apis() if other.subject == standard.subject and other.api != standard.api]
 
 
 def version_addressed(exchange: Exchange, standard: Standard) -> Standard | None:
     """The other version that a request was meant for, by its base path or else by its operation."""
-    request, others = exchange.request, other_versions(standard)
+    request = exchange.request
+    others = other_versions(standard)
     if owner := standard_at(request.parts.path):
         return owner if owner in others else None
     for other in others:
@@ -49,109 +53,153 @@ def version_note(standard: Standard, other: Standard, why: str) -> str:
 
 @dataclass(frozen=True)
 class _Fit:
-    known: set[str]
-    """The attributes of a body that the contract declares."""
+    """How well one body fits one version's contract."""
+
+    declared: set[str]
+    """The pointers of the body's attributes that the contract declares."""
     misfits: int
+    """How many attributes are undeclared or invalid."""
 
     @property
     def score(self) -> int:
-        return len(self.known) - self.misfits
+        return len(self.declared) - self.misfits
 
 
 class VersionFit:
-    """Each of the first answers may speak for the version that is judged, or for another."""
+    """A vote on which version of the API a Seller has. Each of its first answers may vote for one."""
 
     def __init__(self, standard: Standard, contract: Contract) -> None:
         self._standard = standard
         self._contract = contract
         self._answers = 0
         self._votes: Counter[Standard] = Counter()
-        self._reasons: defaultdict[Standard, list[str]] = defaultdict(list)
-
-    @cached_property
-    def _others(self) -> dict[Standard, Contract]:
-        return {each: contract_for(each) for each in other_versions(self._standard)}
+        self._first_reasons: dict[Standard, str] = {}
 
     def add(self, exchange: Exchange, operation: Operation) -> None:
         response = exchange.response
-        is_plain = exchange.intent in (Intent.SCRIPTED, Intent.RECORDED, Intent.UNJUDGED)
-        if self._answers >= _MAX_ANSWERS or not (response and is_plain) or len(response.body or b"") > _MAX_BODY:
+        if self._answers >= _MAX_ANSWERS or not response or len(response.body or b"") > _MAX_BODY:
+            return
+        if exchange.intent not in (Intent.SCRIPTED, Intent.RECORDED, Intent.UNJUDGED):
             return
         self._answers += 1
         if response.status < 300:
-            self._weigh_result(response.json, operation)
+            self._vote_on_result(response.json, operation)
         elif operation.key == self._standard.case_operation:
-            self._weigh_refusal(response, operation)
+            self._vote_on_refusal(response, operation)
 
     def notes(self) -> list[str]:
-        best = max(self._votes, key=lambda each: (self._votes[each], each is self._standard), default=self._standard)
-        return [] if best is self._standard else [version_note(self._standard, best, self._reasons[best][0])]
+        """A note that names another version, if that has more votes than the one that is judged."""
+        if not self._votes:
+            return []
+        winner, votes = self._votes.most_common(1)[0]
+        if votes == self._votes[self._standard]:
+            return []
+        return [version_note(self._standard, winner, self._first_reasons[winner])]
+
+    @cached_property
+    def _other_contracts(self) -> dict[Standard, Contract]:
+        return {other: contract_for(other) for other in other_versions(self._standard)}
+
+    @cached_property
+    def _names_in_contract(self) -> set[str]:
+        names: set[str] = set()
+        visited: set[Shape] = set()
+        for operation in self._contract.operations.values():
+            for content in (operation.request, *operation.responses.values()):
+                names.update(_names_in(content.shape, visited))
+        return names
 
     def _vote(self, version: Standard, why: str = "") -> None:
         self._votes[version] += 1
-        self._reasons[version].append(why)
+        self._first_reasons.setdefault(version, why)
 
-    def _weigh_result(self, body: Json, operation: Operation) -> None:
-        body = body[:3] if isinstance(body, list) else body
-        own = self._fit(operation, body) if body else None
-        if own is None:
+    def _vote_on_result(self, body: Json, operation: Operation) -> None:
+        """Vote for the version whose contract the body fits best. A close result gives no vote."""
+        if not body:
+            return
+        if isinstance(body, list):
+            body = body[:_MAX_LIST_ENTRIES]
+        fit = self._fit(operation, body)
+        if fit is None:
             return
         # The other contracts are loaded only for an answer that leaves room for doubt.
-        others = self._others if own.misfits else {}
-        fits = {each: fit for each in others if (fit := self._fit(self._counterpart(operation, each), body))}
-        best = max(fits, key=lambda each: fits[each].score, default=None)
-        if best is None or fits[best].score < own.score:
+        other_fits = self._fits_of_other_versions(operation, body) if fit.misfits else {}
+        rival = max(other_fits, key=lambda other: other_fits[other].score, default=None)
+        if rival is None or other_fits[rival].score < fit.score:
             self._vote(self._standard)
-        elif fits[best].score > own.score and len(signs := fits[best].known - own.known) >= _LEAST_SIGNS:
-            names = dict.fromkeys(each.rpartition("/")[2] for each in sorted(signs, key=lambda at: (at.count("/"), at)))
-            self._vote(best, f"the answers have its {', '.join(f'`{name}`' for name in list(names)[:3])}")
+            return
+        foreign = other_fits[rival].declared - fit.declared
+        if other_fits[rival].score > fit.score and len(foreign) >= _MIN_FOREIGN_ATTRIBUTES:
+            self._vote(rival, f"the answers have its {_outermost_names(foreign)}")
 
-    def _counterpart(self, operation: Operation, other: Standard) -> Operation | None:
-        is_for_cases = operation.key == self._standard.case_operation
-        return self._others[other].operations.get(other.case_operation if is_for_cases else operation.key)
+    def _fits_of_other_versions(self, operation: Operation, body: Json) -> dict[Standard, _Fit]:
+        is_case_operation = operation.key == self._standard.case_operation
+        fits = {}
+        for other, contract in self._other_contracts.items():
+            counterpart = contract.operations.get(other.case_operation if is_case_operation else operation.key)
+            if counterpart and (fit := self._fit(counterpart, body)):
+                fits[other] = fit
+        return fits
 
-    def _fit(self, operation: Operation | None, body: Json) -> _Fit | None:
-        results = operation.responses.items() if operation else ()
-        shape = next((content.shape for status, content in results if status[0] == "2" and content.shape), None)
+    def _fit(self, operation: Operation, body: Json) -> _Fit | None:
+        """None if a success of the operation has no body."""
+        shape = _shape_of_success(operation)
         if shape is None:
             return None
-        known: set[str] = set()
+        declared = set()
         misfits = {problem.pointer for problem in problems(shape, body)}
-        for pointer, node, declared in shape.objects(body):
+        for pointer, node, node_shape in shape.objects(body):
             for name in node:
-                (known if name in declared.properties else misfits).add(pointer + token(name))
-        return _Fit(self._sellers_own(known), len(self._sellers_own(misfits)))
+                if name in node_shape.properties:
+                    declared.add(pointer + token(name))
+                else:
+                    misfits.add(pointer + token(name))
+        return _Fit(self._outside_echo(declared), len(self._outside_echo(misfits)))
 
-    def _sellers_own(self, pointers: set[str]) -> set[str]:
-        """An echo is in our words, whichever version the Seller has."""
+    def _outside_echo(self, pointers: set[str]) -> set[str]:
+        """The attributes that the Seller chose. An echo of the request is in our words, whatever its version."""
         echo = self._standard.echo
-        return {without_indexes(each) for each in pointers if not (echo and each.startswith(echo))}
+        return {without_indexes(pointer) for pointer in pointers if not (echo and pointer.startswith(echo))}
 
-    def _weigh_refusal(self, response: Response, operation: Operation) -> None:
-        said = set(map(fold, re.findall(r"\w+", (response.body or b"").decode("utf-8", "replace"))))
-        for other, contract in self._others.items():
-            theirs = contract.operations[other.case_operation]
-            if response.status == 405 and theirs.path == operation.path and operation.key not in contract.operations:
-                self._vote(other, f"`{operation.key}` gets 405, and that version has `{theirs.key}`")
-            elif theirs.key == operation.key:
-                foreign = set(_words(theirs.request.shape, set())) - self._own_words
+    def _vote_on_refusal(self, response: Response, operation: Operation) -> None:
+        """Vote for a version that has another method here, or an attribute that the error names and we lack."""
+        text = (response.body or b"").decode("utf-8", "replace")
+        words = {fold(word) for word in re.findall(r"\w+", text)}
+        for other, contract in self._other_contracts.items():
+            counterpart = contract.operations[other.case_operation]
+            has_other_method = counterpart.path == operation.path and operation.key not in contract.operations
+            if response.status == 405 and has_other_method:
+                self._vote(other, f"`{operation.key}` gets 405, and that version has `{counterpart.key}`")
+            elif counterpart.key == operation.key:
+                foreign = set(_names_in(counterpart.request.shape, set())) - self._names_in_contract
                 # A single lower-case word may be plain English.
-                if named := sorted(word for word in foreign if not word.islower() and fold(word) in said):
-                    self._vote(other, f"the Seller's errors name its `{named[0]}`")
-
-    @cached_property
-    def _own_words(self) -> set[str]:
-        seen: set[Shape] = set()
-        contents = [each for op in self._contract.operations.values() for each in (op.request, *op.responses.values())]
-        return {word for content in contents for word in _words(content.shape, seen)}
+                named = [name for name in foreign if not name.islower() and fold(name) in words]
+                if named:
+                    self._vote(other, f"the Seller's errors name its `{min(named)}`")
 
 
-def _words(shape: Shape | None, seen: set[Shape]) -> Iterator[str]:
+def _shape_of_success(operation: Operation) -> Shape | None:
+    for status, content in operation.responses.items():
+        if status.startswith("2") and content.shape:
+            return content.shape
+    return None
+
+
+def _outermost_names(pointers: set[str]) -> str:
+    """The names of a few of these attributes, as a list in a sentence."""
+    outermost_first = sorted(pointers, key=lambda pointer: (pointer.count("/"), pointer))
+    names = list(dict.fromkeys(pointer.rpartition("/")[2] for pointer in outermost_first))
+    return ", ".join(f"`{name}`" for name in names[:_MAX_ATTRIBUTES_NAMED])
+
+
+def _names_in(shape: Shape | None, visited: set[Shape]) -> Iterator[str]:
     """The names of attributes and of types, at any depth."""
-    if shape and shape not in seen:
-        seen.add(shape)
-        yield from (*shape.properties, *shape.variants)
-        if "@type" in shape.properties:
-            yield from map(str, shape.properties["@type"].constraints.get("enum", ()))
-        for child in (shape.items, *shape.properties.values(), *shape.variants.values()):
-            yield from _words(child, seen)
+    if not shape or shape in visited:
+        return
+    visited.add(shape)
+    yield from shape.properties
+    yield from shape.variants
+    if "@type" in shape.properties:
+        yield from map(str, shape.properties["@type"].constraints.get("enum", ()))
+    for child in (shape.items, *shape.properties.values(), *shape.variants.values()):
+        yield from _names_in(child, visited)
