@@ -21,11 +21,13 @@ from conformance.traffic.pacing import retry_after
 
 
 def passes(bench, target):
+    """Whether one short scenario gets through to the Seller, and passes."""
     return bench.run(target, "--only", "R15").rows()["R15"]["status"] == "pass"
 
 
 def test_the_authorities_of_the_environment_are_trusted(bench, monkeypatch):
-    authority, context = trustme.CA(), ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    authority = trustme.CA()
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     authority.issue_cert("127.0.0.1").configure_cert(context)
     target = bench.seller("mef122")
     target["url"] = bench.raw_server(relay_to(target["url"]), tls=context)
@@ -84,18 +86,22 @@ def test_a_range_in_no_proxy_avoids_a_dead_proxy(bench, monkeypatch):
 
 def test_a_socks_proxy_is_used(bench, monkeypatch):
     target = bench.seller("mef122")
-    seller = ("127.0.0.1", int(target["url"].rpartition(":")[2]))
+    seller_address = ("127.0.0.1", int(target["url"].rpartition(":")[2]))
 
     def pump(source, sink):
         while data := source.recv(65536):
             sink.sendall(data)
 
     class Socks(socketserver.BaseRequestHandler):
+        """A SOCKS5 proxy that connects to the Seller, whichever address it is asked for."""
+
         def handle(self):
-            for reply in (b"\x05\x00", b"\x05\x00\x00\x01" + bytes(6)):
+            no_authentication = b"\x05\x00"
+            connected = b"\x05\x00\x00\x01" + bytes(6)
+            for reply in (no_authentication, connected):
                 self.request.recv(512)
                 self.request.sendall(reply)
-            with socket.create_connection(seller) as onward:
+            with socket.create_connection(seller_address) as onward:
                 back = threading.Thread(target=pump, args=(onward, self.request))
                 back.start()
                 pump(self.request, onward)
@@ -109,6 +115,7 @@ def test_a_socks_proxy_is_used(bench, monkeypatch):
     assert passes(bench, target | {"url": bench.closed_port()})
 
 
+# The Content-Encoding, how the body is really encoded, and the status that the payload row should get.
 ENCODINGS = {
     "two members": ("gzip", lambda body: gzip.compress(body[:1]) + gzip.compress(body[1:]), "pass"),
     "two layers": ("deflate, GZIP", lambda body: gzip.compress(zlib.compress(body)), "pass"),
@@ -124,11 +131,11 @@ ENCODINGS = {
 
 @pytest.mark.parametrize("name", ENCODINGS)
 def test_a_body_must_decode_as_it_is_labelled(bench, name):
-    label, pack, status = ENCODINGS[name]
+    label, encode, status = ENCODINGS[name]
 
     async def encoding(request, inner):
         response = await inner(request)
-        return replace(response, headers=(*response.headers, ("Content-Encoding", label)), body=pack(response.body))
+        return replace(response, headers=(*response.headers, ("Content-Encoding", label)), body=encode(response.body))
 
     run = bench.run(bench.seller("mef122", wrap=encoding), "--only", "R9")
     audit = bench.cli("audit", "reports/traffic.har", "--standard", "mef122", "--out", "audit", out="audit")
@@ -142,7 +149,9 @@ def test_retry_after_zero_still_backs_off(bench):
 
     async def busy(request, inner):
         times.append(time.time())
-        return json_response(429, {}, Retry_After="0") if len(times) < 3 else await inner(request)
+        if len(times) < 3:
+            return json_response(429, {}, Retry_After="0")
+        return await inner(request)
 
     assert passes(bench, bench.seller("mef122", wrap=busy) | {"limits": {"concurrency": 1}})
     assert times[1] - times[0] >= 0.2 and times[2] - times[1] >= 0.45
@@ -152,7 +161,8 @@ def test_an_asctime_date_is_utc(monkeypatch):
     with monkeypatch.context() as patch:
         patch.setenv("TZ", "EAST-9")
         time.tzset()
-        seconds = retry_after(json_response(429, {}, Retry_After=time.asctime(time.gmtime(time.time() + 3600))))
+        in_an_hour = time.asctime(time.gmtime(time.time() + 3600))
+        seconds = retry_after(json_response(429, {}, Retry_After=in_an_hour))
     time.tzset()
     assert 1800 < seconds <= 3600
 

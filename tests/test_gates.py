@@ -8,6 +8,7 @@ from harness import ROOT
 
 @pytest.fixture
 def faulty(bench):
+    """A target that fails R14. Its report is in the folder `baseline`."""
     target = bench.seller("mef122", quirks=["mef122:empty-place"])
     assert bench.run(target, out="baseline").code == 1
     return target
@@ -72,9 +73,8 @@ def test_many_partners_one_of_them_dead(bench, faulty):
     assert bench.cli("run", *files, "--fuzz", 0).code == 1
     compared = bench.cli("compare", *(f"reports/{name}" for name in ("dead", "faulty", "good", "good-2")))
     assert compared.code == 0
-    assert ["*", "R14", "must", "untested", "fail", "pass", "fail"] in [
-        line.split() for line in compared.text.splitlines()
-    ]
+    table_rows = [line.split() for line in compared.text.splitlines()]
+    assert ["*", "R14", "must", "untested", "fail", "pass", "fail"] in table_rows
     summary = " ".join(compared.text.partition("as Seller")[0].split())
     assert re.search(
         r"dead mef122 incomplete \w.* faulty mef122 nonconformant R\d.* a/good mef122 conformant b/", summary
@@ -86,11 +86,11 @@ def test_many_partners_one_of_them_dead(bench, faulty):
 
 def test_reports_of_schema_version_1_open(bench):
     row = {"id": "R16", "level": "must", "status": "fail", "reason": "...", "evidence": []}
-    least = {
+    minimal_report = {
         "schemaVersion": 1,
         "verdict": "nonconformant",
         "advisories": [],
         "standards": [{"id": "mef121", "role": "seller", "verdict": "nonconformant", "requirements": [row]}],
     }
-    compared = bench.cli("compare", bench.write(least, "least.json"), ROOT / "reports/sample")
+    compared = bench.cli("compare", bench.write(minimal_report, "minimal.json"), ROOT / "reports/sample")
     assert compared.code == 0 and "R16" in compared.text

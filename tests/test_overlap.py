@@ -15,49 +15,65 @@ from conformance.target.model import Limits
 from conformance.traffic.pacing import Pacer, Share
 
 DEFERRING = ("mplify121.1", "mef87", "mef115")
+DEFERRABLE_FLAGS = (b'"instantSyncValidation": false', b'Qualification": false', b'"instantSyncQuote": false')
 
 
 def statuses(outcome):
-    return {
-        (each["id"], row["id"]): row["status"] for each in outcome.report["standards"] for row in each["requirements"]
-    }
+    """The status of every row, by standard and row."""
+    standards = outcome.report["standards"]
+    return {(standard["id"], row["id"]): row["status"] for standard in standards for row in standard["requirements"]}
 
 
 def sent_to(outcome, standard_id):
-    requests = (each["request"] for each in outcome.entries if each["_lso"]["standard"] == standard_id)
-    return [(each["method"], each["url"], each.get("postData")) for each in requests]
+    requests = [entry["request"] for entry in outcome.entries if entry["_lso"]["standard"] == standard_id]
+    return [(request["method"], request["url"], request.get("postData")) for request in requests]
 
 
-def is_create(request):
-    defers = b'"instantSyncValidation": false' in request.body or b'Qualification": false' in request.body
-    return request.method == "POST" and (defers or b'"instantSyncQuote": false' in request.body)
+def is_deferrable(request):
+    """Whether it creates a validation, a qualification or a quote that the Seller may defer."""
+    return request.method == "POST" and any(flag in request.body for flag in DEFERRABLE_FLAGS)
 
 
-def test_the_rows_and_requests_are_those_of_a_run_that_takes_turns(bench):
-    gauge, ids = Gauge(), ("mef121", "mef122", "mef116")
-    target = bench.seller(*ids, quirks=["mef122:empty-place", "crashes-on-other-scripts"], wrap=gauge)
+def creates_and(requests, name, *, url_part):
+    """In order, "create" for each deferrable request, and `name` for each whose URL has `url_part`."""
+    steps = []
+    for request in requests:
+        if is_deferrable(request):
+            steps.append("create")
+        elif url_part in request.url:
+            steps.append(name)
+    return steps
+
+
+def test_the_rows_and_requests_are_those_of_a_run_without_lanes(bench):
+    gauge = Gauge()
+    standard_ids = ("mef121", "mef122", "mef116")
+    target = bench.seller(*standard_ids, quirks=["mef122:empty-place", "crashes-on-other-scripts"], wrap=gauge)
     together = bench.run(target | {"limits": {"concurrency": 3}}, fuzz=3)
     assert gauge.most == 3
-    order = [each["_lso"]["standard"] for each in together.entries if each["_lso"]["intent"] == "scripted"]
-    assert order.index("mef116") < len(order) - order[::-1].index("mef122")
-    in_turn = bench.run(target, "--allure", "allure", fuzz=3, out="in-turn")
-    assert statuses(together) == statuses(in_turn) and together.with_status("fail", "mef122")
-    assert together.advisories == in_turn.advisories
-    for each in ids:
-        assert sent_to(together, each) == sent_to(in_turn, each)
+    order = [entry["_lso"]["standard"] for entry in together.entries if entry["_lso"]["intent"] == "scripted"]
+    # The last API starts before the one before it has ended.
+    assert "mef122" in order[order.index("mef116") :]
+    # With Allure, scenarios run one at a time.
+    serial = bench.run(target, "--allure", "allure", fuzz=3, out="serial")
+    assert statuses(together) == statuses(serial) and together.with_status("fail", "mef122")
+    assert together.advisories == serial.advisories
+    for standard_id in standard_ids:
+        assert sent_to(together, standard_id) == sent_to(serial, standard_id)
 
 
 def test_three_apis_wait_together_and_share_one_listener_port(bench):
-    deferring, all_have = set(), asyncio.Event()
+    deferring = set()
+    all_have_deferred = asyncio.Event()
 
     async def until_all_have_deferred(request, inner):
         api = request.parts.path.split("/")[3]
-        if is_create(request):
+        if is_deferrable(request):
             deferring.add(api)
             if len(deferring) == len(DEFERRING):
-                all_have.set()
+                all_have_deferred.set()
         elif api in deferring and api != "quoteManagement":
-            await all_have.wait()
+            await all_have_deferred.wait()
         return await inner(request)
 
     with socket.create_server(("127.0.0.1", 0)) as free:
@@ -66,102 +82,120 @@ def test_three_apis_wait_together_and_share_one_listener_port(bench):
     for entry in target["standards"].values():
         entry |= listener
     outcome = bench.run(target, "--only=UC7", "--only=UC9")
-    heard = zip(DEFERRING, ("UC7", "UC9", "UC7"), strict=True)
-    assert [outcome.rows(each)[row]["status"] for each, row in heard] == ["pass"] * 3
+    rows_on_events = {"mplify121.1": "UC7", "mef87": "UC9", "mef115": "UC7"}
+    for standard_id, row in rows_on_events.items():
+        assert outcome.rows(standard_id)[row]["status"] == "pass"
     assert outcome.report["cutShort"] is None
 
 
 def test_an_api_that_dies_stops_no_other_lane_and_no_generated_request_follows(bench):
     async def losing_its_sites(request, inner):
-        is_lost = "Site" in request.url and sum("Site" in each.url for each in bench.requests) > 2
-        return json_response(502, {}) if is_lost else await inner(request)
+        site_requests = [sent for sent in bench.requests if "Site" in sent.url]
+        if "Site" in request.url and len(site_requests) > 2:
+            return json_response(502, {})
+        return await inner(request)
 
     outcome = bench.run(bench.seller("mef122", "mef121", wrap=losing_its_sites))
     assert outcome.code == 3 and "4 requests in a row got no answer" in outcome.report["cutShort"]
     assert {"R15", "R19", "R20"} <= outcome.with_status("pass", "mef121")
-    assert not any("awkward_text" in each["_lso"]["scenario"] for each in outcome.entries)
+    assert not any("awkward_text" in entry["_lso"]["scenario"] for entry in outcome.entries)
 
 
 def test_an_interrupt_reaches_every_lane_and_each_cleans_up(bench):
-    stuck, all_are = set(), threading.Event()
+    stuck_apis = set()
+    both_are_stuck = threading.Event()
+    answered = Counter()
 
     async def stalling(request, inner):
         api = request.parts.path.split("/")[1]
-        has_made = any(each.method == "POST" and each.parts.path.startswith(f"/{api}") for each in bench.requests[:-1])
-        if has_made and not all_are.is_set() and (is_create(request) or request.url.endswith("/geographicSite")):
-            stuck.add(api)
-            if len(stuck) == 2:
-                all_are.set()
+        earlier_requests = bench.requests[:-1]
+        has_posted = any(sent.method == "POST" and sent.parts.path.startswith(f"/{api}") for sent in earlier_requests)
+        can_stall = is_deferrable(request) or request.url.endswith("/geographicSite")
+        if has_posted and can_stall and not both_are_stuck.is_set():
+            stuck_apis.add(api)
+            if len(stuck_apis) == 2:
+                both_are_stuck.set()
             await asyncio.sleep(60)
         response = await inner(request)
-        done[api, request.method, response.status] += 1
+        answered[api, request.method, response.status] += 1
         return response
 
-    done = Counter()
     target = bench.seller("mplify121.1", "tmf674b", wrap=stalling) | {"limits": {"concurrency": 30}}
     process = bench.start("run", bench.write(target), "--fuzz", 0)
-    assert all_are.wait(60)
+    assert both_are_stuck.wait(60)
     outcome = bench.stop(process, signal.SIGINT)
-    assert (outcome.code, outcome.report["cutShort"]) == (3, "it was interrupted") and "Traceback" not in outcome.text
-    assert done["mefApi", "DELETE", 204] == sum(each.url.endswith("/hub") for each in bench.requests) > 0
-    assert done["geographicSiteManagement", "DELETE", 204] == done["geographicSiteManagement", "POST", 201] > 0
+    assert (outcome.code, outcome.report["cutShort"]) == (3, "it was interrupted")
+    assert "Traceback" not in outcome.text
+    subscriptions = [request for request in bench.requests if request.url.endswith("/hub")]
+    assert answered["mefApi", "DELETE", 204] == len(subscriptions) > 0
+    sites_created = answered["geographicSiteManagement", "POST", 201]
+    assert answered["geographicSiteManagement", "DELETE", 204] == sites_created > 0
 
 
 @pytest.mark.parametrize("can_be_called_back", [True, False])
 def test_every_validation_is_deferred_before_the_first_is_polled(bench, monkeypatch, can_be_called_back):
     monkeypatch.setattr("conformance.apis.lso.hub.is_loopback", lambda url: can_be_called_back)
     bench.run(bench.seller("mplify121.1"))
-    steps = [is_create(each) for each in bench.requests if is_create(each) or "Validation/" in each.url]
-    assert sum(steps) > 10 and steps == sorted(steps, reverse=True)
+    steps = creates_and(bench.requests, "poll", url_part="Validation/")
+    creates = steps.count("create")
+    assert creates > 10
+    assert "poll" not in steps[:creates]
 
 
 def test_an_unanswered_deferral_is_not_sent_again(bench):
     async def losing_one(request, inner):
-        first = next(filter(is_create, bench.requests), None)
-        return json_response(504, {}) if first and request.body == first.body else await inner(request)
+        first = next(filter(is_deferrable, bench.requests), None)
+        if first and request.body == first.body:
+            return json_response(504, {})
+        return await inner(request)
 
     outcome = bench.run(bench.seller("mplify121.1", wrap=losing_one))
-    assert set(Counter(each.body for each in bench.requests if is_create(each)).values()) == {1}
+    times_sent = Counter(request.body for request in bench.requests if is_deferrable(request))
+    assert set(times_sent.values()) == {1}
     assert outcome.code == 3 and not outcome.with_status("fail")
 
 
 def test_a_deferred_path_that_is_down_spares_the_instant_one(bench):
     async def losing_all(request, inner):
-        return json_response(504, {}) if is_create(request) else await inner(request)
+        return json_response(504, {}) if is_deferrable(request) else await inner(request)
 
     outcome = bench.run(bench.seller("mplify121.1", wrap=losing_all))
-    assert (outcome.code, outcome.report["cutShort"], sum(map(is_create, bench.requests))) == (3, None, 2)
+    deferrable = [request for request in bench.requests if is_deferrable(request)]
+    assert (outcome.code, outcome.report["cutShort"], len(deferrable)) == (3, None, 2)
     assert "UC3" in outcome.with_status("pass") and "504" in outcome.rows()["UC2"]["reason"]
 
 
 def test_a_site_is_deleted_before_those_that_it_refers_to(bench):
-    referring = {}
+    references_by_site = {}
 
     async def keeping_references_whole(request, inner):
-        name = request.url.rpartition("/")[2]
+        site_id = request.url.rpartition("/")[2]
         if request.method == "DELETE":
-            if any(name in each for each in referring.values()):
+            if any(site_id in references for references in references_by_site.values()):
                 return json_response(409, {})
             await asyncio.sleep(0.02)
-            referring.pop(name, None)
+            references_by_site.pop(site_id, None)
         response = await inner(request)
         if response.status == 201:
-            referring[response.json["id"]] = [each["id"] for each in response.json.get("siteRelationship", ())]
+            site = response.json
+            references_by_site[site["id"]] = [related["id"] for related in site.get("siteRelationship", ())]
         return response
 
     outcome = bench.run(bench.seller("tmf674b", wrap=keeping_references_whole))
-    assert outcome.code == 0 and referring == {} and any(b"siteRelationship" in each.body for each in bench.requests)
+    assert outcome.code == 0
+    assert references_by_site == {}
+    assert any(b"siteRelationship" in request.body for request in bench.requests)
 
 
 def test_the_quotes_to_cancel_wait_together_at_a_slow_seller(bench, monkeypatch):
     monkeypatch.setattr("conformance.apis.quote.trials._RACE_SECONDS", 0)
     outcome = bench.run(bench.seller("mef115"), "--only=R53", "--only=UC5")
-    steps = [is_create(each) for each in bench.requests if is_create(each) or each.url.endswith("/cancelQuote")]
-    assert steps[:4] == [True, True, True, False]
+    steps = creates_and(bench.requests, "cancel", url_part="/cancelQuote")
+    assert steps[:4] == ["create", "create", "create", "cancel"]
     assert {"R53", "UC5"} <= outcome.with_status("pass")
 
 
-def test_lanes_take_turns_only_where_they_wait_and_an_error_waits_for_the_others():
+def test_lanes_switch_only_where_they_wait_and_an_error_waits_for_the_others():
     steps = []
 
     def hurried():
@@ -174,22 +208,26 @@ def test_lanes_take_turns_only_where_they_wait_and_an_error_waits_for_the_others
         steps.append("failing")
         raise ValueError("planted")
 
-    def patient():
+    def polling():
         while "failing" not in steps:
             lanes.pause(0.01)
-        steps.append("patient")
+        steps.append("polling")
 
     with pytest.raises(ValueError, match="planted"):
-        lanes.side_by_side([patient, hurried, failing])
-    assert steps[steps.index("hurried starts") + 1] == "hurried ends" and "patient" in steps
+        lanes.side_by_side([polling, hurried, failing])
+    assert steps[steps.index("hurried starts") + 1] == "hurried ends" and "polling" in steps
 
 
 def test_a_second_interrupt_names_the_subscriptions_that_it_leaves(bench):
-    deferring, removing = threading.Event(), threading.Event()
+    deferring = threading.Event()
+    removing = threading.Event()
 
     async def stalling(request, inner):
-        if is_create(request) or (deferring.is_set() and request.method == "DELETE"):
-            (deferring if is_create(request) else removing).set()
+        if is_deferrable(request):
+            deferring.set()
+            await asyncio.sleep(60)
+        elif deferring.is_set() and request.method == "DELETE":
+            removing.set()
             await asyncio.sleep(60)
         return await inner(request)
 
@@ -202,22 +240,24 @@ def test_a_second_interrupt_names_the_subscriptions_that_it_leaves(bench):
 
 
 def test_a_lane_that_writes_goes_first_and_a_cancelled_wait_keeps_no_slot():
-    async def take_turns():
-        pacer, order, release = Pacer(Limits(concurrency=1), Share()), [], asyncio.Event()
+    async def order_of_sending():
+        pacer = Pacer(Limits(concurrency=1), Share())
+        release = asyncio.Event()
+        order = []
 
-        async def send(name, goes_first=False):
+        async def send(name, goes_first):
             async with pacer.turn(goes_first=goes_first):
                 order.append(name)
                 await release.wait()
 
-        names = ("under way", "reads", "gives up", "creates", "reads again")
-        tasks = [asyncio.create_task(send(name, name in ("gives up", "creates"))) for name in names]
+        goes_first = {"under way": False, "reads": False, "gives up": True, "creates": True, "reads again": False}
+        tasks = {name: asyncio.create_task(send(name, goes_first[name])) for name in goes_first}
         await asyncio.sleep(0)
-        tasks[2].cancel()
-        await asyncio.wait([tasks[2]])
+        tasks["gives up"].cancel()
+        await asyncio.wait([tasks["gives up"]])
         assert order == ["under way"]
         release.set()
-        await asyncio.wait(tasks, timeout=10)
+        await asyncio.wait(tasks.values(), timeout=10)
         return order
 
-    assert asyncio.run(take_turns()) == ["under way", "creates", "reads", "reads again"]
+    assert asyncio.run(order_of_sending()) == ["under way", "creates", "reads", "reads again"]

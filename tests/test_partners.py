@@ -1,6 +1,7 @@
 """Several targets side by side, and what a run says while it waits."""
 
 import asyncio
+import copy
 import json
 import os
 import pty
@@ -15,6 +16,7 @@ from harness import COMMAND
 
 
 def write_all(bench, **targets):
+    """Write each target to a file that is named after its keyword, and return the files."""
     return [bench.write(target | {"name": name}, f"{name}.json") for name, target in targets.items()]
 
 
@@ -22,10 +24,9 @@ def report_of(bench, name):
     return json.loads((bench.folder / "reports" / name / "report.json").read_text())
 
 
-def span_of(bench, name):
+def request_times(bench, name):
     entries = json.loads((bench.folder / "reports" / name / "traffic.har").read_text())["log"]["entries"]
-    times = sorted(entry["startedDateTime"] for entry in entries)
-    return times[0], times[-1]
+    return [entry["startedDateTime"] for entry in entries]
 
 
 def test_a_stuck_partner_holds_up_no_other(bench):
@@ -40,33 +41,38 @@ def test_a_stuck_partner_holds_up_no_other(bench):
     assert outcome.text.splitlines()[-2:] == ["stuck (mef122): conformant", "quick (mef122): conformant"]
 
 
-def test_targets_on_one_origin_or_one_listener_port_take_turns(bench):
+def test_targets_on_one_origin_or_one_listener_port_run_one_after_the_other(bench):
     with socket.create_server(("127.0.0.1", 0)) as free:
         listener = {"listener": {"bind": f"127.0.0.1:{free.getsockname()[1]}"}}
-    first, other = bench.seller("mplify121.1"), bench.seller("mplify121.1")
-    twin = json.loads(json.dumps(first))
+    first = bench.seller("mplify121.1")
+    other = bench.seller("mplify121.1")
+    twin = copy.deepcopy(first)
     for target in (first, other):
         target["standards"]["mplify121.1"] |= listener
     bench.cli("run", *write_all(bench, first=first, twin=twin, other=other), "--only", "R20", "--only", "R44")
-    assert all(span_of(bench, "first")[1] <= span_of(bench, name)[0] for name in ("twin", "other"))
+    end_of_first = max(request_times(bench, "first"))
+    assert end_of_first <= min(request_times(bench, "twin"))
+    assert end_of_first <= min(request_times(bench, "other"))
 
 
 def test_sigterm_leaves_a_report_of_each_that_ran(bench):
-    asked = [threading.Event(), threading.Event()]
+    a_was_asked = threading.Event()
+    b_was_asked = threading.Event()
 
-    def hanging(number):
+    def hanging(was_asked):
         async def wrap(request, inner):
-            asked[number].set()
+            was_asked.set()
             await asyncio.sleep(60)
 
         return bench.seller("mef122", wrap=wrap)
 
-    files = write_all(bench, a=hanging(0), b=hanging(1), c=bench.seller("mef122"))
+    files = write_all(bench, a=hanging(a_was_asked), b=hanging(b_was_asked), c=bench.seller("mef122"))
     process = bench.start("run", *files, "--jobs", 2, "--fuzz", 0)
-    assert all(each.wait(60) for each in asked)
+    assert a_was_asked.wait(60) and b_was_asked.wait(60)
     outcome = bench.stop(process, signal.SIGTERM)
     assert outcome.code == 3 and "Not run:" in outcome.text and "Traceback" not in outcome.text
-    assert [report_of(bench, name)["cutShort"] for name in "ab"] == ["it was interrupted"] * 2
+    for name in ("a", "b"):
+        assert report_of(bench, name)["cutShort"] == "it was interrupted"
 
 
 def test_a_run_says_what_it_waits_for(bench, monkeypatch):
@@ -77,13 +83,13 @@ def test_a_run_says_what_it_waits_for(bench, monkeypatch):
 
 def test_a_terminal_keeps_a_line_for_each_partner(bench):
     files = write_all(bench, north=bench.seller("mef122"), south=bench.seller("mef122"))
-    ours, theirs = pty.openpty()
+    screen, terminal = pty.openpty()
     command = [*COMMAND, "run", *map(str, files), "--fuzz", "0"]
-    with subprocess.Popen(command, stdout=theirs, stderr=theirs, env=os.environ | {"TERM": "xterm"}) as process:
-        os.close(theirs)
+    with subprocess.Popen(command, stdout=terminal, stderr=terminal, env=os.environ | {"TERM": "xterm"}) as process:
+        os.close(terminal)
         shown = b""
         with suppress(OSError):  # How Linux ends a terminal.
-            while more := os.read(ours, 65536):
-                shown += more
-    os.close(ours)
+            while chunk := os.read(screen, 65536):
+                shown += chunk
+    os.close(screen)
     assert process.returncode == 0 and re.search(rb"\[north\] [^\n]*\n\[south\] ", shown)

@@ -6,6 +6,18 @@ import sys
 from harness import COMMAND, ROOT, edited
 
 EXTENSION = ROOT / "examples/extension"
+HEAVY_LIBRARIES = {
+    "pytest",
+    "httpx",
+    "pydantic",
+    "hypothesis",
+    "schemathesis",
+    "openapi_core",
+    "jinja2",
+    "rich",
+    "starlette",
+    "yaml",
+}
 
 
 def test_a_marker_selects_by_each_standards_own_numbers(bench):
@@ -21,11 +33,9 @@ def test_a_marker_selects_by_each_standards_own_numbers(bench):
 def test_a_finding_fails_the_test_in_which_it_arose(bench):
     assert bench.pytest(bench.seller("mef121"), "-m", "R16", "--lso-fuzz", 0, "--strict-markers").code == 0
     outcome = bench.pytest(bench.seller("mef121", quirks=["mef121:framework-404"]), "-m", "R20")
-    assert (
-        outcome.code == 1
-        and "mef121 R10: A required attribute is missing" in outcome.text
-        and "1 failed" in outcome.text
-    )
+    assert outcome.code == 1
+    assert "mef121 R10: A required attribute is missing" in outcome.text
+    assert "1 failed" in outcome.text
     assert outcome.rows()["R20"]["status"] == "pass"
 
 
@@ -40,10 +50,14 @@ def test_skipping_everything_is_not_success(bench):
 def test_workers_give_the_rows_and_verdict_of_one_process(bench):
     quirks = ["id-shared-by-types", "mplify122.1:retrieval-of-a-neighbour", "mef121:echo-trimmed"]
     target = bench.seller("mef121", "mplify121.1", "mplify122.1", "tmf674b", quirks=quirks)
-    serial, spread = bench.run(target, out="serial"), bench.pytest(target, "-n", 2, "--lso-fuzz", 0)
+    serial = bench.run(target, out="serial")
+    spread = bench.pytest(target, "-n", 2, "--lso-fuzz", 0)
 
     def rows(outcome):
-        return [[(row["id"], row["status"]) for row in each["requirements"]] for each in outcome.report["standards"]]
+        standards = outcome.report["standards"]
+        return [
+            (standard["id"], row["id"], row["status"]) for standard in standards for row in standard["requirements"]
+        ]
 
     assert rows(spread) == rows(serial) and spread.code == serial.code == 1
     assert spread.with_status("fail", "mef121") == {"R15", "R21", "UC2"}
@@ -59,19 +73,16 @@ def test_ids_are_compared_across_workers(bench):
 def test_the_worked_extension(bench):
     async def no_postcodes(request, inner):
         response = await inner(request)
-        return (
-            edited(response, lambda body: body["bestMatchGeographicAddress"].pop("postcode", 0))
-            if b"bestMatch" in response.body
-            else response
-        )
+        if b"bestMatch" not in response.body:
+            return response
+        return edited(response, lambda body: body["bestMatchGeographicAddress"].pop("postcode", None))
 
     good = bench.process(*COMMAND, "run", bench.write(bench.seller("mef121")), "--extend", EXTENSION, "--fuzz", 0)
     assert good.code == 0 and {"X1", "X2"} <= good.with_status("pass")
     bad = bench.pytest(bench.seller("mef121", wrap=no_postcodes), "--lso-extend", EXTENSION, "-m", "X2", "-n", 2)
     assert bad.code == 1 and bad.with_status("fail") == {"X1"}
-    assert bench.process(
-        *COMMAND, "audit", "reports/traffic.har", "--standard", "mef121", "--extend", EXTENSION
-    ).with_status("fail") == {"X1"}
+    audited = bench.process(*COMMAND, "audit", "reports/traffic.har", "--standard", "mef121", "--extend", EXTENSION)
+    assert audited.with_status("fail") == {"X1"}
 
 
 OWN_SCENARIO = """
@@ -110,21 +121,7 @@ def test_other_projects_are_left_alone(bench):
 
 def test_help_imports_no_heavy_library(bench):
     for arguments in (["--help"], ["run", "--help"]):
-        imported = set(
-            re.findall(
-                r"\| +(\w+)$", bench.process(sys.executable, "-X", "importtime", *COMMAND[1:], *arguments).text, re.M
-            )
-        )
+        outcome = bench.process(sys.executable, "-X", "importtime", "-m", "conformance", *arguments)
+        imported = set(re.findall(r"\| +(\w+)$", outcome.text, re.M))
         assert "click" in imported
-        assert not imported & {
-            "pytest",
-            "httpx",
-            "pydantic",
-            "hypothesis",
-            "schemathesis",
-            "openapi_core",
-            "jinja2",
-            "rich",
-            "starlette",
-            "yaml",
-        }
+        assert not imported & HEAVY_LIBRARIES

@@ -1,4 +1,4 @@
-"""Every format against report.json, and a Seller's text staying text in each."""
+"""Every format of the report agrees with report.json, and a Seller's text stays text in all of them."""
 
 import json
 import os
@@ -22,93 +22,92 @@ HOSTILE = (
 def mixed(bench):
     """A run with every status, an advisory, and hostile text wherever a Seller can put it."""
 
+    def plant_hostile_text(body):
+        body["validationResult"] = HOSTILE
+        body[HOSTILE] = None
+        body["bestMatchGeographicAddress"]["id"] = HOSTILE
+
     async def hostile(request, inner):
         response = await inner(request)
         if b"bestMatch" not in response.body:
             return response
-        return edited(
-            response,
-            lambda body: (
-                body.update({"validationResult": HOSTILE, HOSTILE: None}),
-                body["bestMatchGeographicAddress"].update(id=HOSTILE),
-            ),
-        )
+        return edited(response, plant_hostile_text)
 
-    target = bench.seller("mef121", "mef122", quirks=["crashes-on-other-scripts"], wrap=hostile) | {
-        "name": f"Carrier {HOSTILE}"
-    }
-    del target["standards"]["mef121"]["tooMany"], target["standards"]["mef121"]["agreed"]
+    target = bench.seller("mef121", "mef122", quirks=["crashes-on-other-scripts"], wrap=hostile)
+    target["name"] = f"Carrier {HOSTILE}"
+    del target["standards"]["mef121"]["tooMany"]
+    del target["standards"]["mef121"]["agreed"]
     return bench.run(target, "--allure", "allure", "--verbose")
 
 
 def statuses(outcome):
-    return {
-        (each["id"], row["id"]): row["status"] for each in outcome.report["standards"] for row in each["requirements"]
-    }
+    """The status of every row, by standard and row."""
+    standards = outcome.report["standards"]
+    return {(standard["id"], row["id"]): row["status"] for standard in standards for row in standard["requirements"]}
+
+
+def junit_status(case):
+    if case.find("failure") is not None:
+        return "fail"
+    skipped = case.find("skipped")
+    if skipped is None:
+        return "pass"
+    return skipped.get("message").partition(":")[0]
+
+
+def check_junit(file, expected):
+    root = ElementTree.parse(file).getroot()
+    cases = {(case.get("classname"), case.get("name")): junit_status(case) for case in root.iter("testcase")}
+    assert cases == expected
+    assert int(root.get("failures")) == list(expected.values()).count("fail")
+    # Jenkins's xunit schema allows no other attributes.
+    attributes = {"name", "tests", "failures", "errors"}
+    assert set(root.attrib) == attributes | {"time"}
+    assert all(set(suite.attrib) == attributes | {"skipped"} for suite in root)
+
+
+def check_allure(folder, expected):
+    failed_in_allure = set()
+    for path in folder.glob("*-result.json"):
+        result = json.loads(path.read_text())
+        assert result["status"] in ("passed", "failed", "skipped")
+        if result["status"] == "failed":
+            labels = {label["name"]: label["value"] for label in result["labels"]}
+            rows = [label["value"] for label in result["labels"] if label["name"] == "tag"]
+            assert result["attachments"]
+            assert labels["severity"] in ("critical", "normal")
+            failed_in_allure |= {(labels["epic"], row) for row in rows}
+    assert {key for key, status in expected.items() if status == "fail"} <= failed_in_allure
+    assert {standard_id for standard_id, _ in failed_in_allure} == {"mef121"}
 
 
 def test_every_format_agrees_with_report_json(bench, mixed):
     expected = statuses(mixed)
     assert set(expected.values()) == {"pass", "fail", "untested", "not-applicable", "manual"}
     jsonschema.validate(mixed.report, json.loads((ROOT / "schemas/report.schema.json").read_text()))
+    check_junit(mixed.folder / "junit.xml", expected)
+    check_allure(bench.folder / "allure", expected)
 
-    def junit_status(case):
-        skipped = case.find("skipped")
-        return (
-            "fail"
-            if case.find("failure") is not None
-            else "pass"
-            if skipped is None
-            else skipped.get("message").split(":")[0]
-        )
-
-    junit = ElementTree.parse(mixed.folder / "junit.xml").getroot()
-    assert {
-        (case.get("classname"), case.get("name")): junit_status(case) for case in junit.iter("testcase")
-    } == expected
-    assert int(junit.get("failures")) == list(expected.values()).count("fail")
-    # Jenkins's xunit schema allows no other attributes.
-    counts = {"name", "tests", "failures", "errors"}
-    assert set(junit.attrib) == counts | {"time"}
-    assert all(set(suite.attrib) == counts | {"skipped"} for suite in junit)
     in_order = [(row, status) for (_, row), status in expected.items()]
-    assert (
-        re.findall(r"^\| (\w+) \| (?:must|should|may) \| \**([a-z-]+)", (mixed.folder / "report.md").read_text(), re.M)
-        == in_order
-    )
+    markdown = (mixed.folder / "report.md").read_text()
+    assert re.findall(r"^\| (\w+) \| (?:must|should|may) \| \**([a-z-]+)", markdown, re.M) == in_order
     assert re.findall(r"^ (\w+) +(?:must|should|may) +([a-z-]+)", mixed.text, re.M) == in_order
-
-    results = [json.loads(path.read_text()) for path in (bench.folder / "allure").glob("*-result.json")]
-    failed = set()
-    for result in results:
-        labels = [(label["name"], label["value"]) for label in result["labels"]]
-        assert result["status"] in ("passed", "failed", "skipped")
-        if result["status"] == "failed":
-            assert result["attachments"] and dict(labels)["severity"] in ("critical", "normal")
-            failed |= {(dict(labels)["epic"], value) for name, value in labels if name == "tag"}
-    assert {key for key, status in expected.items() if status == "fail"} <= failed
-    assert {name for name, _ in failed} == {"mef121"}
 
 
 def test_hostile_text_stays_text_in_the_terminal_markdown_and_shell(bench, mixed):
-    markdown = (mixed.folder / "report.md").read_text()
-    for text in (
-        mixed.text,
-        markdown,
-        (mixed.folder / "report.html").read_text(),
-        (mixed.folder / "junit.xml").read_text(),
-    ):
+    markdown, page, junit = ((mixed.folder / name).read_text() for name in ("report.md", "report.html", "junit.xml"))
+    for text in (mixed.text, markdown, page, junit):
         assert not set(text) & set("\x1b\x07\u202e\x00")
     assert "[bold]" in mixed.text
-    assert "<script" not in markdown and "<img" not in markdown and "\n# ]]" not in markdown
+    for markup in ("<script", "<img", "\n# ]]"):
+        assert markup not in markdown
     if not shutil.which("curl"):
         pytest.skip("curl is not installed")
     for evidence in (*mixed.rows()["UC2"]["evidence"], *mixed.report["advisories"]):
         assert bench.process("sh", "-c", evidence["curl"]).code == 0
-        assert (bench.requests[-1].url, bench.requests[-1].body.decode()) == (
-            evidence["request"]["url"],
-            evidence["request"]["body"],
-        )
+        replayed = bench.requests[-1]
+        assert replayed.url == evidence["request"]["url"]
+        assert replayed.body.decode() == evidence["request"]["body"]
     assert not (bench.folder / "hacked").exists()
 
 
@@ -130,10 +129,8 @@ def test_the_pages_in_chromium(bench, mixed):
         assert shown == list(statuses(mixed).values())
         page.click("#mend-first a[href='#mef121-D6']")
         failure = page.inner_text("#mef121-D6")
-        assert all(
-            words in failure
-            for words in ("/validationResult", "Expected", "success", "<script>", "HTTP 200", "curl -i")
-        )
+        for words in ("/validationResult", "Expected", "success", "<script>", "HTTP 200", "curl -i"):
+            assert words in failure
         for width in (1100, 380):
             page.set_viewport_size({"width": width, "height": 700})
             assert page.evaluate("document.documentElement.scrollWidth") <= width
@@ -150,9 +147,10 @@ def test_a_file_is_replaced_only_when_the_new_one_is_whole(tmp_path):
     with pytest.raises(KeyboardInterrupt), replacing(path) as file:
         file.write("half")
         raise KeyboardInterrupt
-    assert [(each.name, each.read_text()) for each in tmp_path.iterdir()] == [("report.json", "old")]
+    assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("report.json", "old")]
 
 
 def test_an_unusable_out_folder_is_found_before_anything_is_sent(bench):
     bench.write("a file", "reports")
-    assert bench.run(bench.seller("mef121")).code == 2 and not bench.requests
+    assert bench.run(bench.seller("mef121")).code == 2
+    assert not bench.requests
