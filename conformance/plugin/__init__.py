@@ -25,11 +25,13 @@ def requirement(standard: str, *rows: str) -> pytest.MarkDecorator:
     hold. The scenario also runs for a draft of the standard, under the draft's numbers. Stack the decorator to use one
     scenario for several standards.
 
-        @requirement("mef121", "X2")
-        def test_a_known_address_is_found(seller, match):
-            assert seller.validate(match).best_match
+        @requirement("library", "L2")
+        def test_a_search_finds_a_book(seller, on_shelf):
+            answer = seller.send(seller.ask_for(on_shelf))
+            assert answer.entries
 
-    `seller` is the standard's client. `match` is a kind of case: the scenario runs once for each in the target file.
+    `seller` is the standard's client. `on_shelf` is a kind of case in the standard's catalogue, and the scenario runs
+    once for each such case in the target file. This standard is the one in examples/standard.
     """
     mark: pytest.MarkDecorator = getattr(pytest.mark, TAG)
     return mark(standard, *rows)

@@ -84,7 +84,7 @@ def _sentences(value: Json, *, is_prose: bool) -> Iterator[str]:
 
 
 def _location(name: str, value: Json) -> str:
-    """The place in the request that an attribute such as `propertyPath` names. Empty for any other attribute."""
+    """The place in the request that an attribute such as `field` names. Empty for any other attribute."""
     if fold(name) not in _LOCATION_ATTRIBUTES:
         return ""
     if isinstance(value, list):
