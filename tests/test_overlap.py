@@ -246,7 +246,7 @@ def test_a_lane_that_writes_goes_first_and_a_cancelled_wait_keeps_no_slot():
         order = []
 
         async def send(name, goes_first):
-            async with pacer.sequence_number(goes_first=goes_first):
+            async with pacer.slot(goes_first=goes_first):
                 order.append(name)
                 await release.wait()
 
