@@ -1,4 +1,4 @@
-"""What the Seller's APIs have in common."""
+"""The base class of the built-in Seller's APIs, and what their handlers take and raise."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -10,30 +10,38 @@ from conformance.aliases import keep
 from conformance.contract.products import Products
 from conformance.jsondata import ABSENT, Json, JsonObject
 
+_MAX_REASON = 255
+"""The contracts allow an error's `reason` this many characters."""
+
 
 @dataclass
 class Visit:
-    """One request, and the reply as it stands. A quirk may edit the reply."""
+    """One request to the built-in Seller, and its reply so far. A handler fills that in, and a quirk may edit it."""
 
     operation: str
     base_path: str
     id: str = ""
+    """The id in the request's path."""
     query: dict[str, str] = field(default_factory=dict)
     sent: Json = ABSENT
+    """The request's body."""
     status: int = 200
     body: Json = ABSENT
-    """JSON, or bytes to send as they are."""
+    """The reply's body: JSON, or bytes to send as they are."""
     headers: dict[str, str] = field(default_factory=dict)
+    """The reply's headers."""
     path: str = ""
-    """As it was sent, after the base path."""
+    """The request's path as it was sent, after the base path."""
 
 
 class RefusalError(Exception):
+    """What a handler raises to answer with an error."""
+
     def __init__(self, status: int, code: str, reason: str) -> None:
         super().__init__(reason)
         self.status = status
         self.code = code
-        self.reason = reason[:255]
+        self.reason = reason[:_MAX_REASON]
 
 
 def not_found(what: str) -> RefusalError:
@@ -46,14 +54,16 @@ def filled(**attributes: Json) -> JsonObject:
 
 
 class Api(ABC):
+    """One API of the built-in Seller. An API's folder names its subclass `SellerApi`, in `seller.py`."""
+
     standard: ClassVar[str]
 
     own_terms: ClassVar[JsonObject] = {}
     """What the sandbox itself settles with a Buyer."""
     own_schemas: ClassVar[tuple[Path, ...]] = ()
-    """Those of the products that it sells by itself."""
+    """The schema files of the products that it sells by itself."""
     products = Products()
-    """Every API's own, and those that the sandbox was given."""
+    """The product schemas of every API, and those that the sandbox was given."""
     calls_anywhere = False
     """Whether events may leave loopback. Off by default, or whoever reaches the sandbox could aim it at any host."""
 
@@ -65,11 +75,11 @@ class Api(ABC):
     def __init__(self, book: Any, quirks: set[str]) -> None:
         self.book = book
         self.quirks = quirks
-        """Those that change how the Seller works. Most only edit a reply, and are applied afterwards."""
+        """The names of the active quirks, for those that change how the API works. Most only edit a finished reply."""
 
     @abstractmethod
     def handlers(self) -> dict[str, Callable[[Visit], Json]]:
-        """By operation. Each returns the body, and may set the visit's status and headers."""
+        """The handler of each operation. It returns the body, and may set the visit's status and headers."""
 
     @abstractmethod
     def cases(self) -> JsonObject:

@@ -36,62 +36,67 @@ AREA = LOCATION | {
 }
 
 GROUPS = ("code", "address", "calendar", "relatedParty", "siteRelationship")
+"""The groups of attributes that `supported` can give."""
 
 
 def supported(seller: TmfClient, *groups: str) -> JsonObject:
-    """What a server must accept and keep."""
-    party = {"id": "42", "href": "/partyManagement/v1/organization/42", "name": "Example Owner", "role": "owner"}
-    tenant = {
-        "id": "43",
-        "href": "/partyManagement/v1/organization/43",
-        "name": "O'Neill & Fils 東京",
-        "role": "customer",
-    }
-    values: dict[str, JsonObject] = {
+    """The attributes of the named `GROUPS`, which a server must accept and keep.
+
+    For `siteRelationship`, this creates the two sites that it refers to.
+    """
+    sub_addresses = [SUB_ADDRESS, _SECOND_SUB_ADDRESS]
+    address = ADDRESS | ADDRESS_DETAILS | {"geographicLocation": AREA, "geographicSubAddress": sub_addresses}
+    weekends = CALENDAR[0] | {"day": "weekends", "hourPeriod": _WEEKEND_HOURS}
+    parties = [_party("42", "Example Owner", "owner"), _party("43", "O'Neill & Fils 東京", "customer")]
+    by_group: dict[str, JsonObject] = {
         "code": {"code": "00" + uuid.uuid4().hex[:10], "status": "active"},
-        "address": {
-            "address": ADDRESS
-            | ADDRESS_DETAILS
-            | {"geographicLocation": AREA, "geographicSubAddress": [SUB_ADDRESS, _SECOND_SUB_ADDRESS]}
-        },
-        "calendar": {"calendar": [CALENDAR[0] | {"day": "weekends", "hourPeriod": _WEEKEND_HOURS}, *CALENDAR]},
-        "relatedParty": {"relatedParty": [each | {"validFor": VALID_FOR} for each in (party, tenant)]},
+        "address": {"address": address},
+        "calendar": {"calendar": [weekends, *CALENDAR]},
+        "relatedParty": {"relatedParty": parties},
     }
     if "siteRelationship" in groups:
-        others = [usable(seller.create(site(seller))).id for _ in range(2)]
-        values["siteRelationship"] = {
-            "siteRelationship": [
-                {"id": other, "href": f"/geographicSiteManagement/v1/geographicSite/{quote(other, safe='')}"}
-                | {"type": "backup", "role": role, "validFor": VALID_FOR}
-                for other, role in zip(others, ("secondary", "tertiary"), strict=True)
-            ]
-        }
-    return {name: value for group in groups for name, value in values[group].items()}
+        relationships = [_relationship_to_a_new_site(seller, role) for role in ("secondary", "tertiary")]
+        by_group["siteRelationship"] = {"siteRelationship": relationships}
+    attributes: JsonObject = {}
+    for group in groups:
+        attributes |= by_group[group]
+    return attributes
+
+
+def _party(party_id: str, name: str, role: str) -> JsonObject:
+    href = f"/partyManagement/v1/organization/{party_id}"
+    return {"id": party_id, "href": href, "name": name, "role": role, "validFor": VALID_FOR}
+
+
+def _relationship_to_a_new_site(seller: TmfClient, role: str) -> JsonObject:
+    site_id = usable(seller.create(site(seller))).id
+    href = f"/geographicSiteManagement/v1/geographicSite/{quote(site_id, safe='')}"
+    return {"id": site_id, "href": href, "type": "backup", "role": role, "validFor": VALID_FOR}
 
 
 def optional(reference: JsonObject) -> JsonObject:
-    """What a server may refuse or write in its own way: ids, types, and a reference beside an address by value."""
-    names = {
+    """What a server may refuse or write in its own way: ids, types, and a `reference` beside an address by value."""
+    location_identity = {
         "id": "77",
         "href": "/geographicLocationManagement/v1/geographicLocation/77",
         "@type": "GeographicLocation",
     }
-    part = {
+    sub_address_identity = {
         "id": "1",
         "href": "/geographicAddressManagement/v1/geographicSubAddress/1",
         "@type": "GeographicSubAddress",
+    }
+    address = reference | {
+        "@type": "GeographicAddress",
+        "geographicLocation": location_identity,
+        "geographicSubAddress": [sub_address_identity, sub_address_identity | {"id": "2"}],
     }
     return {
         "id": "chosen",
         "href": "/geographicSiteManagement/v1/geographicSite/chosen",
         "@type": "GeographicSite",
         "@baseType": "Place",
-        "address": reference
-        | {
-            "@type": "GeographicAddress",
-            "geographicLocation": names,
-            "geographicSubAddress": [part, part | {"id": "2"}],
-        },
-        "geographicLocation": AREA | names,
-        "relatedParty": [{"@referredType": "Organization"}] * 2,
+        "address": address,
+        "geographicLocation": AREA | location_identity,
+        "relatedParty": [{"@referredType": "Organization"}, {"@referredType": "Organization"}],
     }

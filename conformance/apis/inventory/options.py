@@ -1,4 +1,4 @@
-"""Its entry in a target file, and its terms under `agreed:`."""
+"""What a target file can say about Product Inventory: its entry under `standards:`, and its terms under `agreed:`."""
 
 from conformance.apis.lso.options import PartyTerms
 from conformance.jsondata import JsonObject
@@ -8,4 +8,6 @@ Agreed = PartyTerms
 
 
 class Options(StandardData):
+    """The entry for `mef116`. Each `match` case is a set of filters that lists at least one product."""
+
     match: list[JsonObject] = []

@@ -1,4 +1,4 @@
-"""Product Inventory."""
+"""The built-in Seller's Product Inventory API."""
 
 from collections.abc import Callable
 from urllib.parse import quote
@@ -6,7 +6,7 @@ from urllib.parse import quote
 from conformance.apis.inventory.stock import PRODUCTS
 from conformance.apis.products.seller.lists import Lister
 from conformance.apis.products.seller.offer import SCHEMA
-from conformance.jsondata import Json, JsonObject
+from conformance.jsondata import Json, JsonObject, value_at
 from conformance.seller.api import Api, Visit, not_found
 
 _LISTER = Lister(
@@ -19,14 +19,20 @@ _LISTER = Lister(
         "relatedProductId": "productRelationship/id",
         "billingAccountId": "billingAccount/id",
         "productOrderId": "productOrderItem/productOrderId",
-    }
-    | {f"{name}.{side}": name for name in ("startDate", "lastUpdateDate") for side in ("gt", "lt")},
+        "startDate.gt": "startDate",
+        "startDate.lt": "startDate",
+        "lastUpdateDate.gt": "lastUpdateDate",
+        "lastUpdateDate.lt": "lastUpdateDate",
+    },
     page_size=12,
 )
 _LISTED = {"id", "href", *(path.partition("/")[0] for path in _LISTER.paths.values())}
+"""The attributes that a list entry has."""
 
 
 class Inventory(Api):
+    """The Product Inventory API, over a fixed stock of products."""
+
     standard = "mef116"
     own_schemas = (SCHEMA,)
 
@@ -39,22 +45,29 @@ class Inventory(Api):
     def _list(self, visit: Visit) -> Json:
         products = PRODUCTS
         if "terminated-only-on-request" in self.quirks and "status" not in visit.query:
-            products = [each for each in products if each["status"] != "terminated"]
-        if "filter-reads-the-first-site" in self.quirks and (site := visit.query.get("geographicalSiteId")):
-            products = [each for each in products if "relatedSite" in each and each["relatedSite"][0]["id"] == site]
-        page = (_linked(each, visit) for each in _LISTER.page(products, visit, self.quirks))
-        return [{name: value for name, value in each.items() if name in _LISTED} for each in page]
+            products = [product for product in products if product["status"] != "terminated"]
+        site_id = visit.query.get("geographicalSiteId")
+        if "filter-reads-the-first-site" in self.quirks and site_id:
+            products = [product for product in products if value_at(product, "/relatedSite/0/id") == site_id]
+        page = _LISTER.page(products, visit, self.quirks)
+        return [_only(_LISTED, _with_href(product, visit)) for product in page]
 
     def _retrieve(self, visit: Visit) -> Json:
-        product = next((_linked(each, visit) for each in PRODUCTS if each["id"] == visit.id), None)
+        product = next((product for product in PRODUCTS if product["id"] == visit.id), None)
         if product is None:
             raise not_found("product")
-        fields = visit.query.get("fields")
-        return {name: value for name, value in product.items() if not fields or name in ("id", *fields.split(","))}
+        product = _with_href(product, visit)
+        if fields := visit.query.get("fields"):
+            return _only({"id", *fields.split(",")}, product)
+        return product
 
 
-def _linked(product: JsonObject, visit: Visit) -> JsonObject:
+def _with_href(product: JsonObject, visit: Visit) -> JsonObject:
     return product | {"href": f"{visit.base_path}/product/{quote(product['id'], safe='')}"}
+
+
+def _only(names: set[str], product: JsonObject) -> JsonObject:
+    return {name: value for name, value in product.items() if name in names}
 
 
 SellerApi = Inventory

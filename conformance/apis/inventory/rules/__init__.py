@@ -1,4 +1,4 @@
-"""MEF 116."""
+"""The rules of MEF 116. Importing a module registers its rules."""
 
 from conformance.apis.inventory.rules import lists, products, sameness
 

@@ -1,7 +1,9 @@
-"""What a retrieved product must keep."""
+"""The rules on a product that was retrieved by its id: its configuration and its contacts."""
+
+from collections.abc import Iterable, Iterator
 
 from conformance.contract.products import configurations_in
-from conformance.jsondata import ABSENT, Json, objects_in, steps
+from conformance.jsondata import ABSENT, objects_in, steps
 from conformance.rules import Exempt, Finding, Findings, rule
 from conformance.rules.payload import Payload
 from conformance.rules.shared import Retrieved
@@ -13,21 +15,31 @@ ROLES = tuple(
     for duty in ("AssuranceTechnical", "Commercial", "SlaManagement")
 )
 _CONFIGURATION = "productConfiguration"
-_NONE = Exempt("No retrieved product has a configuration.")
+_CONTACTS = "relatedContactInformation"
+_MEF_PRODUCT_URN = "urn:mef:lso:spec:"
+_NO_CONFIGURATION = Exempt("No retrieved product has a configuration.")
 
 
-def _has_attributes(configuration: Json) -> bool:
-    return isinstance(configuration, dict) and any(not name.startswith("@") for name in configuration)
+def _has_attributes(names: Iterable[str]) -> bool:
+    """Whether any of an object's names is a real attribute, as opposed to `@type` and its like."""
+    return any(not name.startswith("@") for name in names)
 
 
-def _strays(retrieved: Retrieved) -> Findings:
-    """The model is open, so only what names a product specification is taken for a configuration."""
-    payload, products = retrieved.call.view(Payload), retrieved.call.products
-    extras = retrieved.resource.keys() - payload.shape.properties.keys() if payload else set()
+def _misplaced_configurations(retrieved: Retrieved) -> Iterator[Finding]:
+    """A finding for each configuration that stands in an undeclared attribute, or is spread over the product itself.
+
+    The model is open, so only an object that names a product specification is taken for a configuration.
+    """
+    payload = retrieved.call.view(Payload)
+    if payload is None:
+        return
+    undeclared_names = retrieved.resource.keys() - payload.shape.properties.keys()
+    schemas = retrieved.call.products
     for pointer, node in configurations_in(retrieved.resource):
         urn = node["@type"]
-        is_product = urn.startswith("urn:mef:lso:spec:") or (products is not None and urn in products.files)
-        if is_product and (steps(pointer)[0] in extras if pointer else _has_attributes(dict.fromkeys(extras))):
+        names_a_product = urn.startswith(_MEF_PRODUCT_URN) or (schemas is not None and urn in schemas.files)
+        is_misplaced = steps(pointer)[0] in undeclared_names if pointer else _has_attributes(undeclared_names)
+        if names_a_product and is_misplaced:
             message = "A product's own attributes are outside its productConfiguration."
             yield Finding(f"{pointer}/@type", f"this type at /{_CONFIGURATION}", urn, message)
 
@@ -37,36 +49,46 @@ def attributes_are_in_the_configuration(retrieved: Retrieved) -> Findings:
     configuration = retrieved.resource.get(_CONFIGURATION)
     if configuration is not None and not isinstance(configuration, dict):
         yield Finding(f"/{_CONFIGURATION}", "an object", configuration, "The configuration is not an object.")
-    elif not _has_attributes(configuration):
-        yield from list(_strays(retrieved)) or [Exempt("No retrieved product has a configuration with attributes.")]
+        return
+    if configuration and _has_attributes(configuration):
+        return
+    if misplaced := list(_misplaced_configurations(retrieved)):
+        yield from misplaced
+    else:
+        yield Exempt("No retrieved product has a configuration with attributes.")
 
 
 @rule("mef116", "R7", when=lambda retrieved: not retrieved.call.is_selective)
 def a_configuration_names_its_type(retrieved: Retrieved) -> Findings:
     configuration = retrieved.resource.get(_CONFIGURATION)
     if not isinstance(configuration, dict):
-        yield _NONE
+        yield _NO_CONFIGURATION
         return
-    kind = configuration.get("@type", ABSENT)
-    is_base = kind == "MEFProductConfiguration"
-    if not (isinstance(kind, str) and kind.strip()) or (is_base and _has_attributes(configuration)):
+    named_type = configuration.get("@type", ABSENT)
+    is_base_type = named_type == "MEFProductConfiguration"
+    if is_base_type and not _has_attributes(configuration):
+        yield _NO_CONFIGURATION
+    elif is_base_type or not isinstance(named_type, str) or not named_type.strip():
         message = "The configuration does not name its product specification."
-        yield Finding(f"/{_CONFIGURATION}/@type", "the id of a product schema", kind, message)
-    elif is_base:
-        yield _NONE
+        yield Finding(f"/{_CONFIGURATION}/@type", "the id of a product schema", named_type, message)
 
 
 @rule("mef116", "R14", when=lambda retrieved: not retrieved.call.is_selective)
 def a_product_has_six_contacts(retrieved: Retrieved) -> Findings:
-    pointer = "/relatedContactInformation"
-    contacts = objects_in(retrieved.resource.get("relatedContactInformation"), pointer)
-    given = [contact.get("role") for _, contact in contacts]
-    misspelt = {fold(str(contact.get("role"))): (at, contact.get("role")) for at, contact in contacts}
-    lacking = [role for role in ROLES if role not in given]
-    for role in [role for role in lacking if fold(role) in misspelt]:
-        at, actual = misspelt[fold(role)]
-        hint = "The guide's example has a space after two roles, and is wrong." * (actual == f"{role} ")
-        yield Finding(f"{at}/role", role, actual, "A contact's role is misspelt.", hint=hint)
-    if absent := [role for role in lacking if fold(role) not in misspelt]:
-        expected = f"a contact for each of: {', '.join(absent)}"
-        yield Finding(pointer, expected, given or ABSENT, "A product lacks a required contact.")
+    contacts = objects_in(retrieved.resource.get(_CONTACTS), f"/{_CONTACTS}")
+    shown_roles = [contact.get("role") for _, contact in contacts]
+    by_folded_role = {fold(str(contact.get("role"))): (pointer, contact) for pointer, contact in contacts}
+    absent_roles = []
+    for role in ROLES:
+        if role in shown_roles:
+            continue
+        if fold(role) not in by_folded_role:
+            absent_roles.append(role)
+            continue
+        pointer, contact = by_folded_role[fold(role)]
+        misspelt = contact["role"]
+        hint = "The guide's example has a space after two roles, and is wrong." if misspelt == f"{role} " else ""
+        yield Finding(f"{pointer}/role", role, misspelt, "A contact's role is misspelt.", hint=hint)
+    if absent_roles:
+        expected = f"a contact for each of: {', '.join(absent_roles)}"
+        yield Finding(f"/{_CONTACTS}", expected, shown_roles or ABSENT, "A product lacks a required contact.")

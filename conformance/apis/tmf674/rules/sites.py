@@ -1,4 +1,7 @@
-"""A server may hold sites made in other ways, so only those whose creation was seen are judged."""
+"""The rules on TMF674 sites and their lists.
+
+A server may hold sites that were made in other ways, so only those whose creation was seen are judged in full.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -37,16 +40,23 @@ SELECTABLE = (
 )
 
 _ALWAYS_ALLOWED = {"id", "href", "@type"}
+"""What an answer may have although `fields` did not select it."""
 _REQUIRED_FILTERS = ("status", "address.id")
+_LOCATIONS = ("/geographicLocation", "/address/geographicLocation")
+_LOCATION_BY_VALUE = ("geometryType", "accuracy", "spatialRef", "geometry")
+_CREATED = "made"
+"""The topic under which the ids of created sites are remembered."""
 
 
 def _selection(call: Call) -> set[str]:
-    return {name.strip().partition(".")[0] for name in call.request.query.get("fields", "").split(",")} - {""}
+    """The top-level attributes that the request's `fields` names. Empty if it selects nothing."""
+    paths = call.request.query.get("fields", "").split(",")
+    return {path.strip().partition(".")[0] for path in paths} - {""}
 
 
 @dataclass
 class OwnSites(View):
-    """The Buyer's new site, or the sites in the Seller's answer that this run made."""
+    """The Buyer's new site, or those sites in the Seller's answer whose creation was seen."""
 
     role = None
     payload: Payload
@@ -55,49 +65,64 @@ class OwnSites(View):
     @classmethod
     def of(cls, call: Call) -> Self | None:
         written = call.view(Payload)
-        if written is None or not call.operation.partition(" ")[2].startswith("/geographicSite"):
+        _, _, path = call.operation.partition(" ")
+        if written is None or not path.startswith("/geographicSite"):
             return None
         if call.role == "buyer":
-            body = [("", written.body)] if isinstance(written.body, dict) else []
-            return cls(call, written, body) if call.operation == CREATE else None
+            if call.operation != CREATE:
+                return None
+            return cls(call, written, [("", written.body)] if isinstance(written.body, dict) else [])
         if call.answer is None or call.answer.status >= 300:
             return None
-        found = [("", call.result)] if isinstance(call.result, dict) else objects_in(call.result)
-        for _, site in found if call.operation == CREATE else ():
-            call.memory.remember("made", str(site.get("id")))
-        made = [
-            (pointer, site)
-            for pointer, site in found
-            if call.operation == CREATE or call.memory.recall("made", call.route.resource_id or str(site.get("id", "")))
-        ]
-        return cls(call, written, made)
+        sites = _objects(call.result, "")
+        if call.operation == CREATE:
+            for _, site in sites:
+                call.memory.remember(_CREATED, str(site.get("id")))
+            return cls(call, written, sites)
+        return cls(call, written, [(pointer, site) for pointer, site in sites if _was_seen_created(call, site)])
+
+
+def _objects(value: Json, pointer: str) -> Located:
+    """A value that is an object, or the objects of one that is a list."""
+    return [(pointer, value)] if isinstance(value, dict) else objects_in(value, pointer)
+
+
+def _was_seen_created(call: Call, site: JsonObject) -> bool:
+    site_id = call.route.resource_id or str(site.get("id", ""))
+    return bool(call.memory.recall(_CREATED, site_id))
 
 
 def lacking(pointer: str, site: JsonObject, *, in_request: bool) -> Iterator[Finding]:
-    def within(step: str) -> Located:
-        node = value_at(site, step)
-        return [(pointer + step, node)] if isinstance(node, dict) else objects_in(node, pointer + step)
+    """A finding for each attribute that is mandatory in its context, and that the site at `pointer` lacks."""
+    for holders, names in _mandatory_attributes(pointer, site, in_request=in_request):
+        yield from missing(holders, names, in_request=in_request)
 
-    def by_value(step: str) -> Located:
-        return [(at, node) for at, node in within(step) if not node.get("id") and not node.get("href")]
 
-    locations = ("/geographicLocation", "/address/geographicLocation")
-    mandatory: list[tuple[Located, tuple[str, ...]]] = [
-        ([(pointer, site)], ("name",) if in_request else ("id", "href", "name", "status")),
-        ([] if site.get("geographicLocation") else [(pointer, site)], ("address",)),
-        (by_value("/address"), ADDRESS_BY_VALUE),
-        *((by_value(step), ("geometryType", "accuracy", "spatialRef", "geometry")) for step in locations),
-        *((within(f"{step}/geometry"), ("x", "y")) for step in locations),
-        (within("/calendar"), ("status", "day", "hourPeriod")),
-        *(
-            (objects_in(day.get("hourPeriod"), f"{at}/hourPeriod"), ("startHour", "endHour"))
-            for at, day in within("/calendar")
-        ),
-        (within("/relatedParty"), ("id",)),
-        (within("/siteRelationship"), ("id", "type")),
-    ]
-    for found, names in mandatory:
-        yield from missing(found, names, in_request=in_request)
+def _mandatory_attributes(
+    pointer: str, site: JsonObject, *, in_request: bool
+) -> Iterator[tuple[Located, tuple[str, ...]]]:
+    """The parts of a site, each with the attributes that it must have."""
+
+    def parts_at(inner_pointer: str) -> Located:
+        return _objects(value_at(site, inner_pointer), pointer + inner_pointer)
+
+    yield parts_at(""), ("name",) if in_request else ("id", "href", "name", "status")
+    if not site.get("geographicLocation"):
+        yield parts_at(""), ("address",)
+    yield _without_references(parts_at("/address")), ADDRESS_BY_VALUE
+    for location in _LOCATIONS:
+        yield _without_references(parts_at(location)), _LOCATION_BY_VALUE
+    for location in _LOCATIONS:
+        yield parts_at(f"{location}/geometry"), ("x", "y")
+    yield parts_at("/calendar"), ("status", "day", "hourPeriod")
+    for day_pointer, day in parts_at("/calendar"):
+        yield objects_in(day.get("hourPeriod"), f"{day_pointer}/hourPeriod"), ("startHour", "endHour")
+    yield parts_at("/relatedParty"), ("id",)
+    yield parts_at("/siteRelationship"), ("id", "type")
+
+
+def _without_references(places: Located) -> Located:
+    return [(pointer, place) for pointer, place in places if not place.get("id") and not place.get("href")]
 
 
 @rule("tmf674b", "T1", when=lambda own: own.sites and not _selection(own.call))
@@ -107,34 +132,40 @@ def sites_have_their_mandatory_attributes(own: OwnSites) -> Findings:
 
 
 def _outline_is_wrong(own: OwnSites) -> bool:
-    is_list = own.payload.shape.type == "array"
-    return any(own.payload.envelope_breaches()) or not isinstance(own.payload.body, list if is_list else dict)
+    """Whether the message is wrong whoever made its sites: in its envelope, or in being a list or an object."""
+    due_type = list if own.payload.shape.type == "array" else dict
+    return any(own.payload.envelope_breaches()) or not isinstance(own.payload.body, due_type)
 
 
 @shared_rule(when=lambda own: own.sites or _outline_is_wrong(own))
 def site_payload(own: OwnSites) -> Findings:
+    """The payload rule, for the message's outline and for the sites whose creation was seen."""
     written = own.payload
     yield from written.envelope_breaches()
-    if isinstance(written.body, list) != (written.shape.type == "array") or not own.sites:
-        yield from (written.finding_for(each) for each in written.problems if not each.pointer)
+    is_list_due = written.shape.type == "array"
+    if isinstance(written.body, list) != is_list_due or not own.sites:
+        for problem in written.problems:
+            if not problem.pointer:
+                yield written.finding_for(problem)
         return
-    shape = written.shape.items or written.shape
+    site_shape = written.shape.items or written.shape
     for pointer, site in own.sites:
-        found = problems(shape, site)
-        yield from (written.finding_for(replace(each, pointer=pointer + each.pointer)) for each in found)
+        for problem in problems(site_shape, site):
+            yield written.finding_for(replace(problem, pointer=pointer + problem.pointer))
 
 
-@rule(
-    "tmf674b",
-    "T4",
-    proves=False,
-    when=lambda found: _selection(found.call) and _selection(found.call) <= set(SELECTABLE),
-)
+def _selects_what_every_server_can(answered: Sites) -> bool:
+    selection = _selection(answered.call)
+    return bool(selection) and selection <= set(SELECTABLE)
+
+
+@rule("tmf674b", "T4", proves=False, when=_selects_what_every_server_can)
 def only_selected_attributes_come(found: Sites) -> Findings:
     yield from unselected(found.sites, _selection(found.call))
 
 
 def unselected(sites: Located, selection: set[str]) -> Iterator[Finding]:
+    """A finding for each attribute of the sites that is outside `selection`."""
     for pointer, site in sites:
         for name in sorted(site.keys() - selection - _ALWAYS_ALLOWED):
             message = "An attribute came that `fields` did not select."
@@ -143,20 +174,23 @@ def unselected(sites: Located, selection: set[str]) -> Iterator[Finding]:
 
 @rule("tmf674b", "N2", proves=False, when=lambda listed: not listed.call.generated)
 def listed_sites_fit_the_filter(listed: SiteList) -> Findings:
-    query, selection = listed.call.request.query, _selection(listed.call)
+    selection = _selection(listed.call)
     for name in _REQUIRED_FILTERS:
-        if not query.get(name) or (selection and name.partition(".")[0] not in selection):
+        wanted = listed.call.request.query.get(name)
+        is_shown = not selection or name.partition(".")[0] in selection
+        if not wanted or not is_shown:
             continue
-        step = "/" + name.replace(".", "/")
+        accepted = [fold(value) for value in wanted.split(",")]
+        inner_pointer = "/" + name.replace(".", "/")
         for pointer, site in listed.sites:
-            actual: Json = value_at(site, step)
-            if actual is ABSENT or fold(str(actual)) not in map(fold, query[name].split(",")):
-                yield Finding(pointer + step, query[name], actual, "A listed site does not fit the filter.")
+            actual = value_at(site, inner_pointer)
+            if actual is ABSENT or fold(str(actual)) not in accepted:
+                yield Finding(pointer + inner_pointer, wanted, actual, "A listed site does not fit the filter.")
 
 
 @advisory("tmf674b", when=lambda written: written.call.role == "seller" and written.message.status >= 400)
 def error_body(written: Payload) -> Findings:
-    """The profile asks only for the status of an error."""
+    """A wrong error body is only an advisory, since the profile asks only for the status of an error."""
     for finding in payload(written):
         yield replace(finding, message="An error body does not fit the Swagger contract.", any_attribute=True)
 
