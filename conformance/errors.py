@@ -2,4 +2,4 @@
 
 
 class InputError(Exception):
-    """A mistake in the arguments or in a file. Its text gives the cause and the mend; the exit code is 2."""
+    """A mistake in the arguments or in a file. Its text says what is wrong and how to mend it; the exit code is 2."""

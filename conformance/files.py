@@ -13,7 +13,7 @@ MEGABYTE = 1024 * 1024
 
 
 def shipped(folder: str) -> Path:
-    """`specs` or `scenarios`: inside the package when installed, beside it in a checkout."""
+    """The path of `specs` or `scenarios`, which are inside the package when installed, and beside it in a checkout."""
     package = Path(__file__).resolve().parent
     return package / folder if (package / folder).is_dir() else package.parent / folder
 
@@ -24,12 +24,16 @@ def encoding_of(start: bytes) -> str:
         return "utf-32"
     if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
+    # Without a byte order mark, the zero byte of an ASCII character gives UTF-16 away.
     if start[:1] == b"\0":
         return "utf-16-be"
-    return "utf-16-le" if start[1:2] == b"\0" else "utf-8-sig"
+    if start[1:2] == b"\0":
+        return "utf-16-le"
+    return "utf-8-sig"
 
 
 def read_text(path: Path, limit: int = 16 * MEGABYTE) -> str:
+    """A user's file as text, with plain line feeds. Whatever is wrong with it becomes an `InputError`."""
     try:
         with path.open("rb") as file:
             raw = file.read(limit + 1)
@@ -38,13 +42,15 @@ def read_text(path: Path, limit: int = 16 * MEGABYTE) -> str:
     if len(raw) > limit:
         raise InputError(f"{path}: larger than the limit of {limit // MEGABYTE} MB.")
     try:
-        return raw.decode(encoding_of(raw[:4])).replace("\r\n", "\n").replace("\r", "\n")
+        text = raw.decode(encoding_of(raw[:4]))
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
         raise InputError(f"{path}, line {line}: not UTF-8 or UTF-16 text. Save the file as UTF-8.") from None
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def make_folder(path: Path) -> None:
+    """Make sure that `path` is a folder that we can write in."""
     try:
         path.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -55,7 +61,7 @@ def make_folder(path: Path) -> None:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[TextIO]:
-    """A file that takes the place of `path` only once it is whole."""
+    """Open a temporary file, which replaces `path` when the block ends well. So nobody reads half a file."""
     make_folder(path.parent)
     draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
     try:

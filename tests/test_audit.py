@@ -1,7 +1,10 @@
+"""`audit` by a standard: what it finds in a recording, and how it copes with large, odd and broken files."""
+
 import base64
 import gzip
 import json
 import tracemalloc
+from itertools import cycle, islice
 
 import pytest
 from harness import ADDRESS_V7, CORK
@@ -14,9 +17,7 @@ from conformance.traffic.har_stream import har_entries
 JSON = [{"name": "content-type", "value": "application/json"}]
 SENT = {"provideAlternative": True, "submittedGeographicAddress": CORK}
 ANSWER = SENT | {"validationResult": "success", "bestMatchGeographicAddress": CORK | {"id": "a-1"}}
-
-
-TEXTS = [
+TEXT_ATTRIBUTES = [
     "id",
     "href",
     "streetNr",
@@ -34,6 +35,7 @@ TEXTS = [
 def entry(
     answer=ANSWER, url="https://gw.example/any/prefix/geographicAddressValidation", method="POST", status=200, **content
 ):
+    """A HAR entry for a validation. `content`, if given, is the response's content in place of `answer`."""
     return {
         "request": {"method": method, "url": url, "headers": JSON, "postData": {"text": json.dumps(SENT)}},
         "response": {"status": status, "headers": JSON, "content": content or {"text": json.dumps(answer)}},
@@ -50,6 +52,24 @@ def audited(bench, content, *arguments):
     return bench.cli("audit", bench.write(content, "in.har"), "--standard", "mef121", *arguments)
 
 
+def failing_entries(outcome):
+    """For each failed row, the numbers of the entries that its evidence names."""
+    rows = outcome.rows()
+    return {
+        row_id: sorted({number for evidence in rows[row_id]["evidence"] for number in evidence["entries"]})
+        for row_id in outcome.with_status("fail")
+    }
+
+
+def rule_findings(outcome, standard_id):
+    """The evidence that came from rules and not from scenarios, each with its row. An advisory has none."""
+    findings = []
+    for row in outcome.rows(standard_id).values():
+        findings += [(row["id"], evidence) for evidence in row["evidence"]]
+    findings += [("", advisory) for advisory in outcome.report["advisories"] if advisory["standard"] == standard_id]
+    return [(row_id, evidence) for row_id, evidence in findings if not evidence["source"].startswith("test_")]
+
+
 @pytest.mark.parametrize(
     ("standard_id", "role", "failing"),
     [
@@ -64,14 +84,9 @@ def audited(bench, content, *arguments):
     ],
 )
 def test_the_published_examples(bench, shared, standard_id, role, failing):
-    outcome = bench.cli(
-        "audit", shared / f"field/{standard_id}-examples.har", "--standard", standard_id, "--role", role
-    )
-    rows = outcome.rows()
-    assert {
-        name: sorted({n for each in rows[name]["evidence"] for n in each["entries"]})
-        for name in outcome.with_status("fail")
-    } == failing
+    recording = shared / f"field/{standard_id}-examples.har"
+    outcome = bench.cli("audit", recording, "--standard", standard_id, "--role", role)
+    assert failing_entries(outcome) == failing
     assert outcome.with_status("pass") and outcome.report["traffic"]["leftOut"] == {}
 
 
@@ -87,18 +102,12 @@ def test_a_runs_own_traffic_gives_its_rule_findings(bench):
         "first-item-only",
     ]
     run = bench.run(bench.seller(quirks=quirks))
-
-    def findings(outcome, name):
-        evidence = [(row["id"], each) for row in outcome.rows(name).values() for each in row["evidence"]]
-        evidence += [("", each) for each in outcome.report["advisories"] if each["standard"] == name]
-        return [(row, each) for row, each in evidence if not each["source"].startswith("test_")]
-
-    for name in standard_ids():
-        again = bench.cli("audit", "reports/traffic.har", "--standard", name, "--out", "again", out="again")
-        assert findings(again, name) == findings(run, name) != []
-    assert (
-        bench.cli("audit", "reports/traffic.har", "--standard", "mef121", "--role", "buyer", "--out", "again").code == 0
-    )
+    for standard_id in standard_ids():
+        again = bench.cli("audit", "reports/traffic.har", "--standard", standard_id, "--out", "again", out="again")
+        assert rule_findings(run, standard_id) != []
+        assert rule_findings(again, standard_id) == rule_findings(run, standard_id)
+    as_buyer = bench.cli("audit", "reports/traffic.har", "--standard", "mef121", "--role", "buyer", "--out", "again")
+    assert as_buyer.code == 0
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
@@ -124,33 +133,21 @@ def test_har_as_it_is_written_in_the_field(bench, encoding):
     outcome = audited(bench, content.encode(encoding))
     assert outcome.code == 3 and not outcome.with_status("fail")
     assert outcome.rows()["R15"]["examined"] == outcome.report["traffic"]["used"] == 3
-    assert (
-        sorted(outcome.report["traffic"]["leftOut"].values()) == [1, 1, 1, 2, 3]
-        and "Used 3 of 11 entries" in outcome.text
-    )
+    assert sorted(outcome.report["traffic"]["leftOut"].values()) == [1, 1, 1, 2, 3]
+    assert "Used 3 of 11 entries" in outcome.text
     assert {"R18", "R19", "R20", "UC1", "UC2"} <= outcome.with_status("untested")
 
 
 def test_evidence_is_capped_and_the_count_is_not(bench):
-    outcome = audited(
-        bench,
-        har(
-            *(
-                entry(
-                    ANSWER
-                    | {"provideAlternative": "true", "bestMatchGeographicAddress": CORK | {TEXTS[n % len(TEXTS)]: None}}
-                )
-                for n in range(300)
-            )
-        ),
-    )
-    row = outcome.rows()["R10"]
-    assert (row["failed"], len(row["evidence"]), row["evidence"][0]["count"], len(row["evidence"][0]["entries"])) == (
-        300,
-        10,
-        300,
-        20,
-    )
+    entries = []
+    for name in islice(cycle(TEXT_ATTRIBUTES), 300):
+        with_a_null = CORK | {name: None}
+        entries.append(entry(ANSWER | {"provideAlternative": "true", "bestMatchGeographicAddress": with_a_null}))
+    row = audited(bench, har(*entries)).rows()["R10"]
+    assert row["failed"] == 300
+    assert len(row["evidence"]) == 10
+    assert row["evidence"][0]["count"] == 300
+    assert len(row["evidence"][0]["entries"]) == 20
     assert "300 of 300" in row["reason"]
 
 
@@ -173,15 +170,14 @@ def test_memory_does_not_grow_with_the_file(bench, monkeypatch):
     monkeypatch.setattr("conformance.rules.memory._MAX_HELD", 50_000)  # In step with these small files.
 
     def peak(count):
-        entries = (
-            entry(ANSWER | {"bestMatchGeographicAddress": CORK | {"id": f"a-{n}", "city": n}}) for n in range(count)
-        )
+        addresses = [CORK | {"id": f"a-{number}", "city": number} for number in range(count)]
+        entries = [entry(ANSWER | {"bestMatchGeographicAddress": address}) for address in addresses]
         file = bench.write(har(*entries), "big.har")
         tracemalloc.start()
         assert audit(file, standard("mef121"), "seller").traffic.used == count
-        size = tracemalloc.get_traced_memory()[1]
+        _, peak_size = tracemalloc.get_traced_memory()
         tracemalloc.stop()
-        return size
+        return peak_size
 
     small = peak(600)
     assert peak(1800) < small * 1.3
@@ -219,14 +215,13 @@ def test_what_rules_remember_survives_a_spill_to_disk(monkeypatch):
     memory = Memory()
     for number in (*range(12), 3):
         memory.remember("topic", str(number), {"earlier": memory.recall("topic", str(number))})
-    assert [memory.recall("topic", name) for name in ("0", "3", "12")] == [
-        {"earlier": None},
-        {"earlier": {"earlier": None}},
-        None,
-    ]
+    assert memory.recall("topic", "0") == {"earlier": None}
+    assert memory.recall("topic", "3") == {"earlier": {"earlier": None}}
+    assert memory.recall("topic", "12") is None
     memory.close()
 
 
 def test_a_second_standard_is_not_dropped_in_silence(bench):
     outcome = bench.cli("audit", bench.write(har(entry()), "a.har"), "--standard", "mef122", "--standard", "mef121")
-    assert [each["id"] for each in outcome.report["standards"]] == ["mef121"] and "Not judged: mef122." in outcome.text
+    assert [result["id"] for result in outcome.report["standards"]] == ["mef121"]
+    assert "Not judged: mef122." in outcome.text

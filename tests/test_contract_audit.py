@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 from harness import ROOT
-from test_audit import JSON, har
+from test_audit import JSON, failing_entries, har
 
 from conformance.catalogue import Row, standard
 from conformance.contract.products import load_products
@@ -16,6 +16,7 @@ LINE = {"$id": "urn:x:line", "required": ["speed"], "properties": {"speed": {"ty
 OPEN = {"type": "object", "discriminator": {"propertyName": "@type"}, "properties": {"@type": {"type": "string"}}}
 ORDER = {"type": "object", "properties": {"id": {"type": "string"}, "items": {"type": "array", "items": OPEN}}}
 FORMATS = ("report.json", "report.html", "report.md", "junit.xml")
+EXIT_CODES = {"pass": 0, "not-applicable": 0, "fail": 1, "untested": 3}
 
 
 def content(schema=ORDER, media_type="application/json"):
@@ -37,11 +38,12 @@ def order(*speeds, urn="urn:x:line"):
 
 
 def call(sent, answer, status=201, path="/order", base=BASE):
-    request = {"method": "POST" if sent else "GET", "url": f"https://s.example{base}{path}", "headers": JSON}
-    return {
-        "request": request | ({"postData": {"text": json.dumps(sent)}} if sent else {}),
-        "response": {"status": status, "headers": JSON, "content": {"text": json.dumps(answer)}},
-    }
+    """A HAR entry for a POST of `sent`, or for a GET if that is None."""
+    request = {"method": "GET", "url": f"https://s.example{base}{path}", "headers": JSON}
+    if sent:
+        request |= {"method": "POST", "postData": {"text": json.dumps(sent)}}
+    response = {"status": status, "headers": JSON, "content": {"text": json.dumps(answer)}}
+    return {"request": request, "response": response}
 
 
 def read(answer, **where):
@@ -79,8 +81,9 @@ def judged(bench, *entries, role="seller"):
 def test_whose_mistake_a_configuration_is(bench, entries, role, status):
     outcome = judged(bench, *entries, role=role)
     row = outcome.rows()["products"]
-    assert (row["status"], outcome.code) == (status, {"fail": 1, "untested": 3}.get(status, 0))
-    assert all(each["pointer"] == "/items/0/speed" for each in row["evidence"])
+    assert row["status"] == status
+    assert outcome.code == EXIT_CODES[status]
+    assert all(evidence["pointer"] == "/items/0/speed" for evidence in row["evidence"])
 
 
 def test_every_format_says_what_was_not_judged(bench):
@@ -99,14 +102,15 @@ def test_only_this_apis_entries_are_used(bench):
 
 
 def test_the_contracts_own_media_types_are_right(bench):
-    patch, pdf = call(order(1), order(1), 200, "/order/1"), call(None, None, 200, "/order/1/pdf")
+    patch = call(order(1), order(1), 200, "/order/1")
     patch["request"] |= {"method": "PATCH", "headers": [JSON[0] | {"value": "application/merge-patch+json"}]}
+    pdf = call(None, None, 200, "/order/1/pdf")
     pdf["response"] |= {"headers": [], "content": {"mimeType": "application/pdf", "text": "%PDF-1.7"}}
     assert [judged(bench, patch, pdf, role=role).code for role in ("seller", "buyer")] == [0, 0]
 
 
 def test_a_standard_ties_a_row_to_the_rule(bench):
-    made = replace(
+    orders = replace(
         standard("mef122"),
         id="orders",
         api="orders",
@@ -118,8 +122,9 @@ def test_a_standard_ties_a_row_to_the_rule(bench):
     )
     products = load_products(bench.folder / bench.write(json.dumps(LINE), "line.json"))
     file = bench.write(har(read(order("x"))), "in.har")
-    statuses = [next(audit(file, made, "seller", products=each).rows())[1].status for each in (products, None)]
-    assert statuses == ["fail", "untested"]
+    for schemas, status in ((products, "fail"), (None, "untested")):
+        _, row = next(audit(file, orders, "seller", products=schemas).rows())
+        assert row.status == status
 
 
 @pytest.mark.parametrize(
@@ -134,7 +139,7 @@ def test_a_missing_contract_is_explained(bench, arguments, words):
 def test_every_format_of_a_run_says_that_our_contract_stood_in(bench):
     spec = ROOT / "specs" / standard("mef121").contracts[0]
     outcome = bench.run(bench.seller("mef121", "mef122"), "--spec", spec, "--only", "R9", "--allure", "allure")
-    allure = "".join(each.read_text() for each in (bench.folder / "allure").glob("*-result.json"))
+    allure = "".join(result.read_text() for result in (bench.folder / "allure").glob("*-result.json"))
     for text in (outcome.text, allure, *((outcome.folder / name).read_text() for name in FORMATS)):
         assert "mef122: --spec has no file for this standard, so our own contract was used" in text
         assert "mef121: --spec" not in text
@@ -153,7 +158,4 @@ def test_the_published_examples(bench, shared, name, folder, role, failing):
     grace = shared / "sdk/grace"
     options = ["--spec", grace / "productApi" / folder, "--product-schemas", grace / "productSchema", "--role", role]
     outcome = bench.cli("audit", shared / f"field/{name}-examples.har", *options)
-    assert {
-        row: sorted({number for each in outcome.rows()[row]["evidence"] for number in each["entries"]})
-        for row in outcome.with_status("fail")
-    } == failing
+    assert failing_entries(outcome) == failing

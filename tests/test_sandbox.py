@@ -1,5 +1,8 @@
+"""`serve`: how the sandbox grades good and faulty Buyers, and how it behaves as a server."""
+
 import signal
 import socket
+from collections import defaultdict
 from pathlib import Path
 
 import httpx
@@ -22,7 +25,7 @@ def name_of(buyer):
 
 
 def grade(bench, buyer, interface="sonata"):
-    """The Buyer's rows by status, which auditing the sandbox's own recording must give too."""
+    """The ids of the Buyer's rows, by status. Also checks that an audit of the sandbox's recording gives the same."""
     agreement = Agreement(Terms.model_validate(buyer.agreed), Path())
     with writing_har(bench.folder / "buyer.har") as har:
         sandbox = Sandbox(Seller(), [], agreement, har, lambda *_: None, strict=False)
@@ -33,38 +36,38 @@ def grade(bench, buyer, interface="sonata"):
     terms = ["--agreed", bench.write({"agreed": buyer.agreed}, "terms.json"), "--product-schemas", offer.SCHEMA]
     audited = bench.cli("audit", "buyer.har", "--standard", buyer.standard, "--role", "buyer", *terms)
     assert {name: row["status"] for name, row in audited.rows().items()} == statuses
-    return lambda status: {name for name in statuses if statuses[name] == status}
+    rows_by_status = defaultdict(set)
+    for row_id, status in statuses.items():
+        rows_by_status[status].add(row_id)
+    return rows_by_status
 
 
 @pytest.mark.parametrize("interface", ["sonata", "cantata"])
 @pytest.mark.parametrize("buyer", GOOD, ids=name_of)
 def test_a_good_buyer_passes(bench, buyer, interface):
     rows = grade(bench, buyer, interface)
-    assert not rows("fail") | rows("untested")
+    assert not rows["fail"]
+    assert not rows["untested"]
 
 
 @pytest.mark.parametrize("buyer", FAULTY, ids=name_of)
 def test_a_faulty_buyer_fails_exactly_its_rows(bench, buyer):
-    assert grade(bench, buyer)("fail") == set(buyer.breaks.split())
+    assert grade(bench, buyer)["fail"] == set(buyer.breaks.split())
 
 
 @pytest.mark.parametrize("buyer", UNABLE, ids=name_of)
 def test_an_ability_that_was_not_shown_does_not_pass(bench, buyer):
-    assert set(buyer.breaks.split()) <= grade(bench, buyer)(
-        "manual" if buyer.standard in ("mef122", "mef87") else "untested"
-    )
+    status = "manual" if buyer.standard in ("mef122", "mef87") else "untested"
+    assert set(buyer.breaks.split()) <= grade(bench, buyer)[status]
 
 
 def test_every_observable_buyer_row_has_a_planted_buyer():
     planted = {(buyer.standard, row) for buyer in (*FAULTY, *UNABLE) for row in buyer.breaks.split()}
     # Site v7's requests have no body, and only a Seller writes a retrieved site's place.
     unobservable = {("mef122", "R6"), ("mef122", "R17"), ("mplify122.1", "R18")}
-    rows = {
-        (each.id, row.id)
-        for each in distinct_apis()
-        for row in each.rows.values()
-        if row.binds("buyer") and not row.manual
-    }
+    rows = set()
+    for api in distinct_apis():
+        rows |= {(api.id, row.id) for row in api.rows.values() if row.binds("buyer") and not row.manual}
     assert rows - planted == unobservable
 
 
@@ -74,10 +77,10 @@ def test_the_harness_passes_as_a_buyer_of_every_standard(bench):
     assert bench.run(bench.folder / "graded/sandbox-target.json").code == 0
     graded = bench.stop(process, signal.SIGTERM, out="graded")
     assert graded.code == 0, graded.text[-3000:]
-    assert [(each["id"], each["role"]) for each in graded.report["standards"]] == [
-        (each.id, "buyer") for each in distinct_apis()
-    ]
-    assert all(not graded.with_status("fail", each.id) for each in distinct_apis())
+    results = [(result["id"], result["role"]) for result in graded.report["standards"]]
+    assert results == [(api.id, "buyer") for api in distinct_apis()]
+    for api in distinct_apis():
+        assert not graded.with_status("fail", api.id)
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
@@ -98,7 +101,8 @@ def test_it_grades_live_and_reports_when_stopped(bench, number):
 
 
 def test_a_sandbox_that_nobody_called_is_incomplete(bench):
-    outcome = bench.stop(bench.sandbox()[0])
+    process, _, _ = bench.sandbox()
+    outcome = bench.stop(process)
     assert (outcome.code, outcome.report["verdict"], outcome.report["standards"]) == (3, "incomplete", [])
 
 
@@ -111,8 +115,9 @@ def test_bad_requests_get_a_clear_refusal(bench):
         (b'{"a": ', 400, "not JSON"),
     ):
         answer = httpx.post(validation, content=body, headers={"Content-Type": "application/json"})
-        assert (answer.status_code, words in answer.json()["reason"]) == (status, True)
-    with socket.create_connection(("127.0.0.1", int(url.rpartition(":")[2]))) as cut_off:
+        assert answer.status_code == status
+        assert words in answer.json()["reason"]
+    with socket.create_connection(("127.0.0.1", httpx.URL(url).port)) as cut_off:
         cut_off.sendall(f"POST {validation} HTTP/1.1\r\nHost: x\r\nContent-Length: 99\r\n\r\n{{".encode())
     assert httpx.get(f"{url}/report.json").json()["verdict"] == "nonconformant"
     outcome = bench.stop(process)

@@ -26,17 +26,20 @@ SafeLoader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _APIS = Path(__file__).parents[1] / "apis"
 _PACKAGE = "conformance.apis"
 _LEVEL_BY_LETTER: dict[str, Level] = {"D": "should", "O": "may"}
+_STAGE = re.compile(r"^stage: (\d)$", re.MULTILINE)
 
 
 @dataclass(frozen=True)
 class Row:
+    """One requirement of a standard, which is one line of a report."""
+
     id: str
     level: Level
     party: Party
     section: str
     summary: str
     ours: bool = False
-    """The standard describes this without numbering it."""
+    """The id is ours: the standard describes this without numbering it."""
     manual: bool = False
     """No message can show it."""
     else_manual: bool = False
@@ -53,11 +56,14 @@ class Row:
     """Its id in the standard that this one follows."""
 
     def binds(self, role: Role) -> bool:
+        """Whether this party has to keep the row."""
         return self.party in (role, "both", "agreement")
 
 
 @dataclass(frozen=True, eq=False)
 class Standard:
+    """One edition of a standard, as its catalogue file describes it: its rows, and what the engine needs of its API."""
+
     id: str
     title: str
     api: str
@@ -70,15 +76,18 @@ class Standard:
     cases: dict[str, str]
     """The kinds of test data that a target can give, each with what it must be."""
     case_operation: str
+    """The operation that a case is sent to, such as `POST /quote`."""
     case_location: str
     """`query`, or the pointer to a case within the request body."""
     rows: dict[str, Row]
     closed: bool = False
+    """The standard forbids attributes that its contract does not declare."""
     case_creates: bool = False
     """A case that is sent stays at the Seller. So none is a probe, and no scenario sends them by the dozen."""
     options: dict[str, str] = field(default_factory=dict)
     """The switches that a target can set, each with a line for the file that `init` writes."""
     follows: str = ""
+    """The standard whose API, code and contracts this edition shares, under other row numbers."""
     retrieval: str = ""
     """The operation that fetches one resource by its id."""
     selector: str = ""
@@ -100,7 +109,10 @@ class Standard:
     @property
     def query_operation(self) -> str:
         """What a Buyer searches with. Where a case creates something, that is the GET on the same path."""
-        return f"GET {self.case_operation.partition(' ')[2]}" if self.case_creates else self.case_operation
+        if not self.case_creates:
+            return self.case_operation
+        _, _, path = self.case_operation.partition(" ")
+        return f"GET {path}"
 
     def part(self, name: str) -> ModuleType | None:
         """The module `options`, `rules`, `client`, `seller` or `quirks` of its folder, if it has that one."""
@@ -108,14 +120,18 @@ class Standard:
 
     def in_contract(self, path: str) -> str:
         """A request's path, with its operation named as the contract names it."""
-        other = next(filter(path.endswith, self.other_paths), None)
-        return path.removesuffix(other) + self.other_paths[other] if other else path
+        for guides_path, contracts_path in self.other_paths.items():
+            if path.endswith(guides_path):
+                return path.removesuffix(guides_path) + contracts_path
+        return path
 
     def rows_for(self, standard_id: str, row_id: str) -> list[Row]:
-        """The rows here that a tag in the numbers of `standard_id` refers to."""
+        """The rows of this standard that stand for the row `row_id` of `standard_id`."""
         if standard_id == self.id:
             return [self.row(row_id)]
-        return [row for row in self.rows.values() if standard_id == self.follows and row.same_as == row_id]
+        if standard_id == self.follows:
+            return [row for row in self.rows.values() if row.same_as == row_id]
+        return []
 
     def row(self, row_id: str) -> Row:
         if row_id not in self.rows:
@@ -123,12 +139,14 @@ class Standard:
         return self.rows[row_id]
 
     def sharing(self, rule_name: str) -> list[Row]:
+        """The rows that a shared rule judges."""
         return [row for row in self.rows.values() if rule_name in row.shared]
 
 
 def row_from(row_id: str, data: dict[str, Any]) -> Row:
+    """A row from its entry in a catalogue. Unless the entry says otherwise, the id tells its level and whose it is."""
     defaults: dict[str, Any] = {"level": _LEVEL_BY_LETTER.get(row_id[0], "must"), "ours": row_id.startswith("UC")}
-    return Row(id=row_id, **defaults | data)
+    return Row(id=row_id, **(defaults | data))
 
 
 @cache
@@ -137,47 +155,66 @@ def _module(name: str) -> ModuleType | None:
 
 
 def shared_parts(name: str) -> list[ModuleType]:
-    """The module of that name in each folder that several APIs share."""
-    folders = sorted(each.parent for each in _APIS.glob("*/__init__.py") if not (each.parent / "catalogue").is_dir())
-    return [module for folder in folders if (module := _module(f"{_PACKAGE}.{folder.name}.{name}"))]
+    """The module of that name in each folder that several APIs share. Such a folder has no catalogue."""
+    folders = sorted(file.parent for file in _APIS.glob("*/__init__.py"))
+    modules = []
+    for folder in folders:
+        if (folder / "catalogue").is_dir():
+            continue
+        if module := _module(f"{_PACKAGE}.{folder.name}.{name}"):
+            modules.append(module)
+    return modules
 
 
 @cache
-def _files() -> dict[str, Path]:
-    def order(path: Path) -> tuple[list[str], str]:
-        # Not parsed: a run needs few of the catalogues.
-        return re.findall(r"(?m)^stage: (\d)$", path.read_text(encoding="utf-8")), path.stem
-
-    return {path.stem: path for path in sorted(_APIS.glob("*/catalogue/*.yaml"), key=order)}
+def _catalogue_files() -> dict[str, Path]:
+    """The catalogues of the built-in standards, by id, in the order in which standards are listed."""
+    return {path.stem: path for path in sorted(_APIS.glob("*/catalogue/*.yaml"), key=_stage_and_id)}
 
 
-_known: dict[str, Standard] = {}
+def _stage_and_id(catalogue: Path) -> tuple[int, str]:
+    # The file is searched and not parsed, since a run needs few of the catalogues.
+    match = _STAGE.search(catalogue.read_text(encoding="utf-8"))
+    return int(match[1]) if match else 0, catalogue.stem
+
+
+_loaded: dict[str, Standard] = {}
 
 
 def standard_ids() -> list[str]:
-    return list(_files() | dict.fromkeys(_known))
+    """The ids of the built-in standards, and then of those that extensions added."""
+    built_in = _catalogue_files()
+    return [*built_in, *(standard_id for standard_id in _loaded if standard_id not in built_in)]
 
 
 def standard(standard_id: str) -> Standard:
-    if standard_id in _known:
-        return _known[standard_id]
-    if standard_id not in _files():
+    """The standard with this id. Its catalogue is read on first use."""
+    if standard_id in _loaded:
+        return _loaded[standard_id]
+    if standard_id not in _catalogue_files():
         raise InputError(f"There is no standard '{standard_id}'. {suggest(standard_id, standard_ids())}")
-    path = _files()[standard_id]
+    path = _catalogue_files()[standard_id]
     data = yaml.load(path.read_text(encoding="utf-8"), SafeLoader)
-    return add_standard(standard_id, data, api=path.parents[1].name, package=f"{_PACKAGE}.{path.parents[1].name}")
+    api = path.parents[1].name
+    return add_standard(standard_id, data, api=api, package=f"{_PACKAGE}.{api}")
 
 
 def add_standard(standard_id: str, data: dict[str, Any], **home: Any) -> Standard:
-    """`home` says where its code and contracts are. An edition that follows another uses that one's."""
-    rows = data.pop("rows")
+    """Register a standard from the content of its catalogue, and return it.
+
+    `home` holds the fields that say where its code and contracts are. An edition that follows another uses that one's.
+    """
+    entries = data.pop("rows")
     if "follows" in data:
-        parent = standard(data["follows"])
-        renumbered = {name: replace(parent.row(row["same_as"]), id=name, **row) for name, row in rows.items()}
-        made = replace(parent, id=standard_id, rows=renumbered, **data)
+        followed = standard(data["follows"])
+        rows = {
+            row_id: replace(followed.row(entry["same_as"]), id=row_id, **entry) for row_id, entry in entries.items()
+        }
+        added = replace(followed, id=standard_id, rows=rows, **data)
     else:
-        made = Standard(id=standard_id, rows={name: row_from(name, row) for name, row in rows.items()}, **home, **data)
-    return _known.setdefault(standard_id, made)
+        rows = {row_id: row_from(row_id, entry) for row_id, entry in entries.items()}
+        added = Standard(id=standard_id, rows=rows, **home, **data)
+    return _loaded.setdefault(standard_id, added)
 
 
 def standards() -> list[Standard]:
@@ -186,4 +223,4 @@ def standards() -> list[Standard]:
 
 def distinct_apis() -> list[Standard]:
     """One standard for each API on the wire: a draft cannot be told from the text that it became."""
-    return [each for each in standards() if not each.follows]
+    return [edition for edition in standards() if not edition.follows]

@@ -1,4 +1,4 @@
-"""Judging a HAR recording."""
+"""Judges a HAR recording, by a standard or by OpenAPI files alone."""
 
 import json
 import re
@@ -23,6 +23,9 @@ from conformance.traffic.exchange import Exchange
 from conformance.traffic.har_order import entries_by_time
 from conformance.traffic.har_reader import UnusableEntryError
 
+_REFERENCE_TO_A_FILE = re.compile(r'"(\$ref": "[^#]|mapping")')
+"""In a schema's JSON text: a `$ref` that leaves the schema, or a discriminator's mapping, which may name files."""
+
 
 def audit(
     path: Path,
@@ -34,6 +37,7 @@ def audit(
     spec: Path | None = None,
     products: Products | None = None,
 ) -> Report:
+    """Judge one party of a recording by a standard. Without an `agreement`, any terms in the recording apply."""
     grader = Grader(role, "audit", strict=strict, spec=spec, products=products)
     ledger = grader.open(standard, agreement or Agreement(Terms(), path))
     if spec:
@@ -60,7 +64,7 @@ def audit(
 def audit_by_contract(
     path: Path, specs: Sequence[Path], role: Role, *, strict: bool = False, products: Products | None = None
 ) -> Report:
-    """By OpenAPI files and product schemas alone, whatever the API."""
+    """Judge one party of a recording by OpenAPI files and product schemas alone, whatever the API."""
     grader = Grader(role, "audit", strict=strict, products=products)
     contract = contract_at(specs)
     ledger = grader.open_with(NO_STANDARD, contract, Terms())
@@ -70,15 +74,17 @@ def audit_by_contract(
             _grade(entry.exchange(), entry.number, grader, ledger)
         except UnusableEntryError as reason:
             grader.left_out[str(reason)] += 1
-    return _report(path, grader, ledger, [] if grader.used else [nothing_fits(specs, contract)])
+    notes = [] if grader.used else [nothing_fits(specs, contract)]
+    return _report(path, grader, ledger, notes)
 
 
 def _grade(exchange: Exchange, number: int, grader: Grader, ledger: Ledger) -> None:
+    """Judge one entry, or raise `UnusableEntryError`."""
     route = route_of(exchange, ledger.judge.router, ledger.judge.standard)
     try:
         require_usable(exchange, route, grader.role)
     except UnusableEntryError:
-        ledger.judge.overhear(exchange, route)
+        ledger.judge.remember_request(exchange, route)
         raise
     grader.used += 1
     grader.secrets.learn(exchange)
@@ -92,14 +98,19 @@ def _report(path: Path, grader: Grader, ledger: Ledger, notes: list[str]) -> Rep
 
 
 def _recorded_terms(entry: Json) -> Terms | None:
-    """The terms of the run that wrote this HAR. A recording may not make us read a file."""
+    """The terms of the run that wrote this HAR. None if they name a file: a recording may not make us read one."""
     agreed = value_at(entry, "/_lso/agreed")
+    if not agreed:
+        return None
     try:
-        terms = Terms.model_validate(agreed) if agreed else None
+        terms = Terms.model_validate(agreed)
     except ValidationError:
         return None
-    schemas = [each for types in terms.extra_types().values() for each in types.values()] if terms else []
-    reads_files = any(
-        isinstance(schema, str) or re.search(r'"(\$ref": "[^#]|mapping")', json.dumps(schema)) for schema in schemas
-    )
-    return None if reads_files else terms
+    for schemas_by_type in terms.extra_types().values():
+        if any(_names_a_file(schema) for schema in schemas_by_type.values()):
+            return None
+    return terms
+
+
+def _names_a_file(schema: Json) -> bool:
+    return isinstance(schema, str) or _REFERENCE_TO_A_FILE.search(json.dumps(schema)) is not None

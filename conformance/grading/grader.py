@@ -1,4 +1,4 @@
-"""What `audit` and `serve` share: ledgers that open as standards are met, and the report over them."""
+"""What `audit` and `serve` share: a ledger for each standard that is met, and the report over them."""
 
 import time
 from collections import Counter
@@ -26,12 +26,16 @@ PROBE_REASON = "marked by the harness as invalid on purpose"
 
 @dataclass(frozen=True)
 class Agreement:
+    """The terms that the two parties agreed, and the file that states them."""
+
     terms: Terms
     file: Path
     """Schemas of extra types are relative to it."""
 
 
 class Grader:
+    """Collects the results of judging someone else's traffic, and makes the report."""
+
     def __init__(
         self,
         role: Role,
@@ -45,34 +49,41 @@ class Grader:
         self.secrets = Secrets()
         self.ledgers: dict[Standard, Ledger] = {}
         self.used = 0
+        """How many exchanges were judged."""
         self.left_out: Counter[str] = Counter()
+        """How many were not, by reason."""
         self._mode = mode
         self._strict = strict
         self._spec = spec
         self._products = products
         self._started = time.time()
-        self._other_version = ""
+        self._other_version_note = ""
 
     def open(self, standard: Standard, agreement: Agreement) -> Ledger:
+        """A new ledger, which judges by the standard's contract as the agreement amends it."""
         contract = agreed_contract(standard, agreement.terms, agreement.file, self._spec)
         return self.open_with(standard, contract, agreement.terms)
 
     def open_with(self, standard: Standard, contract: Contract, terms: Terms) -> Ledger:
-        contract = replace(contract, products=self._products) if self._products else contract
+        """A new ledger, which judges by this contract."""
+        if self._products:
+            contract = replace(contract, products=self._products)
         return Ledger(Judge(standard, contract, terms, self.role), Presenter(self.secrets), self._mode)
 
     def look_for_another_version(self, exchange: Exchange, standard: Standard) -> None:
-        """A recording of another version is left out whole, so no answer is there to tell which it is."""
-        if not (self.used or self._other_version) and (other := version_addressed(exchange, standard)):
-            self._other_version = version_note(standard, other, "the requests are to its operations")
+        """Note a request to another version of the API, for the report to mention if no entry turns out usable.
+
+        Such a recording is left out whole, so no answer is there to tell which version it is.
+        """
+        if self.used or self._other_version_note:
+            return
+        if other := version_addressed(exchange, standard):
+            self._other_version_note = version_note(standard, other, "the requests are to its operations")
 
     def report(self, subject: Subject, notes: list[str]) -> Report:
-        ledgers = [self.ledgers[each] for each in sorted(self.ledgers, key=lambda each: (each.stage, each.id))]
-        if self._mode == "audit":
-            notes = [*notes, *(note for ledger in ledgers for note in ledger.notes())]
-            notes += [self._other_version] if self._other_version and not self.used else []
-        else:
-            notes = [*notes, *(note for each in ledgers for note in each.unjudged.notes(each.judge.standard.id))]
+        standards = sorted(self.ledgers, key=lambda standard: (standard.stage, standard.id))
+        ledgers = [self.ledgers[standard] for standard in standards]
+        notes = [*notes, *self._notes(ledgers)]
         report = Report(
             schema_version=1,
             verdict="incomplete",
@@ -87,3 +98,14 @@ class Grader:
             advisories=[advisory for ledger in ledgers for advisory in ledger.advisories()],
         )
         return conclude(report)
+
+    def _notes(self, ledgers: list[Ledger]) -> list[str]:
+        notes: list[str] = []
+        for ledger in ledgers:
+            if self._mode == "audit":
+                notes += ledger.notes()
+            else:
+                notes += ledger.unjudged.notes(ledger.judge.standard.id)
+        if self._mode == "audit" and self._other_version_note and not self.used:
+            notes.append(self._other_version_note)
+        return notes

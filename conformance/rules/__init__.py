@@ -1,4 +1,4 @@
-"""One set of rules judges every exchange. A rule is a function over a view, and touches no network."""
+"""The rules that judge every exchange, whoever sent it. A rule is a function over a view, and touches no network."""
 
 from conformance.rules.call import Call, View
 from conformance.rules.finding import Exempt, Finding, Findings

@@ -1,4 +1,4 @@
-"""Weaknesses that no row forbids."""
+"""Advisories for every API: weaknesses that are worth a report, although no row forbids them."""
 
 from conformance.aliases import keep
 from conformance.contract.model import Shape
@@ -22,30 +22,38 @@ def server_error(view: View) -> Findings:
     kind = "an invalid" if exchange.intent is Intent.INVALID else "a generated"
     if exchange.response is None:
         yield Finding("", "an answer", exchange.failure, f"The Seller gave no answer to {kind} request.", "status")
-    elif exchange.response.status >= 500 and exchange.response.status not in (501, 503):
-        yield Finding(
-            "", "a result, or a 4xx", exchange.response.status, f"The Seller failed on {kind} request.", "status"
-        )
+        return
+    status = exchange.response.status
+    if status >= 500 and status not in (501, 503):
+        yield Finding("", "a result, or a 4xx", status, f"The Seller failed on {kind} request.", "status")
 
 
 @advisory(when=lambda view: view.call.operation and not view.call.request_is_valid)
 def invalid_request_handling(view: View) -> Findings:
-    call, answer = view.call, view.call.exchange.answer
-    # Reading JSON whatever its label does a Buyer no harm.
-    if answer and answer.status < 300 and call.request.media_type in ("", "application/json"):
-        shape = call.route.operation.request.shape if call.route.operation else None
-        how = _how_invalid(shape, call.request.json) if shape else ""
-        yield Finding("", "400 or 422", answer.status, f"The Seller accepted an invalid request{how}.", "status")
+    call = view.call
+    answer = call.exchange.answer
+    if answer is None or answer.status >= 300:
+        return
+    if call.request.media_type not in ("", "application/json"):
+        return  # Reading JSON whatever its label does a Buyer no harm.
+    shape = call.route.operation.request.shape if call.route.operation else None
+    message = "The Seller accepted an invalid request"
+    if shape and (mistake := _mistake_in(call.request.json, shape)):
+        message += f": {mistake}"
+    yield Finding("", "400 or 422", answer.status, f"{message}.", "status")
 
 
-def _how_invalid(shape: Shape, body: Json) -> str:
+def _mistake_in(body: Json, shape: Shape) -> str:
+    """What makes a request invalid, if it is one of the two mistakes that are reported apart. Otherwise nothing."""
     if any(read_only_attributes(shape, body)) or any(extra.name == "id" for extra in undeclared(shape, body)):
-        return ": it sets an attribute that only the Seller may set"
-    lacks = body is not ABSENT and any(each.kind == "required" for each in problems(shape, body, first_only=True))
-    return ": it lacks a required attribute" * lacks
+        return "it sets an attribute that only the Seller may set"
+    if body is not ABSENT and any(problem.kind == "required" for problem in problems(shape, body, first_only=True)):
+        return "it lacks a required attribute"
+    return ""
 
 
 def was_let_in(status: int) -> bool:
+    """Whether a request got past authentication. A 422 shows that its content was read."""
     return 200 <= status < 300 or status == 422
 
 
@@ -66,8 +74,11 @@ def open_to_a_made_up_token(view: View) -> Findings:
 @advisory(when=lambda written: not written.call.standard.closed)
 def misspelt_attribute(written: Payload) -> Findings:
     for extra in written.undeclared:
-        if near := next((name for name in extra.unused_names if one_letter_off(name, extra.name)), None):
-            yield written.finding(extra.pointer, near, extra.name, "An undeclared attribute looks like a misspelt one.")
+        for declared_name in extra.unused_names:
+            if one_letter_off(declared_name, extra.name):
+                message = "An undeclared attribute looks like a misspelt one."
+                yield written.finding(extra.pointer, declared_name, extra.name, message)
+                break
 
 
 keep(__name__)

@@ -18,6 +18,8 @@ from conformance.traffic.exchange import Exchange, Intent, Request, Response
 
 @dataclass(frozen=True)
 class Route:
+    """Which operation a request is, and the id in its path."""
+
     operation: Operation | None
     """None for a request under the API's base path that is none of its operations."""
     resource_id: str = ""
@@ -27,9 +29,20 @@ class Route:
 
 @dataclass
 class View:
-    """The part of a call that some rules are about.
+    """The part of a call that some rules are about. A rule names its view in the annotation of its parameter.
 
     A row counts as examined only when a view exists, so `of` returns None when there is nothing to judge.
+
+    Example:
+        @dataclass
+        class Refusal(View):
+            error: JsonObject
+
+            @classmethod
+            def of(cls, call: Call) -> Self | None:
+                if call.answer and call.answer.status >= 400 and isinstance(call.answer.json, dict):
+                    return cls(call, call.answer.json)
+                return None
     """
 
     role: ClassVar[Role | None] = "seller"
@@ -38,6 +51,7 @@ class View:
 
     @classmethod
     def of(cls, call: "Call") -> Self | None:
+        """The view of this call, or None if the call has nothing of the kind."""
         return cls(call)
 
 
@@ -46,24 +60,35 @@ V = TypeVar("V", bound=View)
 
 @dataclass
 class Call:
+    """One exchange as a rule sees it: with its operation, its standard and what the parties agreed.
+
+    Every view has one, as `view.call`.
+
+    Example:
+        if call.operation == "GET /geographicAddress/{id}" and isinstance(call.result, dict):
+            call.memory.remember("city", call.route.resource_id, call.result.get("city"))
+    """
+
     exchange: Exchange
     route: Route
     standard: Standard
     role: Role
+    """The party that is being judged."""
     terms: Terms
     memory: Memory
     _views: dict[type[View], Any] = field(default_factory=dict)
     products: Products | None = None
 
     def view(self, kind: type[V]) -> V | None:
-        """Made once for each call, so a view may write to the memory."""
+        """This call's view of that kind, if it has one. It is made only once, so a view may write to the memory."""
         if kind not in self._views:
-            self._views[kind] = kind.of(self) if kind.role in (None, self.role) else None
+            is_about_this_party = kind.role in (None, self.role)
+            self._views[kind] = kind.of(self) if is_about_this_party else None
         view: V | None = self._views[kind]
         return view
 
     def drop_views(self) -> None:
-        """Views point back here. Without the cycle, a body is freed at once and not when the collector next runs."""
+        """Forget the views. They point back here, and that cycle would keep a body until the collector next runs."""
         self._views.clear()
 
     @property
@@ -72,6 +97,7 @@ class Call:
 
     @cached_property
     def operation(self) -> str:
+        """Such as `GET /quote/{id}`. Empty for a request that is none of the API's operations."""
         return self.route.operation.key if self.route.operation else ""
 
     @property
@@ -85,12 +111,17 @@ class Call:
 
     @cached_property
     def request_is_valid(self) -> bool:
+        """Our own requests say whether they are valid. Anyone else's is checked against the contract."""
         operation = self.route.operation
-        if operation is None or self.exchange.intent is not Intent.RECORDED:
-            return operation is not None and self.exchange.intent is not Intent.INVALID
-        return not parameter_problems(operation, tuple(self.request.query.items())) and (
-            self.request.body is None or body_is_valid(operation, self.request.json, closed=self.standard.closed)
-        )
+        if operation is None:
+            return False
+        if self.exchange.intent is not Intent.RECORDED:
+            return self.exchange.intent is not Intent.INVALID
+        if parameter_problems(operation, tuple(self.request.query.items())):
+            return False
+        if self.request.body is None:
+            return True  # The recorder left it out.
+        return body_is_valid(operation, self.request.json, closed=self.standard.closed)
 
     @cached_property
     def answer(self) -> Response | None:
@@ -104,10 +135,12 @@ class Call:
 
 
 def body_is_valid(operation: Operation, body: Json, *, closed: bool) -> bool:
+    """Whether a Buyer may send this body. A `closed` standard allows no undeclared attribute."""
     shape = operation.request.shape
-    return shape is None or (
-        body is not ABSENT
-        and validator(shape).is_valid(body)
-        and not any(read_only_attributes(shape, body))
-        and not (closed and any(undeclared(shape, body)))
-    )
+    if shape is None:
+        return True
+    if body is ABSENT or not validator(shape).is_valid(body):
+        return False
+    if any(read_only_attributes(shape, body)):
+        return False
+    return not (closed and any(undeclared(shape, body)))

@@ -1,4 +1,4 @@
-"""What a rule can say."""
+"""What a rule can yield: a finding, an exemption, or a note of what it could not judge."""
 
 import re
 from collections.abc import Iterator
@@ -11,15 +11,21 @@ Part = Literal["body", "status", "header", "query"]
 
 
 def without_indexes(pointer: str) -> str:
-    """The same for an attribute in every entry of a list."""
+    """A pointer with `-` for each index, so that it is the same in every entry of a list."""
     return re.sub(r"/\d+(?=/|$)", "/-", pointer)
 
 
 @dataclass(frozen=True)
 class Finding:
-    """A breach. `pointer` is a JSON pointer into the body, or the name of a header or parameter."""
+    """One breach of a rule: where it is, what was due, and what came.
+
+    Example:
+        yield Finding("/postcode", expected="a postcode", actual=ABSENT, message="An address has no postcode.")
+        yield Finding("", 200, answer.status, "A valid search was refused.", part="status")
+    """
 
     pointer: str
+    """A JSON pointer into the body, or the name of a header or parameter."""
     expected: Json
     actual: Json
     message: str = ""
@@ -27,19 +33,33 @@ class Finding:
     part: Part = "body"
     in_request: bool = False
     any_attribute: bool = False
-    """One cause, whichever attribute shows it."""
+    """Whether findings with this message are one cause, whichever attribute shows it."""
     hint: str = ""
+    """How to mend it. The engine fills this in for the mistakes that it knows."""
     source: str = ""
+    """The name of the rule or scenario that found it. The engine fills this in."""
 
     @property
     def cause(self) -> tuple[str, str, str]:
-        attribute = "" if self.any_attribute else self.pointer.rstrip("/0123456789").rpartition("/")[2]
-        return self.source, self.message, attribute or ("(status)" if self.part == "status" else "")
+        """The source, the message and the attribute's name. A report shows findings that share these as one."""
+        attribute = ""
+        if not self.any_attribute:
+            attribute = self.pointer.rstrip("/0123456789").rpartition("/")[2]
+        if not attribute and self.part == "status":
+            attribute = "(status)"
+        return self.source, self.message, attribute
 
 
 @dataclass(frozen=True)
 class Exempt:
-    """The row concerns an option that this exchange does not use. It is not applicable unless another one does."""
+    """A rule's way to say that its row concerns an option that this exchange does not use.
+
+    The row is not applicable, for this reason, unless another exchange does use the option.
+
+    Example:
+        if "postcode" not in retrieved.resource:
+            yield Exempt("No address had a postcode.")
+    """
 
     reason: str
 
@@ -52,3 +72,4 @@ class Unjudged:
 
 
 Findings = Iterator[Finding | Exempt]
+"""What a rule returns: `def my_rule(retrieved: Retrieved) -> Findings`. A rule that yields nothing has been kept."""

@@ -1,10 +1,10 @@
-"""The mistakes that are common in the field, and how to mend each."""
+"""Hints for findings: recognises the mistakes that are common in the field, and says how to mend each."""
 
 import unicodedata
 from collections.abc import Callable
 
 from conformance.catalogue import Standard
-from conformance.jsondata import ABSENT, Json, steps, value_at
+from conformance.jsondata import ABSENT, Json, JsonObject, steps, value_at
 from conformance.rules.finding import Finding
 from conformance.text import clip, one_letter_off
 from conformance.traffic.exchange import Exchange, Message, Response
@@ -18,14 +18,20 @@ _FRAMEWORK_ERRORS = {
     frozenset({"error"}): "a framework's",
     frozenset({"message"}): "a framework's or a gateway's",
 }
-
+"""The attributes by which a default error body is known, and whose it is."""
+_USE_THE_STANDARDS_ERROR = "Replace it with the standard's error, which has `code` and `reason`."
+_WRAP_IN_A_LIST = "A 422 body is a list of errors, even when there is only one: wrap the object in [ ]."
+_MAX_NAME_SHOWN = 60
 
 Hint = Callable[[Finding, Message], str]
 _HINTS: list[tuple[str, Hint]] = []
 
 
 def hint(standard_id: str = "") -> Callable[[Hint], Hint]:
-    """An API's own common mistake. The function gives the mend, or nothing when the finding is another."""
+    """Register a function that recognises a common mistake in one API, or in all.
+
+    The function returns how to mend the mistake, or "" for a finding that is about something else.
+    """
 
     def register(explain: Hint) -> Hint:
         _HINTS.append((standard_id, explain))
@@ -35,41 +41,61 @@ def hint(standard_id: str = "") -> Callable[[Hint], Hint]:
 
 
 def is_quoted_boolean(finding: Finding) -> bool:
-    is_due = finding.expected == "a boolean" or isinstance(finding.expected, bool)
-    return is_due and finding.actual in ("true", "false", "True", "False")
+    expects_a_boolean = finding.expected == "a boolean" or isinstance(finding.expected, bool)
+    return expects_a_boolean and finding.actual in ("true", "false", "True", "False")
 
 
 def hint_for(finding: Finding, exchange: Exchange, standard: Standard) -> str:
+    """How to mend the known mistake that best explains a finding, or "" if none does."""
     message = exchange.request if finding.in_request else exchange.response
     if message is None or finding.part in ("query", "header"):
         return ""
     if finding.part == "status":
-        created = finding.actual == 201 and "200" in str(finding.expected)
-        return (
-            "Answer 200, not 201: this POST is a query and creates nothing. Many frameworks default to 201." * created
-        )
-    own = (each(finding, message) for standard_id, each in _HINTS if standard_id in ("", standard.id, standard.follows))
+        return _status_hint(finding)
     return (
-        _error_body_hint(message) or next(filter(None, own), "") or _value_hint(finding) or _name_hint(finding, message)
+        _error_body_hint(message)
+        or _registered_hint(finding, message, standard)
+        or _value_hint(finding)
+        or _name_hint(finding, message)
     )
+
+
+def _status_hint(finding: Finding) -> str:
+    if finding.actual == 201 and "200" in str(finding.expected):
+        return "Answer 200, not 201: this POST is a query and creates nothing. Many frameworks default to 201."
+    return ""
+
+
+def _registered_hint(finding: Finding, message: Message, standard: Standard) -> str:
+    for standard_id, explain in _HINTS:
+        if standard_id in ("", standard.id, standard.follows) and (text := explain(finding, message)):
+            return text
+    return ""
 
 
 def _error_body_hint(message: Message) -> str:
     if not isinstance(message, Response) or message.status < 400:
         return ""
     body = message.json
-    mend = "Replace it with the standard's error, which has `code` and `reason`."
     if message.body and body is ABSENT and message.media_type != "application/json":
-        return f"This looks like a framework's or a gateway's default error page. {mend}"
+        return f"This looks like a framework's or a gateway's default error page. {_USE_THE_STANDARDS_ERROR}"
     if not isinstance(body, dict):
         return ""
-    whose = next((whose for keys, whose in _FRAMEWORK_ERRORS.items() if keys <= body.keys()), None)
-    as_list = " A 422 body is a list of errors, even when there is only one: wrap the object in [ ]." * (
-        message.status == 422
-    )
-    if whose and not body.keys() & {"code", "reason"}:
-        return f"This looks like a default error body ({whose}). {mend}{as_list}"
-    return as_list.strip()
+    sentences = []
+    if whose := _whose_default_error(body):
+        sentences.append(f"This looks like a default error body ({whose}). {_USE_THE_STANDARDS_ERROR}")
+    if message.status == 422:
+        sentences.append(_WRAP_IN_A_LIST)
+    return " ".join(sentences)
+
+
+def _whose_default_error(body: JsonObject) -> str:
+    if "code" in body or "reason" in body:
+        return ""
+    for names, whose in _FRAMEWORK_ERRORS.items():
+        if names <= body.keys():
+            return whose
+    return ""
 
 
 def _value_hint(finding: Finding) -> str:
@@ -93,13 +119,18 @@ def _spelling_hint(expected: str, actual: str) -> str:
         return "The two differ only in white space."
     if unicodedata.normalize("NFKC", expected) == unicodedata.normalize("NFKC", actual):
         return "The two differ only in their Unicode normal form."
-    return f"The value was cut off after {len(actual)} characters." if actual and expected.startswith(actual) else ""
+    if actual and expected.startswith(actual):
+        return f"The value was cut off after {len(actual)} characters."
+    return ""
 
 
 def _name_hint(finding: Finding, message: Message) -> str:
+    """For a missing attribute that seems to be there under a misspelt name."""
     parent = value_at(message.json, finding.pointer.rpartition("/")[0])
     if finding.actual is not ABSENT or not finding.pointer or not isinstance(parent, dict):
         return ""
     name = steps(finding.pointer)[-1]
-    near = next((other for other in parent if one_letter_off(name, other)), None)
-    return f"There is a `{clip(near, 60)}` beside it. The attribute is spelt `{name}`." if near else ""
+    for sibling in parent:
+        if sibling and one_letter_off(name, sibling):
+            return f"There is a `{clip(sibling, _MAX_NAME_SHOWN)}` beside it. The attribute is spelt `{name}`."
+    return ""

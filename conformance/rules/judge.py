@@ -1,8 +1,9 @@
-"""Applying a standard's rules to exchanges, in the order that they happened."""
+"""Applies a standard's rules to exchanges, in the order that they happened."""
 
 from dataclasses import dataclass, field, replace
 from itertools import islice
 
+from conformance.aliases import keep
 from conformance.catalogue import Role, Standard
 from conformance.contract.model import Contract
 from conformance.jsondata import abridged
@@ -24,20 +25,29 @@ ADVISORY = ""
 
 @dataclass
 class Judgement:
+    """What the rules made of one exchange, by the ids of the rows."""
+
     examined: set[str] = field(default_factory=set)
+    """Rows for which this exchange is evidence enough for a pass, unless it has a finding."""
     glimpsed: set[str] = field(default_factory=set)
-    """Rows that this exchange could have failed, and is too thin to pass."""
+    """Rows that this exchange could have failed, but for which it is too little evidence for a pass."""
     exempt: dict[str, str] = field(default_factory=dict)
+    """Rows about an option that this exchange does not use, each with the reason."""
     crashes: dict[str, str] = field(default_factory=dict)
+    """Rows whose rule raised an error, each with the explanation."""
     findings: list[tuple[str, Finding]] = field(default_factory=list)
     unjudged: list[tuple[str, str]] = field(default_factory=list)
+    """Rows for which a part of the message could not be judged, each with the reason."""
 
     @property
     def breaches(self) -> list[tuple[str, Finding]]:
+        """The findings that are not advisories."""
         return [(row, finding) for row, finding in self.findings if row != ADVISORY]
 
 
 class Judge:
+    """Judges one party's part in the exchanges of one standard. Its rules remember the earlier exchanges."""
+
     def __init__(self, standard: Standard, contract: Contract, terms: Terms, role: Role = "seller") -> None:
         self.standard = standard
         self.contract = contract
@@ -45,21 +55,17 @@ class Judge:
         self.role = role
         self.router = Router(standard, contract)
         self._memory = Memory()
-        given = terms.given()
-        self._rules: list[tuple[Rule, list[str]]] = []
-        for rule in rules_for(standard):
-            rows = [row.id for row in rule.rows_in(standard) if row.binds(role) and (not row.term or row.term in given)]
-            if rule.view.role in (None, role) and (rows or rule.is_advisory):
-                self._rules.append((rule, rows or [ADVISORY]))
+        self._rules = _rules_with_rows(standard, terms, role)
 
     def close(self) -> None:
         self._memory.close()
 
     def proved_by_rules(self) -> set[str]:
+        """The rows that can pass without a scenario."""
         return {row for rule, rows in self._rules if rule.proves for row in rows}
 
-    def overhear(self, exchange: Exchange, route: Route) -> None:
-        """An exchange that cannot be judged may still have a request whose mistakes the Seller repeats later."""
+    def remember_request(self, exchange: Exchange, route: Route) -> None:
+        """Note the Buyer's mistakes in an exchange that cannot be judged, since the Seller may repeat them later."""
         call = self._call(exchange, route)
         call.view(Asked)
         call.drop_views()
@@ -84,31 +90,57 @@ class Judge:
         return judgement
 
 
+def _rules_with_rows(standard: Standard, terms: Terms, role: Role) -> list[tuple[Rule, list[str]]]:
+    """Each rule on this party, with the ids of those of its rows that can be judged under the agreed terms."""
+    agreed = terms.given()
+    rules = []
+    for rule in rules_for(standard):
+        if rule.view.role not in (None, role):
+            continue
+        binding_rows = [row for row in rule.rows_in(standard) if row.binds(role)]
+        row_ids = [row.id for row in binding_rows if not row.term or row.term in agreed]
+        if row_ids:
+            rules.append((rule, row_ids))
+        elif rule.is_advisory:
+            rules.append((rule, [ADVISORY]))
+    return rules
+
+
 def _apply(rule: Rule, rows: list[str], call: Call, judgement: Judgement) -> None:
+    """Add to `judgement` what one rule makes of a call."""
     view = call.view(rule.view)
     if view is None or (rule.when and not rule.when(view)):
         return
-    examined = rule.proves(view) if callable(rule.proves) else rule.proves
-    if callable(rule.proves) and not examined:
-        judgement.glimpsed.update(rows)
-    for said in islice(rule.check(view), MAX_FINDINGS_OF_A_RULE):
-        if isinstance(said, Exempt):
-            examined = False
-            judgement.exempt |= dict.fromkeys(rows, said.reason)
-        elif isinstance(said, Unjudged):
-            judgement.unjudged += [(row, reason) for row in rows for reason in said.reasons]
+    if callable(rule.proves):
+        is_evidence = bool(rule.proves(view))
+        if not is_evidence:
+            judgement.glimpsed.update(rows)
+    else:
+        is_evidence = rule.proves
+    for result in islice(rule.check(view), MAX_FINDINGS_OF_A_RULE):
+        if isinstance(result, Exempt):
+            is_evidence = False
+            judgement.exempt |= dict.fromkeys(rows, result.reason)
+        elif isinstance(result, Unjudged):
+            judgement.unjudged += [(row, reason) for row in rows for reason in result.reasons]
         else:
-            finding = completed(said, rule.name, call.exchange, call.standard)
+            finding = completed(result, rule.name, call.exchange, call.standard)
             judgement.findings += [(row, finding) for row in rows]
-    if examined:
+    if is_evidence:
         judgement.examined.update(rows)
 
 
 def completed(finding: Finding, source: str, exchange: Exchange | None, standard: Standard) -> Finding:
-    """With the name of the rule or scenario that found it, and the known mistake that would explain it."""
+    """The finding as a report shows it: with the name of the rule or scenario that found it, a message and a hint."""
     message = finding.message or f"Not kept: {source.removeprefix('test_').replace('_', ' ')}."
-    hint = finding.hint or (hint_for(finding, exchange, standard) if exchange else "")
+    hint = finding.hint
+    if not hint and exchange:
+        hint = hint_for(finding, exchange, standard)
     # A finding outlives its exchange's parsed body, and must not keep all of it alive.
-    expected, actual = abridged(finding.expected), abridged(finding.actual)
-    named = replace(finding, source=source, message=message, hint=hint, expected=expected, actual=actual)
-    return reworded(named, exchange)
+    expected = abridged(finding.expected)
+    actual = abridged(finding.actual)
+    filled_in = replace(finding, source=source, message=message, hint=hint, expected=expected, actual=actual)
+    return reworded(filled_in, exchange)
+
+
+keep(__name__)

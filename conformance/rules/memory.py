@@ -1,4 +1,4 @@
-"""What rules remember between exchanges. It spills to a temporary file, so a long recording needs no more memory."""
+"""What rules remember between exchanges."""
 
 import hashlib
 import json
@@ -8,13 +8,21 @@ from functools import lru_cache
 from conformance.jsondata import Json
 
 _MAX_HELD = 8 * 1024 * 1024
-_OVERHEAD = 200
+"""The bytes that are held in memory before they are moved to the file."""
+_ENTRY_OVERHEAD = 200
 """Roughly, the bytes that Python needs for an entry beside its text."""
-_MAX_PARSED = 64 * 1024
-_parsed = lru_cache(maxsize=128)(json.loads)
+_MAX_CACHED_TEXT = 64 * 1024
+_DATABASE_CACHE_KILOBYTES = 32_000
+
+_parse_cached = lru_cache(maxsize=128)(json.loads)
 
 
 class Memory:
+    """JSON values, each under a topic and a name.
+
+    They move to a temporary SQLite file as they add up, so that a long recording needs no more memory than a short one.
+    """
+
     def __init__(self) -> None:
         self.flags: set[str] = set()
         self._held: dict[tuple[str, str], str] = {}
@@ -26,12 +34,24 @@ class Memory:
             self._database.close()
 
     def recall(self, topic: str, name: str) -> Json:
+        """A copy of what was last remembered, or None."""
         return json.loads(self._text(topic, name))
 
     def peek(self, topic: str, name: str) -> Json:
-        """Quicker for what is often asked. The caller must not change it."""
+        """As `recall`, and quicker for what is often asked. The value is shared, so the caller must not change it."""
         text = self._text(topic, name)
-        return _parsed(text) if len(text) < _MAX_PARSED else json.loads(text)
+        return _parse_cached(text) if len(text) < _MAX_CACHED_TEXT else json.loads(text)
+
+    def remember(self, topic: str, name: str, value: Json = True) -> None:
+        text = json.dumps(value)
+        earlier_text = self._held.get((topic, name))
+        self._held[topic, name] = text
+        if earlier_text is None:
+            self._held_size += len(name) + len(text) + _ENTRY_OVERHEAD
+        else:
+            self._held_size += len(text) - len(earlier_text)
+        if self._held_size > _MAX_HELD:
+            self._move_to_file()
 
     def _text(self, topic: str, name: str) -> str:
         if (topic, name) in self._held or self._database is None:
@@ -39,22 +59,22 @@ class Memory:
         row = self._database.execute("select value from memory where key = ?", (_key(topic, name),)).fetchone()
         return str(row[0]) if row else "null"
 
-    def remember(self, topic: str, name: str, value: Json = True) -> None:
-        text, earlier = json.dumps(value), self._held.get((topic, name))
-        self._held[topic, name] = text
-        self._held_size += len(text) - len(earlier) if earlier else len(name) + len(text) + _OVERHEAD
-        if self._held_size > _MAX_HELD:
-            self._spill()
-
-    def _spill(self) -> None:
+    def _move_to_file(self) -> None:
         if self._database is None:
-            self._database = sqlite3.connect("", check_same_thread=False)
-            self._database.execute("pragma journal_mode = off")
-            self._database.execute("pragma cache_size = -32000")  # Kilobytes.
-            self._database.execute("create table memory (key blob primary key, value text)")
-        rows = sorted((_key(*key), text) for key, text in self._held.items())
+            self._database = _temporary_database()
+        rows = sorted((_key(topic, name), text) for (topic, name), text in self._held.items())
         self._database.executemany("replace into memory values (?, ?)", rows)
-        self._held, self._held_size = {}, 0
+        self._held = {}
+        self._held_size = 0
+
+
+def _temporary_database() -> sqlite3.Connection:
+    # With no name, SQLite makes a file that it deletes on closing.
+    database = sqlite3.connect("", check_same_thread=False)
+    database.execute("pragma journal_mode = off")
+    database.execute(f"pragma cache_size = -{_DATABASE_CACHE_KILOBYTES}")
+    database.execute("create table memory (key blob primary key, value text)")
+    return database
 
 
 def _key(topic: str, name: str) -> bytes:

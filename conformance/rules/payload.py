@@ -1,4 +1,4 @@
-"""A message against the contract: the rules that every standard has under some number."""
+"""Checks a message against the OpenAPI contract. Every standard has these rules under some number."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from propcache.api import cached_property
 
 from conformance.aliases import keep
 from conformance.contract import validate
-from conformance.contract.model import Content, Shape
+from conformance.contract.model import Content, Operation, Shape
 from conformance.contract.parameters import parameter_problems
 from conformance.contract.validate import Problem, Undeclared
 from conformance.jsondata import ABSENT, Json, JsonObject
@@ -21,6 +21,8 @@ from conformance.traffic.exchange import Intent, Message, Response
 from conformance.traffic.redaction import is_secret_name
 
 _MAX_UNDECLARED = 10_000
+_LIKELY_MISSPELT = 0.8
+"""How alike two names must be, from 0 to 1, for a hint to suggest one for the other."""
 
 _MESSAGES = {
     "required": "A required attribute is missing.",
@@ -33,7 +35,16 @@ _MESSAGES = {
 
 @dataclass
 class Payload(View):
-    """The message that the judged party wrote, where the contract says what it must be."""
+    """The view of the message that the judged party wrote, with what the contract says that it must be.
+
+    Example:
+        @advisory("mef121")
+        def text_is_not_padded(payload: Payload) -> Findings:
+            for pointer, holder in payload.own_objects():
+                for name, value in holder.items():
+                    if isinstance(value, str) and value != value.strip():
+                        yield payload.finding(f"{pointer}/{name}", value.strip(), value, "A text is padded.")
+    """
 
     role = None
     message: Message
@@ -45,11 +56,16 @@ class Payload(View):
         if operation is None:
             return None
         if operation.requester == call.role:
-            unrecorded = call.request.body is None and operation.request.shape
-            return None if unrecorded else cls(call, call.request, operation.request)
-        # An accepted invalid request may echo the mistake. An error must fit the contract whatever was sent.
+            if call.request.body is None and operation.request.shape:
+                return None  # The recorder left the body out.
+            return cls(call, call.request, operation.request)
         response = call.exchange.answer
-        return cls.of_response(call, response) if response and (call.answer or response.status >= 400) else None
+        if response is None:
+            return None
+        # An accepted invalid request may echo the mistake. An error must fit the contract whatever was sent.
+        if call.request_is_valid or response.status >= 400:
+            return cls.of_response(call, response)
+        return None
 
     @classmethod
     def of_response(cls, call: Call, response: Response) -> Self | None:
@@ -59,8 +75,10 @@ class Payload(View):
         if content := operation.response(response.status):
             return cls(call, response, content) if content.shape and response.body is not None else None
         # An error status that the contract does not list is allowed. A success is not, and its body is still checked.
-        usual = next((content for status, content in operation.responses.items() if status[0] == "2"), Content())
-        return cls(call, response, usual) if response.status < 300 else None
+        if response.status >= 300:
+            return None
+        successes = _success_statuses(operation)
+        return cls(call, response, operation.responses[successes[0]] if successes else Content())
 
     @cached_property
     def in_request(self) -> bool:
@@ -68,13 +86,16 @@ class Payload(View):
 
     @cached_property
     def body(self) -> Json:
+        """The message's JSON. ABSENT if it has none, or if none is due."""
         return self.message.json if self.is_due_as_json else ABSENT
 
     @cached_property
     def is_due_as_json(self) -> bool:
-        """A contract may also describe a document, such as a bill in PDF."""
-        listed = self.content.media_types
-        return self.content.shape is not None and (not listed or any("json" in each or "*" in each for each in listed))
+        """Whether the contract wants a JSON body here. It may also describe a document, such as a bill in PDF."""
+        if self.content.shape is None:
+            return False
+        media_types = self.content.media_types
+        return not media_types or any("json" in media_type or "*" in media_type for media_type in media_types)
 
     @property
     def shape(self) -> Shape:
@@ -82,81 +103,114 @@ class Payload(View):
 
     @cached_property
     def problems(self) -> list[Problem]:
+        """Where the body breaks its schema. Nothing is missing from an answer whose attributes the Buyer selected."""
         if self.body is ABSENT:
             return []
-        found = validate.problems(self.shape, self.body, first_only=self.message.is_large)
-        is_partial = self.call.is_selective and isinstance(self.message, Response) and self.message.status < 300
-        return [each for each in found if not (is_partial and each.kind == "required")]
+        problems = validate.problems(self.shape, self.body, first_only=self.message.is_large)
+        if self.call.is_selective and self._is_success:
+            return [problem for problem in problems if problem.kind != "required"]
+        return problems
 
     @cached_property
     def undeclared(self) -> list[Undeclared]:
+        """The attributes of the body that the contract does not have."""
         return list(islice(validate.undeclared(self.shape, self.body), _MAX_UNDECLARED))
 
     @property
     def is_substantial(self) -> bool:
-        """Errors and empty lists alone do not show that a party's messages are right."""
-        return self.in_request or (isinstance(self.message, Response) and self.message.status < 300 and bool(self.body))
+        """Whether the message is evidence that a party's messages are right. Errors and empty lists alone are not."""
+        return self.in_request or (self._is_success and bool(self.body))
+
+    @property
+    def _is_success(self) -> bool:
+        return isinstance(self.message, Response) and self.message.status < 300
 
     def own_objects(self) -> Iterator[tuple[str, JsonObject]]:
-        """Without the echo, which is the other party's words."""
+        """Each object of the body with its pointer, except those of the echo, which are the other party's words."""
         echo = self.call.standard.echo
         for pointer, node, _ in self.shape.objects(self.body):
-            if self.in_request or not (echo and pointer.startswith(echo)):
+            if self.in_request or not echo or not pointer.startswith(echo):
                 yield pointer, node
 
     def finding(self, pointer: str, expected: Json, actual: Json, message: str = "", part: Part = "body") -> Finding:
+        """A finding about this message, be it a request or a response."""
         return Finding(pointer, expected, actual, message, part, self.in_request)
 
     def finding_for(self, problem: Problem, part: Part = "body") -> Finding:
         return self.finding(problem.pointer, problem.expected, problem.actual, _MESSAGES[problem.kind], part)
 
     def envelope_breaches(self) -> Iterator[Finding]:
-        """All but the JSON's own structure."""
-        operation, message = self.call.route.operation, self.message
-        if operation and isinstance(message, Response) and operation.response(message.status) is None:
-            listed = " or ".join(status for status in operation.responses if status[0] == "2")
-            yield self.finding("", listed, message.status, "The success status is not in the contract.", "status")
-        if operation and self.in_request:
+        """What is wrong outside the JSON's own structure: in the status, the parameters, the headers or the syntax."""
+        if operation := self.call.route.operation:
+            yield from self._status_and_query_breaches(operation)
+        yield from self._header_breaches()
+        if self.is_due_as_json and self.message.body is not None:
+            yield from self._format_breaches()
+
+    def _status_and_query_breaches(self, operation: Operation) -> Iterator[Finding]:
+        if not isinstance(self.message, Response):
             for problem in parameter_problems(operation, tuple(self.call.request.query.items())):
                 yield self.finding_for(problem, "query")
+        elif operation.response(self.message.status) is None:
+            listed = " or ".join(_success_statuses(operation))
+            yield self.finding("", listed, self.message.status, "The success status is not in the contract.", "status")
+
+    def _header_breaches(self) -> Iterator[Finding]:
         for name, header in self.content.headers.items():
-            if (text := message.header(name)) is not None:
-                for problem in validate.problems(header.shape, validate.from_text(header.shape, text.strip())):
-                    yield self.finding(name, problem.expected, text, _MESSAGES["type"], "header")
-        if message.encoding_error:
-            text = "The body does not decode as its Content-Encoding says."
-            yield self.finding("Content-Encoding", "the body's true encoding", message.encoding_error, text, "header")
-        if not self.is_due_as_json or message.body is None:
-            return
-        headers_unrecorded = not message.headers and self.call.exchange.intent is Intent.RECORDED
-        is_listed = message.media_type.endswith("+json") and message.media_type in self.content.media_types
-        if message.media_type != "application/json" and not is_listed and not headers_unrecorded:
+            text = self.message.header(name)
+            if text is None:
+                continue
+            value = validate.from_text(header.shape, text.strip())
+            for problem in validate.problems(header.shape, value):
+                yield self.finding(name, problem.expected, text, _MESSAGES["type"], "header")
+        if error := self.message.encoding_error:
+            sentence = "The body does not decode as its Content-Encoding says."
+            yield self.finding("Content-Encoding", "the body's true encoding", error, sentence, "header")
+
+    def _format_breaches(self) -> Iterator[Finding]:
+        message = self.message
+        media_type = message.media_type
+        is_listed_json = media_type.endswith("+json") and media_type in self.content.media_types
+        headers_were_not_recorded = not message.headers and self.call.exchange.intent is Intent.RECORDED
+        if media_type != "application/json" and not is_listed_json and not headers_were_not_recorded:
             actual = message.header("content-type") or ABSENT
             yield self.finding("Content-Type", "application/json", actual, "The media type is not JSON.", "header")
         if message.json_error and not message.encoding_error:
             yield self.finding("", "well-formed JSON", message.json_error, "The body cannot be read as JSON.")
 
 
+def _success_statuses(operation: Operation) -> list[str]:
+    return [status for status in operation.responses if status.startswith("2")]
+
+
 @shared_rule(proves=lambda payload: payload.is_substantial)
 def payload(payload: Payload) -> Iterator[Finding]:
     yield from payload.envelope_breaches()
-    yield from map(payload.finding_for, payload.problems)
-    if payload.in_request:
+    for problem in payload.problems:
+        yield payload.finding_for(problem)
+    if not payload.in_request:
+        return
+    echo = payload.call.standard.echo
+    for problem in validate.read_only_attributes(payload.shape, payload.body):
         # An id in what is to be echoed has a row of its own.
-        own_row = payload.call.standard.echo and f"{payload.call.standard.echo}/id"
-        read_only = validate.read_only_attributes(payload.shape, payload.body)
-        yield from (payload.finding_for(problem) for problem in read_only if problem.pointer != own_row)
+        is_echoed_id = bool(echo) and problem.pointer == f"{echo}/id"
+        if not is_echoed_id:
+            yield payload.finding_for(problem)
 
 
 def _has_objects_or_needs_none(payload: Payload) -> bool:
-    return (isinstance(payload.body, dict | list) and payload.body != []) or payload.content.shape is None
+    if payload.content.shape is None:
+        return True
+    return isinstance(payload.body, dict | list) and payload.body != []
 
 
 @shared_rule(when=_has_objects_or_needs_none, proves=lambda payload: payload.is_substantial)
 def required(payload: Payload) -> Findings:
     if payload.content.shape is None:
         yield Exempt("No message with a body was sent.")
-    yield from (payload.finding_for(problem) for problem in payload.problems if problem.kind == "required")
+    for problem in payload.problems:
+        if problem.kind == "required":
+            yield payload.finding_for(problem)
 
 
 @dataclass
@@ -165,33 +219,42 @@ class Vocabulary(View):
 
     role = None
     payload: Payload | None
+    """None for a Buyer's request that is none of the API's operations."""
 
     @classmethod
     def of(cls, call: Call) -> Self | None:
+        if call.role == "buyer" and call.route.operation is None:
+            return cls(call, None)
         payload = call.view(Payload)
-        if payload is None:
-            return cls(call, None) if call.role == "buyer" and call.route.operation is None else None
-        return cls(call, payload) if payload.in_request or payload.body is not ABSENT else None
+        if payload and (payload.in_request or payload.body is not ABSENT):
+            return cls(call, payload)
+        return None
 
 
 @shared_rule(proves=lambda used: used.payload is None or used.payload.is_substantial)
 def closed_model(used: Vocabulary) -> Findings:
-    request, operation, payload = used.call.request, used.call.route.operation, used.payload
+    """A party uses no operation, parameter or attribute that the standard does not have."""
+    request = used.call.request
+    operation = used.call.route.operation
+    payload = used.payload
     if payload is None or operation is None:
         actual = f"{request.method} {request.parts.path}"
-        yield Finding(
-            "", "an operation of the standard", actual, "The operation is not in the standard.", in_request=True
-        )
+        message = "The operation is not in the standard."
+        yield Finding("", "an operation of the standard", actual, message, in_request=True)
         return
-    for name, value in request.query.items() if used.call.role == "buyer" and payload.in_request else ():
-        if name not in operation.query and not is_secret_name(name):
-            yield payload.finding(name, "no such parameter", value, "A parameter is not in the standard.", "query")
+    if used.call.role == "buyer" and payload.in_request:
+        for name, value in request.query.items():
+            if name not in operation.query and not is_secret_name(name):
+                yield payload.finding(name, "no such parameter", value, "A parameter is not in the standard.", "query")
     for extra in payload.undeclared:
-        near = closest(extra.name, extra.unused_names, cutoff=0.8)
-        hint = f"The standard has `{near}` here." if near else ""
-        message = "An attribute is not in the standard."
+        meant = closest(extra.name, extra.unused_names, cutoff=_LIKELY_MISSPELT)
         yield Finding(
-            extra.pointer, "no such attribute", extra.value, message, in_request=payload.in_request, hint=hint
+            extra.pointer,
+            "no such attribute",
+            extra.value,
+            "An attribute is not in the standard.",
+            in_request=payload.in_request,
+            hint=f"The standard has `{meant}` here." if meant else "",
         )
 
 

@@ -1,4 +1,7 @@
-"""Product configurations against the schemas that their `@type` names."""
+"""Checks each product configuration against the schema that its `@type` names.
+
+A Seller is not blamed for repeating a mistake that the Buyer made, so the Buyer's mistakes are remembered.
+"""
 
 import json
 from collections.abc import Iterator
@@ -9,7 +12,8 @@ from typing import Self
 from conformance.contract.model import Shape
 from conformance.contract.products import Products, configurations_in
 from conformance.contract.validate import Problem
-from conformance.jsondata import ABSENT, Json, JsonObject, is_kept
+from conformance.echo import is_kept
+from conformance.jsondata import ABSENT, Json, JsonObject
 from conformance.rules.call import Call, View
 from conformance.rules.finding import Exempt, Finding, Unjudged, without_indexes
 from conformance.rules.payload import Payload
@@ -28,51 +32,72 @@ _MESSAGES = {
 _OTHER_MESSAGE = "A value in a product configuration is not one that its schema allows."
 
 Mistakes = dict[str, Json]
-"""Wrong values, each under a name that is the same wherever its configuration stands."""
+"""Wrong values, each under a key that is the same wherever in a message its configuration stands."""
 
 
 @cache
 def _is_open(shape: Shape) -> bool:
-    """The contract leaves all of the content to whatever `@type` names."""
-    tag = shape.properties.get("@type")
-    has_no_content = all(name.startswith("@") for name in shape.properties)
-    return bool(tag and "enum" not in tag.constraints and has_no_content and shape.additional is True)
+    """Whether the contract leaves all of an object's content to whatever its `@type` names."""
+    type_attribute = shape.properties.get("@type")
+    if type_attribute is None or "enum" in type_attribute.constraints:
+        return False
+    return shape.additional is True and all(name.startswith("@") for name in shape.properties)
 
 
 def _configurations(call: Call, shape: Shape | None, body: Json) -> dict[str, JsonObject]:
-    objects = shape.objects(body) if shape else ()
-    found = {at: node for at, node, known in objects if at and _is_open(known) and isinstance(node.get("@type"), str)}
-    # A contract that we have never seen may mark the place in another way, or not at all.
-    for at, node in configurations_in(body) if call.standard.id == CONTRACT_ONLY else ():
-        if at not in found and not any(at[:end] in found for end, char in enumerate(at) if char == "/"):
-            found[at] = node
-    return found
+    """The product configurations in a body, by pointer."""
+    configurations = {}
+    if shape:
+        for pointer, node, node_shape in shape.objects(body):
+            if pointer and _is_open(node_shape) and isinstance(node.get("@type"), str):
+                configurations[pointer] = node
+    if call.standard.id == CONTRACT_ONLY:
+        # A contract that we have never seen may mark the place in another way, or not at all.
+        for pointer, node in configurations_in(body):
+            if not any(outer in configurations for outer in _with_ancestors(pointer)):
+                configurations[pointer] = node
+    return configurations
 
 
-def _names(configuration: JsonObject, problem: Problem) -> list[str]:
-    """By its exact value, and for an object or list, to which a Seller may add, also by its place alone."""
-    place = f"{configuration['@type']} {without_indexes(problem.pointer)} {problem.expected}"
-    exact = f"{place} {json.dumps(problem.actual, sort_keys=True, default=str)}"
-    return [exact, place] if isinstance(problem.actual, dict | list) else [exact]
+def _with_ancestors(pointer: str) -> Iterator[str]:
+    yield pointer
+    while pointer:
+        pointer = pointer.rpartition("/")[0]
+        yield pointer
+
+
+def _mistake_keys(configuration: JsonObject, problem: Problem) -> list[str]:
+    """The keys under which a mistake is remembered.
+
+    One has its place and its exact value. An object or a list also gets one with its place alone, since a Seller that
+    repeats it may add to it.
+    """
+    by_place = f"{configuration['@type']} {without_indexes(problem.pointer)} {problem.expected}"
+    by_value = f"{by_place} {json.dumps(problem.actual, sort_keys=True, default=str)}"
+    return [by_value, by_place] if isinstance(problem.actual, dict | list) else [by_value]
 
 
 def _remember(call: Call, configuration: JsonObject, problems: list[Problem]) -> Mistakes:
-    mistakes = {name: _value(each) for each in problems for name in _names(configuration, each)}
+    """Remember a configuration's mistakes for later exchanges, and return them."""
+    mistakes = {}
+    for problem in problems:
+        for key in _mistake_keys(configuration, problem):
+            mistakes[key] = _wrong_value(problem)
     response = call.exchange.response
-    # A Seller keeps nothing of a request that it refused.
-    if response is None or not 400 <= response.status < 500:
-        for name, value in mistakes.items():
-            call.memory.remember(_TOPIC, name, [value])
+    was_refused = response is not None and 400 <= response.status < 500
+    if not was_refused:  # A Seller keeps nothing of a request that it refused.
+        for key, value in mistakes.items():
+            call.memory.remember(_TOPIC, key, [value])  # In a list, to tell `null` from nothing.
     return mistakes
 
 
-def _value(problem: Problem) -> Json:
+def _wrong_value(problem: Problem) -> Json:
     return None if problem.actual is ABSENT else problem.actual
 
 
 @dataclass
 class Asked(View):
-    """The configurations in the Buyer's request. Their mistakes are remembered, for the Seller may repeat them."""
+    """The mistakes in the configurations of the Buyer's request. Making this view remembers them."""
 
     mistakes: Mistakes
 
@@ -81,72 +106,89 @@ class Asked(View):
         operation = call.route.operation
         if operation is None or operation.requester != "buyer" or call.products is None:
             return None
-        found = _configurations(call, operation.request.shape, call.request.json)
+        configurations = _configurations(call, operation.request.shape, call.request.json)
+        if not configurations:
+            return None
         mistakes: Mistakes = {}
-        for configuration in found.values():
+        for configuration in configurations.values():
             mistakes |= _remember(call, configuration, call.products.fit(configuration).problems)
-        return cls(call, mistakes) if found else None
+        return cls(call, mistakes)
 
 
 @dataclass
 class Configurations(View):
-    """Those in the message that the judged party wrote."""
+    """The product configurations in the message that the judged party wrote."""
 
     role = None
     payload: Payload
     found: dict[str, JsonObject]
+    """By pointer."""
     asked: Asked | None
 
     @classmethod
     def of(cls, call: Call) -> Self | None:
-        asked, payload = call.view(Asked), call.view(Payload)
+        asked = call.view(Asked)  # First, so that it is remembered even when there is no answer to judge.
+        payload = call.view(Payload)
         if payload is None:
             return None
         return cls(call, payload, _configurations(call, payload.content.shape, payload.body), asked)
 
     @property
     def answers_an_unknown_request(self) -> bool:
+        """Whether this is the Seller's answer to a request whose body was not recorded."""
         operation = self.call.route.operation
-        has_body = bool(operation and operation.request.shape)
-        return has_body and self.call.role == "seller" and self.call.request.body is None
+        takes_a_body = bool(operation and operation.request.shape)
+        return takes_a_body and self.call.role == "seller" and self.call.request.body is None
 
     def is_echo(self, configuration: JsonObject, problem: Problem) -> bool:
-        """An answer repeats its own request. Only where that has no configuration may it repeat an earlier one."""
+        """Whether the Seller only repeats a mistake of the Buyer's."""
         if self.call.role == "buyer":
             return False
-        for name in _names(configuration, problem):
-            if self.asked:
-                sent = [self.asked.mistakes[name]] if name in self.asked.mistakes else None
-            else:
-                sent = self.call.memory.recall(_TOPIC, name)
-            if sent and is_kept(sent[0], _value(problem)):
+        for key in _mistake_keys(configuration, problem):
+            sent = self._buyers_mistake(key)
+            if sent is not ABSENT and is_kept(sent, _wrong_value(problem)):
                 return True
         return False
+
+    def _buyers_mistake(self, key: str) -> Json:
+        """The wrong value that the Buyer sent, or ABSENT.
+
+        An answer repeats its own request. Only where that has no configuration may it repeat an earlier one.
+        """
+        if self.asked:
+            return self.asked.mistakes.get(key, ABSENT)
+        remembered = self.call.memory.recall(_TOPIC, key)
+        return remembered[0] if remembered else ABSENT
 
 
 @shared_rule()
 def product_configuration(view: Configurations) -> Iterator[Finding | Exempt | Unjudged]:
-    unjudged: dict[str, None] = {}
+    products = view.call.products or _NO_SCHEMAS
+    reasons_not_judged: list[str] = []
     findings: list[Finding] = []
-    is_examined = False
-    for at, configuration in view.found.items():
-        fit = (view.call.products or _NO_SCHEMAS).fit(configuration)
+    has_judged_one = False
+    for pointer, configuration in view.found.items():
+        fit = products.fit(configuration)
         if fit.why_not_judged:
-            unjudged[fit.why_not_judged] = None
+            reasons_not_judged.append(fit.why_not_judged)
         elif fit.problems and view.answers_an_unknown_request:
             _remember(view.call, configuration, fit.problems)
-            unjudged[f"A wrong {configuration['@type']} may be the echo of a request that was not recorded."] = None
+            product_type = configuration["@type"]
+            reasons_not_judged.append(f"A wrong {product_type} may be the echo of a request that was not recorded.")
         else:
-            is_examined = True
-            findings += [
-                view.payload.finding(
-                    at + each.pointer, each.expected, each.actual, _MESSAGES.get(each.kind, _OTHER_MESSAGE)
-                )
-                for each in fit.problems
-                if not view.is_echo(configuration, each)
-            ]
-    if not is_examined:
+            has_judged_one = True
+            findings += _own_mistakes(view, pointer, fit.problems)
+    # These come first, since the judge reads only so many results of a rule.
+    if not has_judged_one:
         yield Exempt("No message had a product configuration.")
-    if unjudged:
-        yield Unjudged(tuple(unjudged))
+    if reasons_not_judged:
+        yield Unjudged(tuple(dict.fromkeys(reasons_not_judged)))
     yield from findings
+
+
+def _own_mistakes(view: Configurations, pointer: str, problems: list[Problem]) -> Iterator[Finding]:
+    """A finding for each problem of the configuration at `pointer` that is not an echo."""
+    for problem in problems:
+        if not view.is_echo(view.found[pointer], problem):
+            message = _MESSAGES.get(problem.kind, _OTHER_MESSAGE)
+            yield view.payload.finding(pointer + problem.pointer, problem.expected, problem.actual, message)

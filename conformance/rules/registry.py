@@ -1,4 +1,4 @@
-"""Tying rules to rows."""
+"""The decorators that tie a rule to its rows, and the list of the rules that apply to a standard."""
 
 import importlib
 from collections.abc import Callable, Iterable
@@ -20,13 +20,17 @@ _OWN_MODULES = ("payload", "products", "shared", "advisories")
 
 @dataclass(frozen=True)
 class Rule:
+    """A registered rule: its function, the view that it takes, and the rows that it judges."""
+
     check: Check
     view: type[View]
     standard: str
     """Whose numbers `rows` are in. Empty for a rule that catalogues ask for by name, or an advisory on every API."""
     rows: tuple[str, ...]
     when: Callable[[Any], object] | None
+    """Picks the views that the rule applies to. None picks all."""
     proves: Proves
+    """Whether a view with no findings is evidence for a pass."""
     is_advisory: bool
 
     @property
@@ -34,6 +38,7 @@ class Rule:
         return self.check.__name__
 
     def rows_in(self, judged: Standard) -> list[Row]:
+        """The rows of `judged` that this rule judges."""
         if not self.standard:
             return judged.sharing(self.name)
         return [row for row_id in self.rows for row in judged.rows_for(self.standard, row_id)]
@@ -49,8 +54,9 @@ def _registrar(
     proves: Proves,
     is_advisory: bool = False,
 ) -> Callable[[C], C]:
-    for row in rows:
-        standard(standard_id).row(row)
+    """A decorator that registers a rule."""
+    for row_id in rows:
+        standard(standard_id).row(row_id)  # Raises for an unknown standard or row.
 
     def register(check: C) -> C:
         view = next(iter(get_type_hints(check).values()), None)
@@ -69,15 +75,32 @@ def rule(
 
     With `proves=False` the rule can fail its rows and never pass them: they need a known outcome, from a scenario.
     A function in its place says which exchanges are evidence enough for a pass.
+
+    Example:
+        @rule("mef121", "X1", when=lambda retrieved: "city" in retrieved.resource)
+        def an_address_in_a_city_has_a_postcode(retrieved: Retrieved) -> Findings:
+            yield from missing([("", retrieved.resource)], ["postcode"])
     """
     return _registrar(standard_id, rows, when, proves)
 
 
 def shown(standard_id: str, *rows: str) -> Callable[[P], P]:
-    """For an ability, which one exchange can show and none can disprove. The function says whether this one does."""
+    """Pass `rows` once the function is true of some exchange. It never fails them.
+
+    This is for an ability, which one exchange can show and none can disprove.
+
+    Example:
+        @shown("mef121", "X1")
+        def an_address_can_have_sub_units(retrieved: Retrieved) -> bool:
+            return bool(value_at(retrieved.resource, "/geographicSubAddress/subUnit"))
+    """
 
     def register(shows: P) -> P:
-        rule(standard_id, *rows, when=shows)(wraps(shows)(lambda view: ()))
+        @wraps(shows)  # For its name, and for the view in its annotation.
+        def find_nothing(view: View) -> Iterable[Finding]:
+            return ()
+
+        rule(standard_id, *rows, when=shows)(find_nothing)
         return shows
 
     return register
@@ -89,22 +112,34 @@ def shared_rule(*, when: Callable[[Any], object] | None = None, proves: Proves =
 
 
 def advisory(standard_id: str = "", *, when: Callable[[Any], object] | None = None) -> Callable[[C], C]:
-    """Report a weakness that no row forbids, in one standard or in all."""
+    """Report a weakness that no row forbids, in one standard or in all.
+
+    Example:
+        @advisory("mef121")
+        def an_address_has_a_link(retrieved: Retrieved) -> Findings:
+            yield from missing([("", retrieved.resource)], ["href"])
+    """
     return _registrar(standard_id, (), when, proves=False, is_advisory=True)
 
 
 def rules_for(judged: Standard) -> list[Rule]:
+    """The rules and advisories that apply to a standard. This imports the modules that register them."""
     for module in _OWN_MODULES:
         importlib.import_module(f"conformance.rules.{module}")
     shared_parts("rules")
     judged.part("rules")
-    relevant = [each for each in _RULES if each.standard in ("", judged.id, judged.follows)]
+    relevant = [candidate for candidate in _RULES if candidate.standard in ("", judged.id, judged.follows)]
     # Modules load in whatever order they are needed, and findings must not depend on that.
-    relevant.sort(key=lambda each: (each.check.__module__.startswith("conformance.apis."), each.check.__module__))
-    return [each for each in relevant if each.is_advisory or each.rows_in(judged)]
+    relevant.sort(key=_by_module_with_apis_last)
+    return [candidate for candidate in relevant if candidate.is_advisory or candidate.rows_in(judged)]
+
+
+def _by_module_with_apis_last(registered: Rule) -> tuple[bool, str]:
+    module = registered.check.__module__
+    return module.startswith("conformance.apis."), module
 
 
 def shared_rule_names(judged: Standard) -> list[str]:
-    """What its catalogue can name under `shared`."""
-    rules_for(judged)
-    return [each.name for each in _RULES if not each.standard and not each.is_advisory]
+    """The rules that a standard's catalogue can name under `shared`."""
+    rules_for(judged)  # Registers them.
+    return [registered.name for registered in _RULES if not registered.standard and not registered.is_advisory]

@@ -1,4 +1,7 @@
-"""A finding's words, set right for what came: a rule is written for the usual way of breaking it."""
+"""Adjusts a finding's message to what really came.
+
+A rule's message describes the usual way of breaking it, which misleads when the Seller crashed or a header is absent.
+"""
 
 import re
 from dataclasses import replace
@@ -15,20 +18,24 @@ _REFUSAL_AS_CRASH = {
 
 
 def is_crash(status: Json) -> bool:
-    """501 is how a Seller says that it does not offer something."""
+    """Whether a status is a 5xx other than 501, with which a Seller says that it does not offer something."""
     return isinstance(status, int) and status >= 500 and status != 501
 
 
 def reworded(finding: Finding, exchange: Exchange | None) -> Finding:
+    """The finding, with a message that says so if the Seller crashed or the header in question is absent."""
     if finding.part == "status" and is_crash(finding.actual):
         return replace(finding, message=_as_crash(finding.message))
-    message = exchange and (exchange.request if finding.in_request else exchange.response)
-    if finding.part == "header" and finding.pointer and message and message.header(finding.pointer) is None:
-        return replace(finding, actual=ABSENT, message=f"The {finding.pointer} header is absent.")
+    if finding.part == "header" and finding.pointer and exchange:
+        message = exchange.request if finding.in_request else exchange.response
+        if message and message.header(finding.pointer) is None:
+            return replace(finding, actual=ABSENT, message=f"The {finding.pointer} header is absent.")
     return finding
 
 
 def _as_crash(message: str) -> str:
     for refusal, crash in _REFUSAL_AS_CRASH.items():
         message = re.sub(refusal, crash, message)
-    return message if re.search(r"crash|Seller fail", message) else f"{message} The Seller crashed."
+    if "crash" in message or "Seller fail" in message:
+        return message
+    return f"{message} The Seller crashed."

@@ -1,3 +1,5 @@
+"""A house rule: one more row for MEF 121, which is judged on every validation that has a best match."""
+
 from conformance.apis.address_v7.rules import STREET_TYPES, Validation
 from conformance.extend import ABSENT, Finding, Findings, rule
 

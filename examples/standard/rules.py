@@ -1,3 +1,5 @@
+"""The library's own rule. Its catalogue names the shared rules that judge other rows."""
+
 from conformance.extend import Finding, Findings, Retrieved, rule
 
 from .options import Agreed

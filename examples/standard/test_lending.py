@@ -1,3 +1,5 @@
+"""The library's scenarios. `on_shelf` is a case from the target file."""
+
 from conformance.extend import ApiClient, JsonObject, Unexamined, requirement
 
 
@@ -10,13 +12,10 @@ def test_a_search_finds_the_authors_books(seller: ApiClient, on_shelf: JsonObjec
 
 @requirement("library", "L3")
 def test_a_listed_book_can_be_lent(seller: ApiClient, on_shelf: JsonObject) -> None:
-    books = seller.retrieve_all(seller.send(seller.ask_for(on_shelf)).entries)
+    listed = seller.send(seller.ask_for(on_shelf)).entries
+    books = seller.retrieve_all(listed)
     if not books:
         raise Unexamined("No book was listed.")
+    days = seller.data.longest_loan
     for book in books:
-        book.expect(
-            book.at("/loanDays") == seller.data.longest_loan,
-            "/loanDays",
-            seller.data.longest_loan,
-            "The loan is of another length.",
-        )
+        book.expect(book.at("/loanDays") == days, "/loanDays", days, "The loan is of another length.")

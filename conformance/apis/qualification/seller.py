@@ -1,11 +1,11 @@
-"""Product Offering Qualification. It defers whenever the Buyer allows it."""
+"""The built-in Seller's Product Offering Qualification API."""
 
 from datetime import UTC, datetime, timedelta
 
 from conformance.apis.places.seller.book import Book
 from conformance.apis.products.names import CONFIGURATION, CONTACTS, RUN_ID
 from conformance.apis.products.seller import offer
-from conformance.apis.products.seller.desk import Desk, Step, contact, now
+from conformance.apis.products.seller.desk import Desk, Step, contact, now, state_step
 from conformance.apis.products.seller.lists import Lister
 from conformance.apis.qualification.names import (
     ABANDONED,
@@ -18,8 +18,7 @@ from conformance.apis.qualification.names import (
     READY,
     TERMINATED,
 )
-from conformance.jsondata import JsonObject, value_at
-from conformance.seller.api import filled
+from conformance.jsondata import JsonObject
 
 MAX_MEGABITS = 1000
 PAGE_SIZE = 12
@@ -32,6 +31,7 @@ def _days(amount: int) -> JsonObject:
 
 
 def _request(*products: JsonObject, **more: object) -> JsonObject:
+    """A request with an item for each product. A product with an id is to be modified."""
     items = [
         {"id": f"item-{number}", "action": "modify" if "id" in product else "add", "product": product}
         for number, product in enumerate(products, 1)
@@ -39,24 +39,39 @@ def _request(*products: JsonObject, **more: object) -> JsonObject:
     return {CONTACTS: [contact("buyerContactInformation", "Pat Buyer", "buyer")], NAMES.items: items} | more
 
 
+def _red(reason: str) -> JsonObject:
+    """The attributes of an item that cannot be had."""
+    return {"state": READY, COLOUR: "red", f"{COLOUR}Reason": reason}
+
+
+def _slower_proposal() -> JsonObject:
+    product = {"productOffering": {"id": offer.OFFERING}, CONFIGURATION: offer.configuration(MAX_MEGABITS)}
+    return {"id": "slower", INTERVAL: _days(20), "alternateProduct": product}
+
+
 class Qualifications(Desk):
+    """The Product Offering Qualification API. It defers whenever the Buyer allows it."""
+
     standard = "mef87"
     names = NAMES
     lister = Lister({name: name.partition(".")[0] for name in _FILTERS}, PAGE_SIZE)
 
     def __init__(self, book: Book, quirks: set[str]) -> None:
         super().__init__(book, quirks)
-        # Other people's work, so that a Buyer has something to list from the start.
+        self._add_earlier_qualifications()
+
+    def _add_earlier_qualifications(self) -> None:
+        """Store other people's qualifications, so that a Buyer has something to list from the start."""
         cases = self.cases()
         for number, kind in enumerate(("match", "noMatch", "failing"), 1):
             request = cases[kind][0] | {"projectId": "earlier", NAMES.due_date: f"2025-0{number}-15T12:00:00Z"}
             self.keep(request, self._result(request), f"poq/2025#{number}")
 
     def cases(self) -> JsonObject:
-        fielded, by_id = self.home()
-        pair = _request(
-            offer.link(by_id, isProtected=True), offer.link(by_id, 200) | {"id": "link-1"}, projectId="ring"
-        )
+        fielded, by_id = self.first_address()
+        new_link = offer.link(by_id, isProtected=True)
+        existing_link = offer.link(by_id, 200) | {"id": "link-1"}
+        pair = _request(new_link, existing_link, projectId="ring")
         pair[NAMES.items][1][NAMES.item_links] = [{"id": "item-1", "relationshipType": "PROTECTED_BY"}]
         return {
             "allowWrites": True,
@@ -67,37 +82,43 @@ class Qualifications(Desk):
         }
 
     def steps(self, request: JsonObject, *, deferred: bool) -> list[Step]:
-        items = request[NAMES.items]
+        if not deferred:
+            return [self._result(request)]
+        item_count = len(request[NAMES.items])
         expected = {"expectedPOQCompletionDate": (datetime.now(UTC) + timedelta(minutes=1)).isoformat()}
-        # Either may be the first answer, and a Buyer should meet both.
-        states = ("acknowledged", "inProgress")[len(items) > 1 :] if deferred else ()
-        return [
-            *(({"state": each} | expected, [{"state": each}] * len(items)) for each in states),
-            self._result(request),
-        ]
+        # Either state may be in the first answer, and a Buyer should meet both.
+        states = ("inProgress",) if item_count > 1 else ("acknowledged", "inProgress")
+        early_steps = [state_step({"state": state} | expected, item_count) for state in states]
+        return [*early_steps, self._result(request)]
 
     def _result(self, request: JsonObject) -> Step:
-        items = [self._qualified(item, request.get(ALTERNATIVE, False)) for item in request[NAMES.items]]
-        states = [item["state"] for item in items]
-        if TERMINATED in states:
-            first = states.index(TERMINATED) + 1
-            items[first:] = [{"state": ABANDONED}] * len(items[first:])
-        return {"state": TERMINATED if TERMINATED in states else READY, "effectiveQualificationDate": now()}, items
+        """The last step of the work on a request. The items after one that is terminated are abandoned."""
+        state = READY
+        items = []
+        for item in request[NAMES.items]:
+            if state == TERMINATED:
+                items.append({"state": ABANDONED})
+                continue
+            result = self._item_result(item, may_propose=request.get(ALTERNATIVE, False))
+            items.append(result)
+            if result["state"] == TERMINATED:
+                state = TERMINATED
+        return Step({"state": state, "effectiveQualificationDate": now()}, items)
 
-    def _qualified(self, item: JsonObject, may_propose: bool) -> JsonObject:
-        """Any other product than our own can be had wherever its places are known."""
-        configuration, places = item["product"].get(CONFIGURATION, {}), item["product"].get("place", [])
+    def _item_result(self, item: JsonObject, *, may_propose: bool) -> JsonObject:
+        """Whether and when an item can be had. Any other product than our own can be had at any known place."""
+        configuration = item["product"].get(CONFIGURATION, {})
+        places = item["product"].get("place", [])
         is_ours = configuration.get("@type") == offer.URN
         if is_ours and item["action"] == "add" and not places:
             return {"state": TERMINATED, "terminationError": [_NO_PLACE]}
-        if not all(map(self.address_at, places)):
-            return {"state": READY, COLOUR: "red", f"{COLOUR}Reason": "The place is not on our network."}
+        if not all(self.address_at(place) for place in places):
+            return _red("The place is not on our network.")
         if offer.megabits_of(configuration) > MAX_MEGABITS:
-            slower = {"productOffering": {"id": offer.OFFERING}, CONFIGURATION: offer.configuration(MAX_MEGABITS)}
-            proposals = [{"id": "slower", INTERVAL: _days(20), "alternateProduct": slower}] * may_propose
-            return {"state": READY, COLOUR: "red", f"{COLOUR}Reason": "It is too fast."} | filled(
-                **{PROPOSALS: proposals}
-            )
+            result = _red("It is too fast.")
+            if may_propose:
+                result[PROPOSALS] = [_slower_proposal()]
+            return result
         needs_a_survey = is_ours and configuration.get("isProtected")
         return {
             "state": READY,
@@ -107,23 +128,31 @@ class Qualifications(Desk):
         }
 
     def entry(self, whole: JsonObject) -> JsonObject:
-        shown = {name: whole[name] for name in ("id", "state", RUN_ID, "projectId") if name in whole}
-        return shown | filled(**{NAMES.due_date: whole.get(NAMES.due_date, "")[:10]})
+        entry = {name: whole[name] for name in ("id", "state", RUN_ID, "projectId") if name in whole}
+        if due := whole.get(NAMES.due_date):
+            entry[NAMES.due_date] = due[: len("2025-01-15")]  # In a list, it is a date without a time.
+        return entry
 
-    def announced(self, whole: JsonObject, event_type: str, payload: JsonObject) -> JsonObject | None:
-        withheld = {
-            "no-create-event-at-once": event_type == NAMES.creation_event and whole["state"] == READY,
-            "no-item-events": event_type == NAMES.item_event,
-            "silent-when-terminated": event_type == NAMES.state_event and whole["state"] != READY,
-        }
-        if any(withheld[name] for name in withheld.keys() & self.quirks):
+    def event_payload(self, whole: JsonObject, event_type: str, payload: JsonObject) -> JsonObject | None:
+        if self._withholds_event(whole["state"], event_type):
             return None
-        item = value_at(payload, f"/{NAMES.item_in_event}")
-        if item and "event-of-unknown-item" in self.quirks:
+        item_id = payload.get(NAMES.item_in_event)
+        if not item_id:
+            return payload
+        if "event-of-unknown-item" in self.quirks:
             return payload | {NAMES.item_in_event: "0"}
-        if item and "events-without-item-id" in self.quirks:
+        if "events-without-item-id" in self.quirks:
             return {"id": payload["id"]}
-        return {"id": item} if item and "item-id-as-event-id" in self.quirks else payload
+        if "item-id-as-event-id" in self.quirks:
+            return {"id": item_id}
+        return payload
+
+    def _withholds_event(self, state: str, event_type: str) -> bool:
+        if event_type == NAMES.creation_event:
+            return "no-create-event-at-once" in self.quirks and state == READY
+        if event_type == NAMES.state_event:
+            return "silent-when-terminated" in self.quirks and state != READY
+        return "no-item-events" in self.quirks and event_type == NAMES.item_event
 
 
 SellerApi = Qualifications

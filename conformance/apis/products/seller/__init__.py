@@ -1,1 +1,1 @@
-"""What the built-in Seller sells."""
+"""The parts of the built-in Seller that Qualification, Quote and Inventory share."""

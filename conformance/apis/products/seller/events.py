@@ -1,4 +1,4 @@
-"""The hub of an API whose events name the parties, and the ways in which it can go wrong."""
+"""The built-in Seller's hub for Qualification and Quote, with the quirks that can be planted in it."""
 
 from conformance.apis.lso.seller.hub import Hub
 from conformance.jsondata import Json, JsonObject
@@ -7,6 +7,8 @@ from conformance.target.model import PARTIES
 
 
 class PartyHub(Hub):
+    """A hub whose events carry the `buyerId` and `sellerId` that each subscription was made with."""
+
     def __init__(self, quirks: set[str], event_types: tuple[str, ...], api: Api) -> None:
         super().__init__(quirks, event_types, api)
         self._parties: dict[str, JsonObject] = {}
@@ -21,11 +23,15 @@ class PartyHub(Hub):
         return super().unsubscribe(visit)
 
     def wants(self, subscription: JsonObject, event_type: str) -> bool:
+        if "query-ignored" in self._quirks:
+            return True
         if "query-first-type-only" in self._quirks:
             subscription = {"query": subscription.get("query", "").partition(",")[0]}
-        return "query-ignored" in self._quirks or super().wants(subscription, event_type)
+        return super().wants(subscription, event_type)
 
     def event(self, subscription: JsonObject, event_type: str, payload: JsonObject) -> JsonObject:
         parties = {} if "events-without-parties" in self._quirks else self._parties.get(subscription["id"], {})
         event = super().event(subscription, event_type, payload | parties)
-        return event | ({"eventTime": "yesterday"} if "event-time-in-words" in self._quirks else {})
+        if "event-time-in-words" in self._quirks:
+            event["eventTime"] = "yesterday"
+        return event

@@ -1,4 +1,4 @@
-"""The invented product, so that the demo needs no download."""
+"""Harbour Link, the product that the built-in Seller sells. It is invented, so that the demo needs no download."""
 
 from pathlib import Path
 
@@ -8,6 +8,10 @@ from conformance.seller.api import filled
 SCHEMA = Path(__file__).with_name("harbour-link.yaml")
 URN = "urn:example:lso:spec:harbour-link:v1:all"
 OFFERING = "harbour-link"
+
+_MAX_AMOUNT = 10**9
+"""A Buyer may send a number that is too large for a float."""
+_MEGABITS_IN_A_GIGABIT = 1000
 
 
 def configuration(megabits: int = 100) -> JsonObject:
@@ -21,11 +25,17 @@ def configuration(megabits: int = 100) -> JsonObject:
 
 
 def link(place: JsonObject, megabits: int = 100, **more: object) -> JsonObject:
+    """The `product` of an item that asks for a Harbour Link. `more` goes into its configuration."""
     places = [place | {"role": "INSTALL_LOCATION"}] if place else []
     return filled(productOffering={"id": OFFERING}, productConfiguration=configuration(megabits) | more, place=places)
 
 
 def megabits_of(given: JsonObject) -> float:
-    """Nought for any other product."""
-    speed: JsonObject = given["bandwidth"] if given.get("@type") == URN else {"amount": 0, "units": ""}
-    return float(min(speed["amount"], 10**9) * (1000 if speed["units"] == "GBPS" else 1))
+    """The speed in a product configuration, or 0 for any product but a Harbour Link."""
+    if given.get("@type") != URN:
+        return 0.0
+    bandwidth = given["bandwidth"]
+    amount = min(bandwidth["amount"], _MAX_AMOUNT)
+    if bandwidth["units"] == "GBPS":
+        amount *= _MEGABITS_IN_A_GIGABIT
+    return float(amount)
