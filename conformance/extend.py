@@ -1,30 +1,29 @@
 """All that an extension needs from the engine. An API's own views and client are in `conformance.apis`.
 
-An extension is a folder, which `lso-conformance run target.yaml --extend FOLDER` loads. `rows.yaml` adds its rows:
+An extension is a folder, which `lso-conformance run target.yaml --extend FOLDER` loads. The examples here and in the
+docstrings are for `library`, the invented standard in `examples/standard`. `rows.yaml` adds rows to a standard:
 
-    mef121:
-      X1: {summary: A retrieved address has a postcode.}
-      X2: {summary: The letter case of a city does not change the best match.}
+    library:
+      X1: {summary: A retrieved book has an author.}
+      X2: {summary: The letter case of an author's name does not change a search.}
 
 A rule, in `rules.py`, judges every exchange that has the view in its annotation:
 
     from conformance.extend import Findings, Retrieved, missing, rule
 
-    @rule("mef121", "X1")
-    def an_address_has_a_postcode(retrieved: Retrieved) -> Findings:
-        yield from missing([("", retrieved.resource)], ["postcode"])
+    @rule("library", "X1")
+    def a_book_has_an_author(retrieved: Retrieved) -> Findings:
+        yield from missing([("", retrieved.resource)], ["author"])
 
-A scenario, in a `test_*.py` file, sends requests of its own. `match` is a case from the target file:
+A scenario, in a `test_*.py` file, sends requests of its own. `on_shelf` is a case from the target file:
 
-    from conformance.apis.address_v7.client import AddressClient
-    from conformance.extend import JsonObject, NotApplicable, requirement
+    from conformance.extend import ApiClient, JsonObject, requirement
 
-    @requirement("mef121", "X2")
-    def test_the_case_of_a_city_does_not_matter(seller: AddressClient, match: JsonObject) -> None:
-        if "city" not in match:
-            raise NotApplicable("Points and labels have no city.")
-        in_capitals = seller.validate(match | {"city": match["city"].upper()})
-        assert in_capitals.best_match == seller.validate(match).best_match
+    @requirement("library", "X2")
+    def test_letter_case_does_not_matter(seller: ApiClient, on_shelf: JsonObject) -> None:
+        as_given = seller.send(seller.ask_for(on_shelf))
+        in_capitals = seller.send(seller.ask_for({"author": on_shelf["author"].upper()}))
+        assert in_capitals.entries == as_given.entries
 
 docs/extending.md has the rest, and `examples/` has two whole extensions.
 """

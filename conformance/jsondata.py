@@ -13,7 +13,7 @@ from conformance.aliases import keep
 Json = Any
 """Any parsed JSON value. A partner may send anything, so check its type first: `if isinstance(body, dict): ...`."""
 JsonObject = dict[str, Any]
-"""A parsed JSON object, such as `address: JsonObject = {"city": "Cork"}`."""
+"""A parsed JSON object, such as `book: JsonObject = {"author": "Ada"}`."""
 
 MAX_DEPTH = 64
 _TOO_DEEP = f"nesting deeper than {MAX_DEPTH} levels"
@@ -25,8 +25,8 @@ class Absent(Enum):
     """The type of `ABSENT`, which stands for no value at all, as opposed to `null`. It is false in a condition.
 
     Example:
-        if value_at(address, "/postcode") is ABSENT:
-            yield Finding("/postcode", "a postcode", ABSENT, "An address has no postcode.")
+        if value_at(book, "/author") is ABSENT:
+            yield Finding("/author", "a name", ABSENT, "A book has no author.")
     """
 
     ABSENT = "(absent)"

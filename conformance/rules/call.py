@@ -65,8 +65,8 @@ class Call:
     Every view has one, as `view.call`.
 
     Example:
-        if call.operation == "GET /geographicAddress/{id}" and isinstance(call.result, dict):
-            call.memory.remember("city", call.route.resource_id, call.result.get("city"))
+        if call.operation == "GET /book/{id}" and isinstance(call.result, dict):
+            call.memory.remember("author", call.route.resource_id, call.result.get("author"))
     """
 
     exchange: Exchange

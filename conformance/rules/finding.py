@@ -20,7 +20,7 @@ class Finding:
     """One breach of a rule: where it is, what was due, and what came.
 
     Example:
-        yield Finding("/postcode", expected="a postcode", actual=ABSENT, message="An address has no postcode.")
+        yield Finding("/author", expected="a name", actual=ABSENT, message="A book has no author.")
         yield Finding("", 200, answer.status, "A valid search was refused.", part="status")
     """
 
@@ -57,8 +57,8 @@ class Exempt:
     The row is not applicable, for this reason, unless another exchange does use the option.
 
     Example:
-        if "postcode" not in retrieved.resource:
-            yield Exempt("No address had a postcode.")
+        if "fineCurrency" not in retrieved.resource:
+            yield Exempt("No book had a fine.")
     """
 
     reason: str

@@ -38,7 +38,7 @@ class Payload(View):
     """The view of the message that the judged party wrote, with what the contract says that it must be.
 
     Example:
-        @advisory("mef121")
+        @advisory("library")
         def text_is_not_padded(payload: Payload) -> Findings:
             for pointer, holder in payload.own_objects():
                 for name, value in holder.items():

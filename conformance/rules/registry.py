@@ -77,9 +77,9 @@ def rule(
     A function in its place says which exchanges are evidence enough for a pass.
 
     Example:
-        @rule("mef121", "X1", when=lambda retrieved: "city" in retrieved.resource)
-        def an_address_in_a_city_has_a_postcode(retrieved: Retrieved) -> Findings:
-            yield from missing([("", retrieved.resource)], ["postcode"])
+        @rule("library", "X1", when=lambda retrieved: "loanDays" in retrieved.resource)
+        def a_book_that_is_lent_has_a_fine(retrieved: Retrieved) -> Findings:
+            yield from missing([("", retrieved.resource)], ["fineCurrency"])
     """
     return _registrar(standard_id, rows, when, proves)
 
@@ -90,9 +90,9 @@ def shown(standard_id: str, *rows: str) -> Callable[[P], P]:
     This is for an ability, which one exchange can show and none can disprove.
 
     Example:
-        @shown("mef121", "X1")
-        def an_address_can_have_sub_units(retrieved: Retrieved) -> bool:
-            return bool(value_at(retrieved.resource, "/geographicSubAddress/subUnit"))
+        @shown("library", "X1")
+        def a_book_can_be_lent_for_a_month(retrieved: Retrieved) -> bool:
+            return retrieved.resource.get("loanDays") == 31
     """
 
     def register(shows: P) -> P:
@@ -115,8 +115,8 @@ def advisory(standard_id: str = "", *, when: Callable[[Any], object] | None = No
     """Report a weakness that no row forbids, in one standard or in all.
 
     Example:
-        @advisory("mef121")
-        def an_address_has_a_link(retrieved: Retrieved) -> Findings:
+        @advisory("library")
+        def a_book_has_a_link(retrieved: Retrieved) -> Findings:
             yield from missing([("", retrieved.resource)], ["href"])
     """
     return _registrar(standard_id, (), when, proves=False, is_advisory=True)

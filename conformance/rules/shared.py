@@ -24,7 +24,7 @@ def missing(found: Located, names: Iterable[str], *, in_request: bool = False) -
     Each object comes after the pointer to it, which is "" for a whole body.
 
     Example:
-        yield from missing([("", retrieved.resource)], ["id", "postcode"])
+        yield from missing([("", retrieved.resource)], ["id", "author"])
     """
     for pointer, holder in found:
         for name in names:
@@ -61,7 +61,7 @@ class Echo(View):
 
 @shared_rule()
 def echo(echo: Echo) -> Findings:
-    """Both versions of Address want everything back as it was sent. They allow additions."""
+    """Everything comes back as it was sent, and in order. Additions are allowed."""
     yield from changes_in_echo(echo.sent, echo.received, IDENTICAL)
 
 
@@ -70,9 +70,9 @@ class Retrieved(View):
     """The view of a resource that was retrieved by its id.
 
     Example:
-        @rule("mef121", "UC2", proves=False)
-        def an_address_has_a_city(retrieved: Retrieved) -> Findings:
-            yield from missing([("", retrieved.resource)], ["city"])
+        @rule("library", "X1")
+        def a_book_has_an_author(retrieved: Retrieved) -> Findings:
+            yield from missing([("", retrieved.resource)], ["author"])
     """
 
     resource: JsonObject
