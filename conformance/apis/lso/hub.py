@@ -1,13 +1,13 @@
 """Subscribing to a Seller's events, at a listener of our own."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING
 
 from conformance.apis.lso.options import DeferralOptions
 from conformance.apis.lso.rules.hub import SUBSCRIBE, UNSUBSCRIBE
 from conformance.catalogue import Standard
-from conformance.clients.answer import Ask
+from conformance.clients.answer import Answer, Ask
 from conformance.clients.base import ApiClient
 from conformance.clients.outcomes import Blocked, Refused
 from conformance.clients.sending import A
@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 
 
 class Subscribing(ApiClient[A]):
+    """The part of a client that makes subscriptions, and removes those that a scenario leaves behind."""
+
     data: DeferralOptions
 
     def __init__(self, session: Session, standard: Standard) -> None:
@@ -29,10 +31,12 @@ class Subscribing(ApiClient[A]):
 
     @property
     def can_be_called_back(self) -> bool:
+        """Whether the Seller can reach our listener: it has a public URL, or the Seller is on this machine."""
         return bool(self.data.listener.url) or is_loopback(self.session.target.url)
 
     @contextmanager
     def listening(self) -> Iterator["Listener"]:
+        """A listener that receives events for as long as the block runs. A dry run opens no port."""
         from conformance.apis.lso.listener import Listener, listening
 
         if self.session.settings.dry_run:
@@ -46,6 +50,7 @@ class Subscribing(ApiClient[A]):
             yield listener
 
     def subscribe(self, callback: str, **more: str) -> A:
+        """Subscribe, and remember the id for clean-up. `more` holds the body's other attributes, such as `query`."""
         try:
             answer = self.send(Ask(SUBSCRIBE, body={"callback": callback, **more}, creates=True))
         except (Blocked, KeyboardInterrupt) as error:
@@ -62,18 +67,32 @@ class Subscribing(ApiClient[A]):
         return self.unsubscribe_all([subscription_id])[0]
 
     def unsubscribe_all(self, ids: list[str]) -> list[A]:
-        answers = self._attempt_all([Ask(UNSUBSCRIBE, each, fresh=True) for each in ids], Intent.SCRIPTED)
-        removed = {each for each, answer in zip(ids, answers, strict=True) if answer and answer.succeeded}
-        self._subscriptions = [each for each in self._subscriptions if each not in removed]
+        answers = self._attempt_all(_removals(ids), Intent.SCRIPTED)
+        removed = _removed_ids(ids, answers)
+        self._subscriptions = [active_id for active_id in self._subscriptions if active_id not in removed]
         return self.answered(answers)
 
     def clean_up_scenario(self) -> None:
-        left, self._subscriptions = self._subscriptions, []
-        asks = [Ask(UNSUBSCRIBE, each, fresh=True) for each in left]
+        """Remove the scenario's subscriptions, and name in the report any that stay, even after an interrupt."""
+        ids = self._subscriptions
+        self._subscriptions = []
+        if not ids:
+            return
+        removed: set[str] = set()
         try:
             with self.session.wire.cleaning_up():
-                answers = self.session.send_all(self.standard, asks, Intent.UNJUDGED) if left else []
-            left = [each for each, answer in zip(left, answers, strict=True) if not (answer and answer.succeeded)]
+                answers = self.session.send_all(self.standard, _removals(ids), Intent.UNJUDGED)
+            removed = _removed_ids(ids, answers)
         finally:
-            for each in left:
-                self.note(f"The subscription {each} could not be removed and remains on the server.")
+            for subscription_id in ids:
+                if subscription_id not in removed:
+                    self.note(f"The subscription {subscription_id} could not be removed and remains on the server.")
+
+
+def _removals(ids: list[str]) -> list[Ask]:
+    return [Ask(UNSUBSCRIBE, subscription_id, fresh=True) for subscription_id in ids]
+
+
+def _removed_ids(ids: list[str], answers: Sequence[Answer | None]) -> set[str]:
+    """The ids whose removal the Seller confirmed."""
+    return {asked_id for asked_id, answer in zip(ids, answers, strict=True) if answer and answer.succeeded}

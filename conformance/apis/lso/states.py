@@ -9,13 +9,24 @@ from conformance.rules.finding import Finding
 
 @dataclass(frozen=True)
 class StateMachine:
+    """The states of a deferred request, and the changes between them that a standard allows."""
+
     later: dict[str, list[str]]
-    """Polling may miss a state, so this is all that can follow each, not only what comes next."""
+    """For each state, all that can come at any time after it. Polling may miss a state, so "next" is not enough."""
     unfinished: tuple[str, ...]
     """The states in which the Seller is still at work."""
 
     def illegal_change(self, pointer: str, was: Json, now: Json) -> Iterator[Finding]:
-        if isinstance(was, str) and was in self.later and now and now not in (was, *self.later[was]):
-            yield Finding(
-                pointer, " or ".join((was, *self.later[was])), now, "The state changed in a way that it cannot."
-            )
+        """A finding if the state `now` cannot follow `was`. Other rules report a missing state, or an unknown `was`."""
+        if not self._is_state(was) or not now:
+            return
+        allowed = [was, *self.later[was]]
+        if now in allowed:
+            return
+        # The Seller's own words stay out of a message, or one defect would count as many causes.
+        new_state = f"`{now}`" if self._is_state(now) else "an unknown state"
+        message = f"The state changed from `{was}` to {new_state}, which cannot follow it."
+        yield Finding(pointer, " or ".join(allowed), now, message)
+
+    def _is_state(self, value: Json) -> bool:
+        return isinstance(value, str) and value in self.later

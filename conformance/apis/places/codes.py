@@ -5,6 +5,7 @@ from functools import cache
 
 @cache
 def language_codes() -> frozenset[str]:
+    """The two-letter ISO 639 codes, in lower case."""
     import pycountry
 
     return frozenset(language.alpha_2 for language in pycountry.languages if hasattr(language, "alpha_2"))
@@ -12,6 +13,7 @@ def language_codes() -> frozenset[str]:
 
 @cache
 def country_codes() -> frozenset[str]:
+    """The two-letter ISO 3166 codes, in lower case."""
     import pycountry
 
     return frozenset(country.alpha_2.lower() for country in pycountry.countries)

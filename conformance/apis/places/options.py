@@ -12,11 +12,13 @@ Representation = Literal["fielded", "formatted", "point", "label"]
 
 
 class PlaceTerms(PartyTerms):
+    """The agreed terms of every Address and Site API."""
+
     spatial_ref: Annotated[list[str], BeforeValidator(as_list, json_schema_input_type=str | list[str])] | None = None
 
 
 class RepresentationTerms(PlaceTerms):
-    """On the v8 representations of an address."""
+    """The agreed terms on the v8 representations of an address."""
 
     representations: list[Representation] | None = None
     fielded_attributes: list[str] | None = None
@@ -27,10 +29,14 @@ class RepresentationTerms(PlaceTerms):
 
 
 class PlaceOptions(StandardData):
+    """The target keys of every Address and Site API: test cases, by the outcome that they should get."""
+
     match: list[JsonObject] = []
     no_match: list[JsonObject] = []
     too_many: list[JsonObject] = []
     has_threshold: bool = True
 
     def why_needless(self, kind: str) -> str:
-        return "The target says that the Seller has no threshold." * (kind == "tooMany" and not self.has_threshold)
+        if kind == "tooMany" and not self.has_threshold:
+            return "The target says that the Seller has no threshold."
+        return ""

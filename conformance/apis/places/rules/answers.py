@@ -1,4 +1,4 @@
-"""The parts of an Address or Site answer."""
+"""The parts of an Address or Site answer: their names, their views, and checks that several rules make on them."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -20,22 +20,33 @@ SUBMITTED = "submittedGeographicAddress"
 ECHO = f"/{SUBMITTED}"
 
 
+def _alternates_in(validation: JsonObject) -> Located:
+    return objects_in(validation.get(ALTERNATES), f"/{ALTERNATES}")
+
+
 def matches_in(validation: JsonObject) -> Located:
+    """The best match, if there is one, and then the alternates, each with its pointer."""
     best = validation.get(BEST_MATCH)
-    alternates = objects_in(validation.get(ALTERNATES), f"/{ALTERNATES}")
-    return [(f"/{BEST_MATCH}", best), *alternates] if best and isinstance(best, dict) else alternates
+    alternates = _alternates_in(validation)
+    if best and isinstance(best, dict):
+        return [(f"/{BEST_MATCH}", best), *alternates]
+    return alternates
 
 
 def best_match_repeats(validation: JsonObject) -> Iterator[Finding]:
+    """A finding for each alternate that has the best match's id."""
     best = validation.get(BEST_MATCH)
-    best_id = best.get("id") if isinstance(best, dict) else None
-    for pointer, alternate in objects_in(validation.get(ALTERNATES), f"/{ALTERNATES}"):
-        if best_id and alternate.get("id") == best_id:
+    if not isinstance(best, dict) or not best.get("id"):
+        return
+    for pointer, alternate in _alternates_in(validation):
+        if alternate.get("id") == best["id"]:
             message = "The best match is also listed as an alternate."
-            yield Finding(f"{pointer}/id", "an id other than the best match's", best_id, message)
+            yield Finding(f"{pointer}/id", "an id other than the best match's", best["id"], message)
 
 
 class SiteList(Listed):
+    """A successful answer to a search for sites."""
+
     @property
     def sites(self) -> Located:
         return self.entries
@@ -56,23 +67,32 @@ class Sites(View):
 
 
 def off_filter(listed: SiteList, filters: JsonObject, names: Iterable[str]) -> Iterator[Finding]:
-    """For enumerations only: how free text matches is the Seller's choice."""
+    """A finding for each listed site that has another value than one of the filters in `names` asked for.
+
+    Use it for enumerations only: how free text matches is the Seller's choice.
+    """
     for name in names:
-        for pointer, site in listed.sites if filters.get(name) else ():
-            if site.get(name, filters[name]) != filters[name]:
-                yield Finding(f"{pointer}/{name}", filters[name], site[name], "A listed site does not fit the filter.")
+        wanted = filters.get(name)
+        if not wanted:
+            continue
+        for pointer, site in listed.sites:
+            if name in site and site[name] != wanted:
+                yield Finding(f"{pointer}/{name}", wanted, site[name], "A listed site does not fit the filter.")
 
 
 _NO_SUBSTANCE = {"@type", "@schemaLocation", "id", "href", "allowsNewSite", "hasPublicSite"}
+"""The attributes that say nothing of where a place is."""
 
 
 def has_substance(place: Json) -> bool:
-    """Whether a place says where it is. A `@type` alone shows nothing of that type."""
+    """Whether a place says where it is. A `@type` alone is no evidence that the Seller supports that type."""
     if not isinstance(place, dict):
         return False
-    is_reference = place.get("@type") == "GeographicAddressRef"
-    return any(value for name, value in place.items() if name not in _NO_SUBSTANCE or (is_reference and name == "id"))
+    if place.get("@type") == "GeographicAddressRef" and place.get("id"):
+        return True
+    return any(value for name, value in place.items() if name not in _NO_SUBSTANCE)
 
 
 def any_substance(found: Located) -> bool:
+    """Whether any of the places says where it is."""
     return any(has_substance(place) for _, place in found)

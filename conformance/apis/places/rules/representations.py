@@ -4,9 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from conformance.apis.places.options import Representation
-from conformance.apis.places.rules.sameness import agree
+from conformance.apis.places.rules.sameness import agree, last_step
 from conformance.jsondata import JsonObject, objects_in
-from conformance.text import fold
 
 KINDS: dict[Representation, str] = {
     "fielded": "fieldedAddressRepresentation",
@@ -14,47 +13,67 @@ KINDS: dict[Representation, str] = {
     "point": "geographicPointRepresentation",
     "label": "labelRepresentation",
 }
-_FRAMES = ("language", "spatialRef", "administrativeAuthority")
+"""The attribute that lists each kind of representation."""
+
+_FRAMES_OF_REFERENCE = ("language", "spatialRef", "administrativeAuthority")
 """Two representations that differ in one of these are in different terms, and cannot contradict each other."""
 
 
 @dataclass(frozen=True)
 class Conflict:
+    """An attribute in which an address differs from a claim about it. `expected` is what the claim says."""
+
     pointer: str
     expected: str
     actual: str
 
+    @property
+    def name(self) -> str:
+        """The attribute's name."""
+        return last_step(self.pointer)
+
 
 def representations(address: JsonObject, pointer: str = "") -> Iterator[tuple[str, str, JsonObject]]:
-    """Each with the attribute that lists it, and its pointer."""
+    """Each representation of an address, as: the attribute that lists it, its pointer, and the representation."""
     for attribute in KINDS.values():
-        for place, representation in objects_in(address.get(attribute), f"{pointer}/{attribute}"):
-            yield attribute, place, representation
+        for entry_pointer, representation in objects_in(address.get(attribute), f"{pointer}/{attribute}"):
+            yield attribute, entry_pointer, representation
 
 
-def _texts(first: JsonObject, second: JsonObject) -> Iterator[tuple[str, str, str]]:
+def has_filled_representation(address: JsonObject) -> bool:
+    """Whether an address has a representation that is more than `{}`."""
+    return any(representation for _, _, representation in representations(address))
+
+
+def _names_stated_by_both(first: JsonObject, second: JsonObject) -> list[str]:
+    """The attributes in which both representations have text that is not blank."""
+    names = []
     for name, value in first.items():
         other = second.get(name)
         if isinstance(value, str) and isinstance(other, str) and value.strip() and other.strip():
-            yield name, value, other
+            names.append(name)
+    return names
 
 
 def conflicts(claim: JsonObject, attribute: str, address: JsonObject) -> list[list[Conflict]]:
-    """For each representation of `address` that can be compared with `claim`, where the two differ."""
-    return [
-        [
-            Conflict(f"{pointer}/{name}", said, other)
-            for name, said, other in _texts(claim, each)
-            if not agree(name, said, other)
-        ]
-        for pointer, each in objects_in(address.get(attribute), f"/{attribute}")
-        if all(fold(said) == fold(other) for name, said, other in _texts(claim, each) if name in _FRAMES)
-    ]
+    """Compare the representation `claim` with those that `address` lists under `attribute`.
+
+    The result has one list for each that can be compared. An empty list means that it agrees with the claim.
+    """
+    comparisons = []
+    for pointer, representation in objects_in(address.get(attribute), f"/{attribute}"):
+        names = _names_stated_by_both(claim, representation)
+        differing = [name for name in names if not agree(name, claim[name], representation[name])]
+        if any(name in _FRAMES_OF_REFERENCE for name in differing):
+            continue
+        comparisons.append([Conflict(f"{pointer}/{name}", claim[name], representation[name]) for name in differing])
+    return comparisons
 
 
 def contradictions(claimed: JsonObject, address: JsonObject) -> Iterator[Conflict]:
-    """One for each representation in `claimed` that `address` speaks of, and only ever differently."""
+    """One conflict for each representation in `claimed` that differs from all its counterparts in `address`."""
     for attribute, _, claim in representations(claimed):
-        compared = conflicts(claim, attribute, address)
-        if compared and all(compared):
-            yield min(compared, key=len)[0]
+        comparisons = conflicts(claim, attribute, address)
+        if comparisons and all(comparisons):
+            closest = min(comparisons, key=len)
+            yield closest[0]

@@ -1,84 +1,130 @@
-"""What an id retrieves, against earlier answers with that id: more detail is fine, and less identity is not."""
+"""Comparing what an id retrieves with what earlier answers showed under that id.
+
+A retrieval may add detail. It may not lose or change what identified the address or the site.
+"""
 
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 from conformance.apis.places.rules.identity import with_ids
 from conformance.apis.places.rules.representations import representations
-from conformance.apis.places.rules.sameness import IDENTITY, Facts, agree, facts
-from conformance.jsondata import ABSENT, Json, JsonObject, steps, walk
+from conformance.apis.places.rules.sameness import IDENTITY, Facts, agree, facts, last_step
+from conformance.jsondata import ABSENT, Json, JsonObject, walk
 from conformance.rules.call import Call, View
 from conformance.rules.finding import Finding
 from conformance.rules.shared import Located, Retrieved
 from conformance.text import fold
 
 Description = tuple[str, str, Facts]
-"""One way in which a resource says what it is: the kind of way, its pointer, and its facts."""
+"""A part of a resource that identifies it, such as one representation: the kind of part, its pointer, and its facts."""
 
 _MAX_REMEMBERED = 8
+"""Descriptions for each id."""
 _NUMBERS = ("streetNr", "streetNrSuffix", "streetNrLast", "subUnitNumber", "levelNumber", "id")
+"""In these, a longer value is another value: 51 does not add detail to 5."""
 
 
 @dataclass
 class Recalled(View):
-    """A retrieved resource that an earlier answer had shown."""
+    """A retrieved resource that an earlier answer had shown, with the facts that the retrieval loses or changes."""
 
     losses: list[Finding]
 
     @classmethod
     def compare(cls, call: Call, shown: Located, describe: Callable[[JsonObject], list[Description]]) -> Self | None:
-        if retrieved := call.view(Retrieved):
-            earlier = call.memory.recall("shown", call.route.resource_id)
-            now = describe(retrieved.resource)
-            return cls(call, [loss for kind, was in earlier for loss in _losses(kind, was, now)]) if earlier else None
-        for _, resource_id, resource in with_ids(shown):
-            earlier = call.memory.recall("shown", resource_id) or []
-            own = [[kind, _own_words(call, facts)] for kind, _, facts in describe(resource)]
-            if new := [each for each in own if each[1] and each not in earlier][: _MAX_REMEMBERED - len(earlier)]:
-                call.memory.remember("shown", resource_id, earlier + new)
-        return None
+        """The view of a retrieval. Any other call has none, but the resources that it has `shown` are remembered."""
+        retrieved = call.view(Retrieved)
+        if retrieved is None:
+            for _, resource_id, resource in with_ids(shown):
+                _remember(call, resource_id, describe(resource))
+            return None
+        remembered = call.memory.recall("shown", call.route.resource_id)
+        if not remembered:
+            return None
+        descriptions = describe(retrieved.resource)
+        losses: list[Finding] = []
+        for kind, earlier_facts in remembered:
+            losses += _losses(kind, earlier_facts, descriptions)
+        return cls(call, losses)
 
 
-def _own_words(call: Call, facts: Facts) -> Facts:
-    """A Seller may hand a query's or a generated request's details back under the id of what they refine."""
+def _remember(call: Call, resource_id: str, descriptions: list[Description]) -> None:
+    """Add the descriptions that are new to those remembered under an id, as far as there is room."""
+    remembered = call.memory.recall("shown", resource_id) or []
+    additions = []
+    for kind, _, stated in descriptions:
+        sellers_facts = _without_buyers_words(call, stated)
+        # The memory holds JSON, so an entry is a list and not a tuple.
+        entry = [kind, sellers_facts]
+        if sellers_facts and entry not in remembered:
+            additions.append(entry)
+    if additions and len(remembered) < _MAX_REMEMBERED:
+        call.memory.remember("shown", resource_id, (remembered + additions)[:_MAX_REMEMBERED])
+
+
+def _without_buyers_words(call: Call, stated: Facts) -> Facts:
+    """The facts that the Seller cannot have copied from the request.
+
+    A Seller may hand the details of a query, or of a generated request, back under the id of what they refine.
+    """
     if call.standard.echo and not call.generated:
-        return facts
-    sent = [(steps(pointer)[-1:], value) for pointer, value in walk([call.request.json, call.request.query])]
-    texts = {(name[0], value) for name, value in sent if name and isinstance(value, str)}
-    names = {name for name, _ in texts} if call.generated else set()
-    return {
-        at: value
-        for at, value in facts.items()
-        if (name := at.rpartition("/")[2]) not in names and (name, value) not in texts
-    }
+        return stated
+    sent = _texts_sent(call)
+    if call.generated:
+        # Generated text may come back respelt, so every attribute that was sent is set aside, whatever its value.
+        names_sent = {name for name, _ in sent}
+        return {pointer: value for pointer, value in stated.items() if last_step(pointer) not in names_sent}
+    return {pointer: value for pointer, value in stated.items() if (last_step(pointer), value) not in sent}
 
 
-def _is_kept(pointer: str, was: str, now: str | None) -> bool:
-    name = pointer.rpartition("/")[2]
-    return now is not None and (agree(name, was, now) or (name not in _NUMBERS and fold(was) in fold(now)))
+def _texts_sent(call: Call) -> set[tuple[str, str]]:
+    """The name and the value of each text in a request's body and query."""
+    values = walk([call.request.json, call.request.query])
+    return {(last_step(pointer), value) for pointer, value in values if isinstance(value, str)}
 
 
-def _losses(kind: str, was: Facts, now: list[Description]) -> Iterator[Finding]:
-    def lost(facts: Facts) -> list[str]:
-        # The entries of a list may come in another order.
-        return [
-            pointer
-            for pointer, value in was.items()
-            if not any(
-                _is_kept(pointer, value, other)
-                for at, other in facts.items()
-                if _unnumbered(at) == _unnumbered(pointer)
-            )
-        ]
+class _Comparison(NamedTuple):
+    """One description in a retrieval, with the pointers of the earlier facts that it does not keep."""
 
-    compared = [(lost(facts), holder, facts) for each, holder, facts in now if each == kind]
-    if compared and all(pointers for pointers, _, _ in compared):
-        pointers, holder, facts = min(compared, key=lambda each: len(each[0]))
-        for pointer in pointers:
-            message = "A retrieval loses or changes what identified the thing under this id."
-            yield Finding(holder + pointer, was[pointer], facts.get(pointer, ABSENT), message, any_attribute=True)
+    pointer: str
+    facts: Facts
+    lost: list[str]
+
+
+def _losses(kind: str, earlier: Facts, descriptions: list[Description]) -> Iterator[Finding]:
+    """A finding for each earlier fact that is lost, in the description of this kind that loses the fewest."""
+    comparisons = [
+        _Comparison(pointer, stated, _lost_pointers(earlier, stated))
+        for description_kind, pointer, stated in descriptions
+        if description_kind == kind
+    ]
+    if not comparisons:
+        return
+    closest = min(comparisons, key=lambda comparison: len(comparison.lost))
+    message = "A retrieval loses or changes a value that an earlier answer gave under the same id."
+    for pointer in closest.lost:
+        actual = closest.facts.get(pointer, ABSENT)
+        yield Finding(closest.pointer + pointer, earlier[pointer], actual, message, any_attribute=True)
+
+
+def _lost_pointers(earlier: Facts, retrieved: Facts) -> list[str]:
+    lost = []
+    for pointer, earlier_value in earlier.items():
+        # The entries of a list may come in another order, so any entry may hold the value.
+        path = _unnumbered(pointer)
+        candidates = [value for other_pointer, value in retrieved.items() if _unnumbered(other_pointer) == path]
+        if not any(_is_kept(last_step(pointer), earlier_value, value) for value in candidates):
+            lost.append(pointer)
+    return lost
+
+
+def _is_kept(name: str, earlier: str, retrieved: str) -> bool:
+    """Whether the retrieved value says the same as the earlier one, or adds detail to it."""
+    if agree(name, earlier, retrieved):
+        return True
+    return name not in _NUMBERS and fold(earlier) in fold(retrieved)
 
 
 def _unnumbered(pointer: str) -> str:
@@ -86,5 +132,10 @@ def _unnumbered(pointer: str) -> str:
 
 
 def described_representations(address: Json, pointer: str = "") -> list[Description]:
-    found = representations(address, pointer) if isinstance(address, dict) else ()
-    return [(attribute, at, facts(each, IDENTITY)) for attribute, at, each in found]
+    """One description for each representation of a v8 address."""
+    if not isinstance(address, dict):
+        return []
+    return [
+        (attribute, entry_pointer, facts(representation, IDENTITY))
+        for attribute, entry_pointer, representation in representations(address, pointer)
+    ]

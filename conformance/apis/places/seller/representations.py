@@ -12,7 +12,18 @@ LABEL = "labelRepresentation"
 
 
 def represented(address: Address) -> JsonObject:
-    fielded = filled(
+    """Every representation that the book can give of an address, each in a list under its attribute."""
+    representations: JsonObject = {FIELDED: [_fielded(address)], FORMATTED: [_formatted(address)]}
+    if address.has_point:
+        point = {"spatialRef": SPATIAL_REF, "latitude": address.latitude, "longitude": address.longitude}
+        representations[POINT] = [point]
+    if address.label:
+        representations[LABEL] = [{"administrativeAuthority": LABEL_AUTHORITY, "label": address.label}]
+    return representations
+
+
+def _fielded(address: Address) -> JsonObject:
+    return filled(
         streetNr=address.street_nr,
         streetNrLast=address.street_nr_last,
         streetName=address.street_name,
@@ -23,31 +34,35 @@ def represented(address: Address) -> JsonObject:
         subUnit=[{"subUnitType": "UNIT", "subUnitNumber": address.unit}] if address.unit else [],
         language="en",
     )
-    text = ", ".join(
-        filter(None, (address.line, address.unit and f"Unit {address.unit}", address.city, address.postcode))
-    )
-    point = {"spatialRef": SPATIAL_REF, "latitude": address.latitude, "longitude": address.longitude}
-    label = {"administrativeAuthority": LABEL_AUTHORITY, "label": address.label}
-    lists = {FIELDED: [fielded], FORMATTED: [{"formattedAddress": text, "language": "en"}]}
-    return filled(**lists, **{POINT: [point] * address.has_point, LABEL: [label] * bool(address.label)})
+
+
+def _formatted(address: Address) -> JsonObject:
+    unit = f"Unit {address.unit}" if address.unit else ""
+    parts = (address.line, unit, address.city, address.postcode)
+    return {"formattedAddress": ", ".join(part for part in parts if part), "language": "en"}
 
 
 def as_query(address: Address, kind: str = FIELDED) -> JsonObject:
+    """An address as a Buyer would send it, with one kind of representation."""
     return {"@type": "GeographicAddress_Query", kind: represented(address)[kind]}
 
 
 def find(book: Book, query: JsonObject) -> list[matching.Matches]:
     """What each representation of the query matches."""
-    found = [
-        matching.by_fields(
+    results = []
+    for fielded in query.get(FIELDED, []):
+        matches = matching.by_fields(
             book,
-            street=each.get("streetName", ""),
-            number=each.get("streetNr", ""),
-            unit="".join(unit["subUnitNumber"] for unit in each.get("subUnit", [])[-1:]),
-            city=each.get("city", ""),
+            street=fielded.get("streetName", ""),
+            number=fielded.get("streetNr", ""),
+            unit=matching.last_unit_number(fielded),
+            city=fielded.get("city", ""),
         )
-        for each in query.get(FIELDED, [])
-    ]
-    found += [matching.by_text(book, each["formattedAddress"]) for each in query.get(FORMATTED, [])]
-    found += [matching.by_point(book, each["latitude"], each["longitude"]) for each in query.get(POINT, [])]
-    return found + [matching.by_label(book, each["label"]) for each in query.get(LABEL, [])]
+        results.append(matches)
+    for formatted in query.get(FORMATTED, []):
+        results.append(matching.by_text(book, formatted["formattedAddress"]))
+    for point in query.get(POINT, []):
+        results.append(matching.by_point(book, point["latitude"], point["longitude"]))
+    for label in query.get(LABEL, []):
+        results.append(matching.by_label(book, label["label"]))
+    return results
