@@ -1,4 +1,4 @@
-"""Its entry in a target file, and its terms under `agreed:`."""
+"""Address v7's entry in a target file, and its terms under `agreed:`."""
 
 from pydantic import Field
 
@@ -8,6 +8,8 @@ from conformance.target.sections import TypeSchemas
 
 
 class Agreed(PlaceTerms):
+    """What the Buyer and the Seller have agreed for Address v7."""
+
     address_types: TypeSchemas = Field(
         default={}, description="Extra v7 address types, each with its JSON Schema or the path of one."
     )
@@ -16,4 +18,6 @@ class Agreed(PlaceTerms):
 
 
 class Options(PlaceOptions):
+    """The target keys of Address v7."""
+
     partial: list[JsonObject] = []

@@ -1,4 +1,4 @@
-"""Address v7."""
+"""The built-in Seller's Address v7 API."""
 
 import uuid
 from collections.abc import Callable
@@ -6,41 +6,76 @@ from typing import ClassVar
 from urllib.parse import quote
 
 from conformance.apis.places.seller import matching
-from conformance.apis.places.seller.api import PlaceApi, first_of_each, likely_addresses
+from conformance.apis.places.seller.api import (
+    MAX_ADDRESSES_TRIED,
+    PlaceApi,
+    first_of_each,
+    joined_cases,
+    likely_addresses,
+)
 from conformance.apis.places.seller.book import LABEL_AUTHORITY, SPATIAL_REF, Address
 from conformance.jsondata import Json, JsonObject
 from conformance.seller.api import RefusalError, Visit, filled, not_found
 
-FIELDED, FORMATTED, POINT, LABEL = "FieldedAddress", "FormattedAddress", "MEFGeographicPoint", "GeographicAddressLabel"
+FIELDED = "FieldedAddress"
+FORMATTED = "FormattedAddress"
+POINT = "MEFGeographicPoint"
+LABEL = "GeographicAddressLabel"
 
 _ID_SUFFIXES = {FIELDED: "", FORMATTED: "~formatted", POINT: "~point", LABEL: "~label"}
 """An id is unique across types, so each type of one address has its own."""
+_MINTED_ID_SEPARATOR = "!"
+"""With the quirk `mints-ids`, this parts an id's random prefix from the book's id."""
 
 
 def described(address: Address, kind: str) -> JsonObject:
+    """An address of the book as one of the four v7 types, without an id."""
+    if kind == POINT:
+        return {"@type": kind, "spatialRef": SPATIAL_REF, "x": address.latitude, "y": address.longitude}
+    if kind == LABEL:
+        return {"@type": kind, "externalReferenceType": LABEL_AUTHORITY, "externalReferenceId": address.label}
+    if kind == FORMATTED:
+        street = filled(addrLine1=address.line, addrLine2=f"Unit {address.unit}" if address.unit else "")
+    else:
+        units = [{"subUnitType": "UNIT", "subUnitNumber": address.unit}] if address.unit else []
+        street = filled(
+            streetNr=address.street_nr,
+            streetNrLast=address.street_nr_last,
+            streetName=address.street_name,
+            streetType=address.street_type,
+            geographicSubAddress=filled(subUnit=units),
+        )
     area = filled(city=address.city, postcode=address.postcode, country=address.country)
-    units = [{"subUnitType": "UNIT", "subUnitNumber": address.unit}] if address.unit else []
-    street = filled(streetNr=address.street_nr, streetNrLast=address.street_nr_last, streetName=address.street_name)
-    by_kind = {
-        FIELDED: street | filled(streetType=address.street_type, geographicSubAddress=filled(subUnit=units)) | area,
-        FORMATTED: filled(addrLine1=address.line, addrLine2=address.unit and f"Unit {address.unit}") | area,
-        POINT: {"spatialRef": SPATIAL_REF, "x": address.latitude, "y": address.longitude},
-        LABEL: {"externalReferenceType": LABEL_AUTHORITY, "externalReferenceId": address.label},
-    }
-    return {"@type": kind} | by_kind[kind]
+    return {"@type": kind} | street | area
 
 
 def kinds_of(address: Address) -> list[str]:
-    return [FIELDED, FORMATTED, *[POINT] * address.has_point, *[LABEL] * bool(address.label)]
+    """The types in which the book can give an address."""
+    kinds = [FIELDED, FORMATTED]
+    if address.has_point:
+        kinds.append(POINT)
+    if address.label:
+        kinds.append(LABEL)
+    return kinds
 
 
 def split_id(full_id: str) -> tuple[str, str]:
     """The book's id, and the type that the id stands for."""
-    kind = next((kind for kind, suffix in _ID_SUFFIXES.items() if suffix and full_id.endswith(suffix)), FIELDED)
-    return full_id.removesuffix(_ID_SUFFIXES[kind]), kind
+    for kind, suffix in _ID_SUFFIXES.items():
+        if suffix and full_id.endswith(suffix):
+            return full_id.removesuffix(suffix), kind
+    return full_id, FIELDED
+
+
+def _validation_result(matches: matching.Matches) -> str:
+    if matches.best:
+        return "success"
+    return "partial" if matches.alternates else "fail"
 
 
 class AddressV7(PlaceApi):
+    """MEF 121 over the book: it validates an address of any of the four types, and retrieves one by its id."""
+
     standard = "mef121"
     own_terms: ClassVar[JsonObject] = {"streetNr": True}
 
@@ -48,68 +83,77 @@ class AddressV7(PlaceApi):
         return {"POST /geographicAddressValidation": self._validate, "GET /geographicAddress/{id}": self._retrieve}
 
     def cases(self) -> JsonObject:
-        def outcome(case: JsonObject) -> str:
-            found = self._find(case)
-            return "match" if found.best else "partial" if found.alternates else "noMatch"
-
-        candidates = [described(each, FIELDED) for each in likely_addresses(self.book)]
-        cases = first_of_each(candidates, outcome, ("match", "partial", "noMatch", "tooMany"))
+        """A fielded case for each outcome, and a `match` case of each other type."""
+        candidates = [described(address, FIELDED) for address in likely_addresses(self.book)]
+        cases = first_of_each(candidates, self._outcome, ("match", "partial", "noMatch", "tooMany"))
+        cases.setdefault("match", [])
+        addresses = self.book.addresses[:MAX_ADDRESSES_TRIED]
         for kind in (FORMATTED, POINT, LABEL):
-            candidates = [described(each, kind) for each in self.book.addresses[:200] if kind in kinds_of(each)]
-            cases["match"] = cases.get("match", []) + first_of_each(candidates, outcome, ("match",)).get("match", [])
+            candidates = [described(address, kind) for address in addresses if kind in kinds_of(address)]
+            cases = joined_cases(cases, first_of_each(candidates, self._outcome, ("match",)))
         return cases | {"agreed": {"spatialRef": SPATIAL_REF}}
 
-    def _find(self, sent: JsonObject) -> matching.Matches:
-        if not matching.is_in_area(self.book, str(sent.get("country", ""))):
+    def _outcome(self, case: JsonObject) -> str:
+        return self._find(case).outcome
+
+    def _find(self, submitted: JsonObject) -> matching.Matches:
+        if not matching.is_in_area(self.book, str(submitted.get("country", ""))):
             raise RefusalError(422, "otherIssue", "The address is outside the area that this Seller serves.")
-        if sent["@type"] == POINT:
-            return matching.by_point(self.book, sent["x"], sent["y"])
-        if sent["@type"] == LABEL:
-            return matching.by_label(self.book, sent["externalReferenceId"])
-        if sent["@type"] == FORMATTED:
-            found = matching.by_text(
-                self.book, " ".join(sent.get(name, "") for name in ("addrLine1", "addrLine2", "city"))
-            )
+        if submitted["@type"] == POINT:
+            return matching.by_point(self.book, submitted["x"], submitted["y"])
+        if submitted["@type"] == LABEL:
+            return matching.by_label(self.book, submitted["externalReferenceId"])
+        if submitted["@type"] == FORMATTED:
+            text = " ".join(submitted.get(name, "") for name in ("addrLine1", "addrLine2", "city"))
+            matches = matching.by_text(self.book, text)
         else:
-            unit = "".join(
-                each["subUnitNumber"] for each in sent.get("geographicSubAddress", {}).get("subUnit", [])[-1:]
+            matches = matching.by_fields(
+                self.book,
+                street=submitted["streetName"],
+                number=submitted.get("streetNr", ""),
+                unit=matching.last_unit_number(submitted.get("geographicSubAddress", {})),
+                city=submitted["city"],
             )
-            found = matching.by_fields(
-                self.book, street=sent["streetName"], number=sent.get("streetNr", ""), unit=unit, city=sent["city"]
-            )
-        self.refuse_too_many(len(found.all))
-        return found
+        self.refuse_too_many(len(matches.all))
+        return matches
 
     def _resource(self, address: Address, kind: str, visit: Visit) -> JsonObject:
-        minted = f"{uuid.uuid4().hex[:8]}!" * ("mints-ids" in self.quirks)
-        full_id = minted + address.id + _ID_SUFFIXES[kind]
+        full_id = address.id + _ID_SUFFIXES[kind]
+        if "mints-ids" in self.quirks:
+            full_id = uuid.uuid4().hex[:8] + _MINTED_ID_SEPARATOR + full_id
         resource = described(address, kind) | {
             "id": full_id,
             "href": f"{visit.base_path}/geographicAddress/{quote(full_id, safe='')}",
             "allowsNewSite": True,
-            "hasPublicSite": any(site.public for site in self.book.sites_at(address)),
+            "hasPublicSite": self.book.has_public_site(address),
         }
-        return resource | (
-            {"associatedGeographicAddress": self._resource(address, FIELDED, visit)} if kind in (POINT, LABEL) else {}
-        )
+        if kind in (POINT, LABEL):
+            resource["associatedGeographicAddress"] = self._resource(address, FIELDED, visit)
+        return resource
 
     def _validate(self, visit: Visit) -> Json:
         submitted = visit.sent["submittedGeographicAddress"]
         if "id" in submitted:
             raise RefusalError(422, "unexpectedProperty", "A submitted address has no id.")
-        found = self._find(submitted)
-        return {
+        matches = self._find(submitted)
+        kind = submitted["@type"]
+        validation = {
             "provideAlternative": visit.sent["provideAlternative"],
             "submittedGeographicAddress": submitted,
-            "validationResult": "success" if found.best else "partial" if found.alternates else "fail",
-            **filled(bestMatchGeographicAddress=found.best and self._resource(found.best, submitted["@type"], visit)),
-            "alternateGeographicAddress": [
-                self._resource(each, submitted["@type"], visit) for each in found.alternates
-            ],
+            "validationResult": _validation_result(matches),
         }
+        if matches.best:
+            validation["bestMatchGeographicAddress"] = self._resource(matches.best, kind, visit)
+        validation["alternateGeographicAddress"] = [
+            self._resource(alternate, kind, visit) for alternate in matches.alternates
+        ]
+        return validation
 
     def _retrieve(self, visit: Visit) -> Json:
-        book_id, kind = split_id(visit.id.partition("!")[2] if "mints-ids" in self.quirks else visit.id)
+        full_id = visit.id
+        if "mints-ids" in self.quirks:
+            _, _, full_id = full_id.partition(_MINTED_ID_SEPARATOR)
+        book_id, kind = split_id(full_id)
         address = self.book.by_id.get(book_id)
         if address is None or kind not in kinds_of(address):
             raise not_found("address")

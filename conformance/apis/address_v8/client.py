@@ -1,182 +1,252 @@
-"""The client for Address v8."""
+"""The client for Address v8: validating an address, at once or deferred.
 
-import re
+A deferred validation may cost the Seller a person's time. So each case is sent once in a run, within
+`limits.deferrals`, and its exchanges are kept in the session's store, where every scenario reads them.
+"""
+
+import json
 from dataclasses import replace
-from functools import reduce
 from itertools import groupby
 from typing import ClassVar, cast
 
 from conformance.aliases import keep
+from conformance.apis.address_v8.cases import AddressV8Cases
 from conformance.apis.address_v8.options import Options
 from conformance.apis.address_v8.rules.validations import INSTANT, POLL, STATES
 from conformance.apis.lso.deferral import Followed, Polling
 from conformance.apis.lso.hub import Subscribing
-from conformance.apis.places.client import AddressApiClient, PlaceAnswer
-from conformance.apis.places.lawful import SAMPLE_ADDRESS, kinds_in, lawful_address
-from conformance.apis.places.options import RepresentationTerms
+from conformance.apis.places.client import PlaceAnswer
+from conformance.apis.places.lawful import kinds_in
 from conformance.apis.places.rules.answers import SUBMITTED
-from conformance.apis.places.rules.representations import KINDS, representations
 from conformance.clients.answer import Answer, Ask
 from conformance.clients.outcomes import Refused, Unexamined
 from conformance.fuzz.sweep import with_awkward_text
-from conformance.jsondata import Json, JsonObject, overlaid
+from conformance.jsondata import JsonObject
 from conformance.probing.form import Form, Variant
-from conformance.probing.own_data import NONSENSE
 from conformance.traffic.exchange import Exchange, Intent
 
 FINAL_STATES = ("ready", "rejected")
 NEVER_DEFERRED = "The Seller answered every case at once. Give a `match` case that it defers, or set `deferred: false`."
-_Known = dict[str, list[Exchange]]
-"""By case, the request that allowed deferring, and each poll."""
-_TRIES = 2
-_FRAMES = ("language", "countryCode", "spatialRef", "administrativeAuthority")
+
+_STORE = "deferrals"
+_Stored = dict[str, list[Exchange]]
+"""For each case, by `_key_of`: the request that allowed deferring, and then each poll."""
+_MAX_UNANSWERED = 2
+"""If this many deferrable requests get no answer before any gets one, no more are sent."""
 
 
-def _unknown(text: str) -> str:
-    """A coordinate stays a number with as many decimals."""
-    return re.sub("[0-9]", "1", text) if re.fullmatch(r"[-.0-9]+", text) else NONSENSE
+def _key_of(case: JsonObject) -> str:
+    return json.dumps(case)
 
 
 class Deferral(Followed[PlaceAnswer]):
+    """A validation that the Seller may have deferred: its first answer, and any polls."""
+
     @property
     def was_deferred(self) -> bool:
         return self.first.succeeded and (self.first.status == 201 or self.first.at("/state") not in FINAL_STATES)
 
 
-class AddressV8Client(AddressApiClient, Polling[PlaceAnswer], Subscribing[PlaceAnswer]):
+class AddressV8Client(AddressV8Cases, Polling[PlaceAnswer], Subscribing[PlaceAnswer]):
+    """The `seller` fixture of the Address v8 scenarios."""
+
     data: Options
-    terms: RepresentationTerms
-    poll, states, noun = POLL, STATES, "validation"
+    poll = POLL
+    states = STATES
+    noun = "validation"
     envelope: ClassVar[JsonObject] = {INSTANT: True}
     at_once: ClassVar[JsonObject] = {INSTANT: True}
-    samples: ClassVar[list[JsonObject]] = [SAMPLE_ADDRESS]
+
+    # Validating
 
     def validate_at_once(self, address: JsonObject, *, fresh: bool = False) -> PlaceAnswer:
+        """The answer to a request that forbids the Seller to defer."""
         return self.send(replace(self.ask_for(address), fresh=fresh))
 
     def validate(self, address: JsonObject) -> PlaceAnswer:
         """The result, by whichever way the Seller gives it. One that can only defer refuses an instant request."""
         answer = self.validate_at_once(address)
-        cannot_hurry = answer.status in (422, 501) or (not answer.succeeded and self.only_defers())
-        if self.data.deferred and cannot_hurry and "tooManyRecords" not in answer.error_codes:
+        may_need_to_defer = answer.status in (422, 501) or (not answer.succeeded and self.only_defers())
+        if self.data.deferred and may_need_to_defer and "tooManyRecords" not in answer.error_codes:
             return self.finished(self.validate_deferrable(address))
         return self.finished(self.follow(answer))
 
-    def only_defers(self) -> bool:
-        return any(answer and not answer.succeeded for answer in self.first_answers(self.seeds()[:1]))
-
-    def validate_deferrable(self, address: JsonObject, *, fresh: bool = False) -> Deferral:
-        """Allow the Seller to defer, and poll if it does. The target's cases all go together, at the first need."""
-        is_a_case = self.data.deferred and not fresh and address in self.cases_to_defer(every=True)
-        cases = self.cases_to_defer() if is_a_case else [address]
-        if address not in cases:
-            raise Unexamined(f"Its case lies beyond `limits.deferrals` ({self.session.target.limits.deferrals}).")
-        deferrals = self.validate_all_deferrable(cases, fresh=fresh, wanted=[address])
-        if not deferrals:
-            raise Refused("Its request was refused; check any firewall, and `auth.scope`.")
-        return deferrals[0]
-
-    def validate_all_deferrable(
-        self, cases: list[JsonObject], *, fresh: bool = False, wanted: list[JsonObject] | None = None
-    ) -> list[Deferral]:
-        """Whatever has been started by then is awaited too, so that the run waits once."""
-        with self.session.store("deferrals") as known:
-            self._start(known, cases, fresh=fresh)
-            unpolled = {key: each[0] for key, each in known.items() if len(each) == 1 and each[0].answer}
-            begun = {
-                key: Deferral([cast(PlaceAnswer, self.session.adopt(self.standard, each, counts=False))])
-                for key, each in unpolled.items()
-            }
-            try:
-                self.poll_to_the_end(*(each for each in begun.values() if each.was_deferred))
-            finally:
-                known |= {key: [answer.exchange for answer in each.answers] for key, each in begun.items()}
-            return self._read(known, wanted or cases)
-
-    def _started(self, wanted: list[JsonObject]) -> list[Deferral]:
-        """Some of the target's cases, with their answers so far. They all start together."""
-        with self.session.store("deferrals") as known:
-            self._start(known, self.cases_to_defer())
-            return self._read(known, wanted)
-
-    def _start(self, known: _Known, cases: list[JsonObject], *, fresh: bool = False) -> None:
-        """Together once one has been answered. A path that is down must not stop the run with its silence."""
-        own = self.cases_to_defer(every=True)
-        new = list({repr(case): case for case in cases if fresh or repr(case) not in known}.values())
-        while new:
-            firsts = [each[0] for each in known.values()]
-            is_up = any(each.answer for each in firsts)
-            if not is_up and len(firsts) >= _TRIES:
-                self.answered([self.adopt(firsts[0])])
-            is_scripted, alike = next(groupby(new, lambda case: fresh or case in own))
-            batch = list(alike)[: None if is_up else 1]
-            asks = [replace(self.ask_with(case, {INSTANT: False}), creates=True) for case in batch]
-            answers = self._attempt_all(asks, Intent.SCRIPTED if is_scripted else Intent.GENERATED)
-            known |= {repr(case): [each.exchange] for case, each in zip(batch, answers, strict=True) if each}
-            new = new[len(batch) :]
-
-    def _read(self, known: _Known, cases: list[JsonObject]) -> list[Deferral]:
-        """A generated request may go unanswered without spoiling anything."""
-        sent = filter(None, (known.get(repr(case)) for case in cases))
-        due = [each for each in sent if each[0].answer or each[0].intent is Intent.SCRIPTED]
-        return [Deferral(self.answered(list(map(self.adopt, exchanges)))) for exchanges in due]
-
-    def cases_to_defer(self, *, every: bool = False) -> list[JsonObject]:
-        """One of each kind first. A Seller that only defers needs all the deferrals for them."""
-        kinds = [(kind, case) for kind in self.standard.cases for case in self.data.cases(kind)]
-        firsts = {(kind, kinds_in(case) if kind == "match" else ""): case for kind, case in reversed(kinds)}
-        cases = [case for _, case in sorted(kinds, key=lambda pair: pair[1] not in firsts.values())]
-        limit = self.session.target.limits.deferrals
-        return (
-            cases
-            if every
-            else cases[:limit]
-            if self.only_defers()
-            else cases[: min(limit, max(len(firsts), limit // 2))]
-        )
-
-    def rich_cases(self) -> list[JsonObject]:
-        """For the deferrals that the target's cases leave: every slot, awkward text, and as many pairs as fit."""
-        plain = self.cases_to_defer()
-        refused = self.cases_that_are_refused()
-        # What is refused at once is not deferred.
-        spared = sum(not each.was_deferred for each in self._started([each for each in plain if each in refused]))
-        room = self.session.target.limits.deferrals - len(plain) + spared
-        seeds = [*self.data.match[:1], *(self.data.partial or self.data.no_match)[:1]]
-        owns = [
-            self.own_values(seed, answer, [seed]) if answer else []
-            for seed, answer in zip(seeds, self.first_answers(seeds), strict=True)
-        ]
-        forms = [Form(self, seed, own[0] if own else {}) for seed, own in zip(seeds, owns, strict=True)]
-        if not forms or room < 1:
-            return []
-        form = forms[0]
-        cases = [
-            self.within_terms(with_awkward_text(self, each.variant(each.fullest).case, each.seed))
-            for each in forms[-1:]
-        ]
-        met = [form.choices_in(Variant(case, {})) for case in (*plain, *cases) if case not in refused]
-        cases += [form.variant(row, contrasting=True).case for row in form.few_rows(met, room - len(cases))]
-        return [case for case in cases if self.is_valid(case) and case not in self.cases_to_defer(every=True)]
-
-    def has_deferred(self) -> bool:
-        with self.session.store("deferrals") as known:
-            return any(len(exchanges) > 1 for exchanges in known.values())
-
     def follow(self, first: PlaceAnswer) -> Deferral:
+        """An answer, with its polls if the Seller deferred it."""
         deferral = Deferral([first])
         if deferral.was_deferred:
             self.poll_to_the_end(deferral)
         return deferral
 
+    def validate_deferrable(self, address: JsonObject, *, fresh: bool = False) -> Deferral:
+        """Allow the Seller to defer, and poll if it does. The first of the target's cases takes the others along."""
+        is_targets_case = self.data.deferred and not fresh and address in self.cases_to_defer(every=True)
+        cases = self.cases_to_defer() if is_targets_case else [address]
+        if address not in cases:
+            limit = self.session.target.limits.deferrals
+            raise Unexamined(f"The case was not sent, because `limits.deferrals` ({limit}) leaves no room for it.")
+        deferrals = self.validate_all_deferrable(cases, fresh=fresh, wanted=[address])
+        if not deferrals:
+            raise Refused("A request that allowed deferring was refused. Check any firewall, and `auth.scope`.")
+        return deferrals[0]
+
+    def validate_all_deferrable(
+        self, cases: list[JsonObject], *, fresh: bool = False, wanted: list[JsonObject] | None = None
+    ) -> list[Deferral]:
+        """Allow the Seller to defer each of `cases`, poll, and return the deferrals of `wanted` (by default, all).
+
+        Any validation that was started earlier is polled along with them, so that the run waits only once.
+        """
+        with self.session.store(_STORE) as stored:
+            self._start(stored, cases, fresh=fresh)
+            self._poll_unpolled(stored)
+            return self._read(stored, wanted or cases)
+
+    def _started(self, wanted: list[JsonObject]) -> list[Deferral]:
+        """The deferrals of some of the target's cases, without waiting for them. All its cases start together."""
+        with self.session.store(_STORE) as stored:
+            self._start(stored, self.cases_to_defer())
+            return self._read(stored, wanted)
+
+    def _start(self, stored: _Stored, cases: list[JsonObject], *, fresh: bool = False) -> None:
+        """Send a deferrable request for each case that has had none, or with `fresh` for every case.
+
+        They go one at a time until one is answered, since a whole batch without answers would stop the run.
+        """
+        targets_cases = self.cases_to_defer(every=True)
+
+        def intent_of(case: JsonObject) -> Intent:
+            return Intent.SCRIPTED if fresh or case in targets_cases else Intent.GENERATED
+
+        distinct = {_key_of(case): case for case in cases}
+        unsent = [case for key, case in distinct.items() if fresh or key not in stored]
+        while unsent:
+            requests = [exchanges[0] for exchanges in stored.values()]
+            any_was_answered = any(request.answer for request in requests)
+            if not any_was_answered and len(requests) >= _MAX_UNANSWERED:
+                self.answered([self.adopt(requests[0])])  # Raises, and says why that request got no answer.
+            # A batch has one intent, so it ends where the intent changes.
+            intent, same_intent = next(groupby(unsent, intent_of))
+            batch = list(same_intent) if any_was_answered else unsent[:1]
+            asks = [replace(self.ask_with(case, {INSTANT: False}), creates=True) for case in batch]
+            for case, answer in zip(batch, self._attempt_all(asks, intent), strict=True):
+                if answer:
+                    stored[_key_of(case)] = [answer.exchange]
+            unsent = unsent[len(batch) :]
+
+    def _poll_unpolled(self, stored: _Stored) -> None:
+        """Poll each deferred validation that has not been polled yet. The polls are stored, however this ends."""
+        unpolled = {}
+        for key, (request, *polls) in stored.items():
+            if request.answer and not polls:
+                first = self.session.adopt(self.standard, request, counts=False)
+                unpolled[key] = Deferral([cast(PlaceAnswer, first)])
+        deferred = [deferral for deferral in unpolled.values() if deferral.was_deferred]
+        try:
+            self.poll_to_the_end(*deferred)
+        finally:
+            for key, deferral in unpolled.items():
+                stored[key] = [answer.exchange for answer in deferral.answers]
+
+    def _read(self, stored: _Stored, cases: list[JsonObject]) -> list[Deferral]:
+        """The deferrals of those cases that were sent. Their exchanges count for this scenario."""
+        deferrals = []
+        for case in cases:
+            exchanges = stored.get(_key_of(case))
+            if not exchanges:
+                continue
+            request = exchanges[0]
+            # A generated request may go unanswered without spoiling anything.
+            if request.answer or request.intent is Intent.SCRIPTED:
+                answers = [self.adopt(exchange) for exchange in exchanges]
+                deferrals.append(Deferral(self.answered(answers)))
+        return deferrals
+
+    # Choosing what to defer
+
+    def cases_to_defer(self, *, every: bool = False) -> list[JsonObject]:
+        """The target's cases that are sent as deferrable requests, one of each kind first. With `every`, all of them.
+
+        Up to half of `limits.deferrals` is left for `rich_cases`, unless the Seller only defers: then no case can be
+        validated in any other way.
+        """
+        cases = []
+        first_of_kind: dict[object, JsonObject] = {}
+        for outcome in self.standard.cases:
+            for case in self.data.cases(outcome):
+                cases.append(case)
+                # `match` cases are of different kinds when they use different representations.
+                kind = kinds_in(case) if outcome == "match" else outcome
+                first_of_kind.setdefault(kind, case)
+        firsts = [case for case in cases if case in first_of_kind.values()]
+        ordered = firsts + [case for case in cases if case not in firsts]
+        if every:
+            return ordered
+        limit = self.session.target.limits.deferrals
+        if self.only_defers():
+            return ordered[:limit]
+        share = max(len(first_of_kind), limit // 2)
+        return ordered[: min(limit, share)]
+
     def deferrable_case(self) -> JsonObject:
-        """A case that the Seller really defers. It may always answer at once."""
+        """A case that the Seller really defers. A Seller that can defer is still free to answer any case at once."""
         self.require_deferring()
         cases = [case for case in self.cases_to_defer() if case in self.seeds()]
+        if not cases:
+            raise Unexamined
         for case in cases:
-            if any(each.was_deferred for each in self._started([case])):
+            if any(deferral.was_deferred for deferral in self._started([case])):
                 return case
-        raise Unexamined(NEVER_DEFERRED if cases else "")
+        raise Unexamined(NEVER_DEFERRED)
+
+    def rich_cases(self) -> list[JsonObject]:
+        """Generated cases for the deferrals that the target's cases leave over.
+
+        One has awkward text in every slot, and the others cover as many pairs of slots as there is room for.
+        """
+        plain_cases = self.cases_to_defer()
+        refused_cases = self.cases_that_are_refused()
+        # A case that is refused at once uses up no deferral.
+        refusals = self._started([case for case in plain_cases if case in refused_cases])
+        not_deferred = [refusal for refusal in refusals if not refusal.was_deferred]
+        room = self.session.target.limits.deferrals - len(plain_cases) + len(not_deferred)
+        forms = self._forms_to_vary()
+        if not forms or room < 1:
+            return []
+
+        text_form = forms[-1]
+        fullest = text_form.variant(text_form.fullest).case
+        awkward_case = self.within_terms(with_awkward_text(self, fullest, text_form.seed))
+
+        pair_form = forms[0]
+        accepted_cases = [case for case in (*plain_cases, awkward_case) if case not in refused_cases]
+        covered = [pair_form.choices_in(Variant(case, {})) for case in accepted_cases]
+        rows = pair_form.few_rows(covered, room - 1)
+        pair_cases = [pair_form.variant(row, contrasting=True).case for row in rows]
+
+        targets_cases = self.cases_to_defer(every=True)
+        return [case for case in (awkward_case, *pair_cases) if self.is_valid(case) and case not in targets_cases]
+
+    def _forms_to_vary(self) -> list[Form]:
+        """A form for the first `match` case and one for the first that has no best match, as far as there are any."""
+        unmatched = self.data.partial or self.data.no_match
+        seeds = self.data.match[:1] + unmatched[:1]
+        forms = []
+        for seed, answer in zip(seeds, self.first_answers(seeds), strict=True):
+            values = self.own_values(seed, answer, [seed]) if answer else []
+            forms.append(Form(self, seed, values[0] if values else {}))
+        return forms
+
+    # What the Seller's answers show
+
+    def only_defers(self) -> bool:
+        """Whether the Seller refuses the first case as an instant request, as one that can only defer does."""
+        return any(answer and not answer.succeeded for answer in self.first_answers(self.seeds()[:1]))
+
+    def has_deferred(self) -> bool:
+        """Whether any validation has had to be polled in this run."""
+        with self.session.store(_STORE) as stored:
+            return any(len(exchanges) > 1 for exchanges in stored.values())
 
     def is_pending(self, answer: Answer) -> bool:
         return answer.succeeded and answer.at("/state") in STATES.unfinished
@@ -187,64 +257,28 @@ class AddressV8Client(AddressApiClient, Polling[PlaceAnswer], Subscribing[PlaceA
     def options_shown_by(self, answer: Answer) -> JsonObject:
         return {"deferred": True} if self.is_pending(answer) else {}
 
+    # Keeping generated requests from being deferred
+
     def settings(self) -> JsonObject:
-        """Only a Seller that never defers can be allowed to as often as the pairs need."""
+        """Generated requests may allow deferring only if the Seller never defers, because there are many of them."""
         if self.data.deferred or self.session.settings.dry_run:
             return {}
-        return {} if self.validate_deferrable(self.seeds()[0]).was_deferred or self.has_deferred() else {INSTANT: False}
+        if self.validate_deferrable(self.seeds()[0]).was_deferred or self.has_deferred():
+            return {}
+        return {INSTANT: False}
 
     def why_not_generate(self) -> str:
-        defers_all = any(answer and Deferral([answer]).was_deferred for answer in self.first_answers(self.seeds()))
-        reason = "The Seller defers instant requests too, so no generated request was sent."
-        return reason if defers_all else super().why_not_generate()
+        instant_answers = self.first_answers(self.seeds())
+        if any(answer and Deferral([answer]).was_deferred for answer in instant_answers):
+            return "The Seller defers instant requests too, so no generated request was sent."
+        return super().why_not_generate()
 
     def is_harmless(self, ask: Ask) -> bool:
-        return (
-            not isinstance(ask.body, dict)
-            or ask.body.get(INSTANT) is True
-            or not self.data.deferred
-            or SUBMITTED not in ask.body
-        )
-
-    def described(self, address: JsonObject) -> Json:
-        query = super().described(address | {"@type": "GeographicAddress_Query"})
-        return query and self.within_terms(query)
-
-    def own_values(self, case: JsonObject, answer: Answer, peers: list[JsonObject]) -> list[JsonObject]:
-        """One request may hold several kinds of representation. Where no peer has a kind, it says nothing known."""
-        unknown = {
-            kind: [
-                {
-                    name: value if name in _FRAMES else _unknown(value)
-                    for name, value in each.items()
-                    if isinstance(value, str)
-                }
-            ]
-            for seed in self.seeds()
-            for kind, _, each in representations(seed)
-            if kind not in case
-        }
-        return super().own_values(case, answer, peers) or [
-            reduce(
-                overlaid, [unknown, *({kind: each[kind] for kind in kinds_in(each) - kinds_in(case)} for each in peers)]
-            )
-        ]
-
-    def swept_together(self, cases: list[JsonObject]) -> list[JsonObject]:
-        return [*cases[:1], *([reduce(overlaid, cases[1:])] if cases[1:] else [])]
-
-    def invalid_cases(self) -> list[JsonObject]:
-        untyped = {"@type": "GeographicAddress_Query", KINDS["label"]: [{"label": "X1"}]}
-        return [self.seeds()[0] | {"id": self.unknown_ids[0]}, untyped]
-
-    def kind_of(self, case: JsonObject) -> object:
-        return kinds_in(case)
-
-    def may_add(self, name: str, case: JsonObject) -> bool:
-        return super().may_add(name, case) and name not in KINDS.values()
-
-    def within_terms(self, case: JsonObject) -> JsonObject:
-        return lawful_address(case, self.seeds(), self.terms)
+        """Whether an invalid request cannot start a deferred validation, should it be accepted."""
+        has_address = isinstance(ask.body, dict) and SUBMITTED in ask.body
+        if not self.data.deferred or not has_address:
+            return True
+        return ask.body.get(INSTANT) is True
 
 
 Client = AddressV8Client

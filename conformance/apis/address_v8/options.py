@@ -1,4 +1,4 @@
-"""Its entry in a target file, and its terms under `agreed:`."""
+"""Address v8's entry in a target file, and its terms under `agreed:`."""
 
 from conformance.apis.lso.options import DeferralOptions
 from conformance.apis.places.options import PlaceOptions, RepresentationTerms
@@ -8,5 +8,7 @@ Agreed = RepresentationTerms
 
 
 class Options(DeferralOptions, PlaceOptions):
+    """The target keys of Address v8."""
+
     partial: list[JsonObject] = []
     out_of_area: list[JsonObject] = []

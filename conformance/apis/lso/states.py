@@ -23,10 +23,17 @@ class StateMachine:
         allowed = [was, *self.later[was]]
         if now in allowed:
             return
-        # The Seller's own words stay out of a message, or one defect would count as many causes.
-        new_state = f"`{now}`" if self._is_state(now) else "an unknown state"
-        message = f"The state changed from `{was}` to {new_state}, which cannot follow it."
+        message = f"The state `{was}` was followed by {self.in_words(now)}, which is not allowed."
         yield Finding(pointer, " or ".join(allowed), now, message)
+
+    def in_words(self, state: Json) -> str:
+        """A state as a finding's message names it, such as "the state `ready`".
+
+        Text that is no state of the standard is not quoted, or one defect could count as many causes.
+        """
+        if self._is_state(state):
+            return f"the state `{state}`"
+        return "an unknown state" if state else "no state"
 
     def _is_state(self, value: Json) -> bool:
         return isinstance(value, str) and value in self.later

@@ -1,4 +1,4 @@
-"""Its entry in a target file, and its terms under `agreed:`."""
+"""Site v7's entry in a target file, and its terms under `agreed:`."""
 
 from conformance.apis.places.options import PlaceOptions, PlaceTerms
 

@@ -1,4 +1,4 @@
-"""Its entry in a target file, and its terms under `agreed:`."""
+"""Site v8's entry in a target file, and its terms under `agreed:`."""
 
 from typing import Literal
 
@@ -9,9 +9,13 @@ PlaceKind = Literal["GeographicAddressRef", "GeographicAddress_Query"]
 
 
 class Agreed(RepresentationTerms):
+    """What the Buyer and the Seller have agreed for Site v8."""
+
     query_places: list[PlaceKind] | None = None
     site_place: PlaceKind | None = None
 
 
 class Options(PlaceOptions):
+    """The target keys of Site v8."""
+
     ambiguous: list[JsonObject] = []

@@ -1,4 +1,4 @@
-"""MEF 121, and through its catalogue the draft."""
+"""The rules of MEF 121. Its draft uses them too, under the numbers in its own catalogue."""
 
 from conformance.apis.address_v7.rules import requests
 from conformance.apis.address_v7.rules.answers import ASSOCIATED, EXACT_TYPES, STREET_TYPES, Addresses, Validation

@@ -15,8 +15,8 @@ from conformance.apis.places.rules.answers import (
     matches_in,
 )
 from conformance.apis.places.rules.identity import Sightings, changed_since, shared_within_answer
-from conformance.apis.places.rules.retrieval import Recalled
-from conformance.apis.places.rules.sameness import COORDINATES, CORE, IDENTITY, Facts, facts, without_reflections
+from conformance.apis.places.rules.retrieval import Description, Recalled
+from conformance.apis.places.rules.sameness import IDENTITY, Facts, facts, without_reflections
 from conformance.jsondata import ABSENT, Json, JsonObject, value_at
 from conformance.rules import Call, Exempt, Finding, Findings, View, advisory, rule
 from conformance.rules.hints import hint, is_quoted_boolean
@@ -27,9 +27,8 @@ STREET_TYPES = ("FieldedAddress", "FormattedAddress")
 EXACT_TYPES = ("MEFGeographicPoint", "GeographicAddressLabel")
 ASSOCIATED = "associatedGeographicAddress"
 
-# Not country, state or street type, which have several right spellings that folding cannot join.
-_IDENTIFYING = CORE | COORDINATES | {"@type", "postcode", "addrLine2", "externalReferenceType", "streetNrSuffix"}
-_IDENTIFYING |= {"streetNrLast", "geographicSubAddress", "levelNumber", "subUnit", "subUnitNumber"}
+_IDENTIFYING = (IDENTITY - {"streetNrLastSuffix", "buildingName", "poBox"}) | {"@type"}
+"""The attributes in which two addresses with one id may not differ."""
 
 
 @dataclass
@@ -40,11 +39,13 @@ class Validation(View):
 
     @classmethod
     def of(cls, call: Call) -> Self | None:
-        return cls(call, call.result) if call.operation == VALIDATE and isinstance(call.result, dict) else None
+        if call.operation == VALIDATE and isinstance(call.result, dict):
+            return cls(call, call.result)
+        return None
 
     @cached_property
     def submitted(self) -> JsonObject:
-        """Empty when a recording left the request's body out."""
+        """The address in the request. Empty when a recording left the request's body out."""
         address: JsonObject = (self.call.request.json or {}).get(SUBMITTED, {})
         return address
 
@@ -53,6 +54,7 @@ class Validation(View):
         return self.submitted.get("@type")
 
     def matches(self) -> Located:
+        """The best match and the alternates, each with its pointer."""
         return self._matches
 
     @cached_property
@@ -61,11 +63,15 @@ class Validation(View):
 
     @cached_property
     def best_match(self) -> Located:
-        return [match for match in self._matches[:1] if match[0] == f"/{BEST_MATCH}"]
+        """A list of the best match alone, with its pointer. Empty if there is none."""
+        return [(pointer, address) for pointer, address in self._matches if pointer == f"/{BEST_MATCH}"]
 
     @cached_property
     def outcome(self) -> str:
-        return "success" if self.body.get(BEST_MATCH) else "partial" if self.body.get(ALTERNATES) else "fail"
+        """What `validationResult` should be, going by the addresses in the answer."""
+        if self.body.get(BEST_MATCH):
+            return "success"
+        return "partial" if self.body.get(ALTERNATES) else "fail"
 
 
 @dataclass
@@ -85,38 +91,58 @@ class Addresses(View):
         return [(pointer, address) for pointer, address in self.addresses if address.get("@type") in types]
 
     def associated(self) -> list[tuple[str, Json]]:
-        return [(f"{pointer}/{ASSOCIATED}", each[ASSOCIATED]) for pointer, each in self.addresses if ASSOCIATED in each]
+        """Each associated address with its pointer. A faulty Seller's may be any JSON value."""
+        return [
+            (f"{pointer}/{ASSOCIATED}", address[ASSOCIATED])
+            for pointer, address in self.addresses
+            if ASSOCIATED in address
+        ]
 
 
 class AddressSightings(Sightings):
+    """The clashes among the ids of addresses, associated ones included."""
+
     @classmethod
     def of(cls, call: Call) -> Self | None:
-        found, validation = call.view(Addresses), call.view(Validation)
-        if found is None:
+        answer = call.view(Addresses)
+        if answer is None:
             return None
-        sent = _identify(validation.submitted) if validation and call.generated else {}
-        sent.pop("/@type", None)
-        everything = found.addresses + [
-            (pointer, each) for pointer, each in found.associated() if isinstance(each, dict)
-        ]
-        clashes = [
-            *shared_within_answer(found.addresses, _identify),
-            *changed_since(call, everything, lambda address: without_reflections(_identify(address), sent)),
-        ]
-        return cls.compare(call, everything, clashes)
+        generated_facts = _generated_facts(call)
+
+        def sellers_facts(address: JsonObject) -> Facts:
+            return without_reflections(_identify(address), generated_facts)
+
+        associated = [(pointer, address) for pointer, address in answer.associated() if isinstance(address, dict)]
+        all_addresses = answer.addresses + associated
+        clashes = list(shared_within_answer(answer.addresses, _identify))
+        clashes += changed_since(call, all_addresses, sellers_facts)
+        return cls.compare(call, all_addresses, clashes)
 
 
 def _identify(address: JsonObject) -> Facts:
     return facts(address, _IDENTIFYING)
 
 
+def _generated_facts(call: Call) -> Facts:
+    """What a generated validation request said of its address, apart from the type. Empty for any other call."""
+    validation = call.view(Validation)
+    if validation is None or not call.generated:
+        return {}
+    return {pointer: value for pointer, value in _identify(validation.submitted).items() if pointer != "/@type"}
+
+
 class RecalledAddress(Recalled):
+    """A retrieved address that a validation had shown."""
+
     @classmethod
     def of(cls, call: Call) -> Self | None:
-        found = call.view(Addresses)
-        return (
-            cls.compare(call, found.addresses, lambda address: [("", "", facts(address, IDENTITY))]) if found else None
-        )
+        answer = call.view(Addresses)
+        return cls.compare(call, answer.addresses, _described) if answer else None
+
+
+def _described(address: JsonObject) -> list[Description]:
+    """A v7 address has one description, which is the whole of it."""
+    return [("", "", facts(address, IDENTITY))]
 
 
 def _shows_an_address(validation: Validation) -> bool:
@@ -132,10 +158,8 @@ def a_retrieval_is_of_the_address_that_was_shown(recalled: RecalledAddress) -> F
 def matches_keep_the_submitted_type(validation: Validation) -> Findings:
     for pointer, address in validation.matches():
         if address.get("@type") != validation.submitted_type:
-            actual = address.get("@type", ABSENT)
-            yield Finding(
-                f"{pointer}/@type", validation.submitted_type, actual, "A match has another type than was sent."
-            )
+            message = "A match has another type than was sent."
+            yield Finding(f"{pointer}/@type", validation.submitted_type, address.get("@type", ABSENT), message)
 
 
 @rule(
@@ -180,10 +204,10 @@ def points_and_labels_have_ids(found: Addresses) -> Findings:
 
 
 def _result_fits(validation: Validation) -> Findings:
-    if (actual := validation.body.get("validationResult", ABSENT)) != validation.outcome:
-        yield Finding(
-            "/validationResult", validation.outcome, actual, "validationResult does not say what the answer holds."
-        )
+    actual = validation.body.get("validationResult", ABSENT)
+    if actual != validation.outcome:
+        message = "validationResult does not say what the answer holds."
+        yield Finding("/validationResult", validation.outcome, actual, message)
 
 
 @rule("mef121", "D5", when=lambda validation: validation.outcome == "fail")
@@ -223,6 +247,7 @@ def best_match_among_alternates(validation: Validation) -> Findings:
 
 @hint("mef121")
 def the_guides_own_mistakes(finding: Finding, message: Message) -> str:
+    """The hint for a Seller that has followed the guide where it differs from the OpenAPI file."""
     if is_quoted_boolean(finding):
         return (
             "The boolean is written as a string. Remove the quotes. "

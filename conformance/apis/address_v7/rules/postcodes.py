@@ -11,10 +11,14 @@ _EVERYDAY_NAMES = {"uk": "GB", "england": "GB", "scotland": "GB", "wales": "GB",
 
 @lru_cache(maxsize=512)
 def uses_postcodes(country: str) -> bool:
+    """Whether a country, given by name or code, is sure to use postcodes. An unknown one is not."""
     import pycountry
 
-    try:
-        code = _EVERYDAY_NAMES.get(country.strip().lower()) or pycountry.countries.lookup(country.strip()).alpha_2
-    except LookupError:
-        return False
+    name = country.strip()
+    code = _EVERYDAY_NAMES.get(name.lower())
+    if code is None:
+        try:
+            code = pycountry.countries.lookup(name).alpha_2
+        except LookupError:
+            return False
     return code in _WITH_POSTCODES.split()

@@ -1,4 +1,4 @@
-"""Mplify 121.1."""
+"""The rules of Mplify 121.1."""
 
 from conformance.apis.address_v8.rules import addresses, attributes, notifications, validations
 

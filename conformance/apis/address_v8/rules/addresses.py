@@ -1,28 +1,30 @@
-"""The addresses in a validation or a retrieval."""
+"""Rules on the addresses in a validation or a retrieval."""
 
 from collections.abc import Iterator
 from typing import Self
 
 from conformance.apis.address_v8.rules.validations import Validation
-from conformance.apis.places.rules.answers import best_match_repeats
+from conformance.apis.places.rules.answers import BEST_MATCH, best_match_repeats
 from conformance.apis.places.rules.identity import Sightings, renamed, shared_within_answer, with_ids
-from conformance.apis.places.rules.representations import KINDS, contradictions, representations
+from conformance.apis.places.rules.representations import KINDS, contradictions, has_filled_representation
 from conformance.apis.places.rules.retrieval import Recalled, described_representations
 from conformance.jsondata import JsonObject
 from conformance.rules import Call, Finding, Findings, rule
 from conformance.rules.finding import Exempt
 from conformance.rules.hints import hint
+from conformance.rules.memory import Memory
 from conformance.rules.shared import Located, Retrieved, missing
 from conformance.traffic.exchange import Message
 
 _ADDRESS_ATTRIBUTES = ("id", "allowsNewSite", "hasPublicSite", "@type")
-_MAX_SIGHTINGS = 5
+_MAX_VALIDATED_FORMS = 5
+"""How many of the forms in which validations showed an address are remembered under its id."""
 
 
 def _whole(addresses: Located) -> Iterator[Finding]:
     yield from missing(addresses, _ADDRESS_ATTRIBUTES)
     for pointer, address in addresses:
-        if not any(each for _, _, each in representations(address)):
+        if not has_filled_representation(address):
             yield Finding(pointer, "at least one representation", address, "An address has no representation.")
 
 
@@ -37,51 +39,82 @@ def a_retrieved_address_is_whole(retrieved: Retrieved) -> Findings:
     yield from _whole([("", retrieved.resource)])
 
 
-@rule("mplify121.1", "R37", when=lambda validation: validation.body.get("bestMatchGeographicAddress"))
+@rule("mplify121.1", "R37", when=lambda validation: validation.body.get(BEST_MATCH))
 def the_best_match_is_not_an_alternate(validation: Validation) -> Findings:
-    (_, best), *alternates = validation.matches or [("", {})]
-    if not alternates:
+    if len(validation.matches) < 2:
         yield Exempt("No best match came with alternates.")
+        return
     yield from best_match_repeats(validation.body)
+    (_, best), *alternates = validation.matches
+    best_representations = _representations_of(best)
+    if not best_representations:
+        return
     for pointer, alternate in alternates:
-        if alternate.get("id") != best.get("id") and _described(alternate) == _described(best) != {}:
+        if alternate.get("id") != best.get("id") and _representations_of(alternate) == best_representations:
             message = "The best match is also listed as an alternate, under another id."
             yield Finding(pointer, "another address than the best match", alternate, message)
 
 
-def _described(address: JsonObject) -> JsonObject:
+def _representations_of(address: JsonObject) -> JsonObject:
+    """An address with nothing but its lists of representations."""
     return {attribute: address[attribute] for attribute in KINDS.values() if attribute in address}
 
 
 class AddressSightings(Sightings):
-    """A validation may show only the representation that matched, but a retrieval shows all, so it is the measure."""
+    """The clashes among the ids of addresses, and any address that has no id.
+
+    A validation may show only the representation that matched, while a retrieval shows them all. So validations are
+    compared with the retrieval of the same id, whichever came first, and never with each other.
+    """
 
     @classmethod
     def of(cls, call: Call) -> Self | None:
-        retrieved, validation = call.view(Retrieved), call.view(Validation)
-        found = [("", retrieved.resource)] if retrieved else validation.matches if validation else []
-        clashes = [*missing(found, ["id"]), *shared_within_answer(found, _described)]
-        for pointer, address_id, address in with_ids(found) if not call.generated else ():
-            now = _described(address)
-            known = call.memory.recall("address", address_id) or {"whole": None, "parts": []}
-            if retrieved:
-                conflicts = [
-                    (each, each.expected, each.actual) for part in known["parts"] for each in contradictions(part, now)
-                ]
-                call.memory.remember("address", address_id, known | {"whole": now})
-            else:
-                conflicts = [(each, each.actual, each.expected) for each in contradictions(now, known["whole"] or {})]
-                if now not in known["parts"] and len(known["parts"]) < _MAX_SIGHTINGS:
-                    call.memory.remember("address", address_id, known | {"parts": [*known["parts"], now]})
-            clashes += [renamed(pointer + each.pointer, address_id, was, actual) for each, was, actual in conflicts[:1]]
-        return cls.compare(call, found, clashes) or (cls(call, clashes) if clashes else None)
+        if retrieved := call.view(Retrieved):
+            addresses = [("", retrieved.resource)]
+            clash_with_earlier = _clash_with_validations
+        elif validation := call.view(Validation):
+            addresses = validation.matches
+            clash_with_earlier = _clash_with_retrieval
+        else:
+            return None
+        clashes = [*missing(addresses, ["id"]), *shared_within_answer(addresses, _representations_of)]
+        if not call.generated:
+            for pointer, address_id, address in with_ids(addresses):
+                if clash := clash_with_earlier(call.memory, pointer, address_id, _representations_of(address)):
+                    clashes.append(clash)
+        view = cls.compare(call, addresses, clashes)
+        # A missing id is a breach even when there are no two ids to compare.
+        return cls(call, clashes) if clashes else view
+
+
+def _clash_with_validations(memory: Memory, pointer: str, address_id: str, address: JsonObject) -> Finding | None:
+    """Remember a retrieved address, and give its first contradiction of what validations showed under its id."""
+    memory.remember("retrieved address", address_id, address)
+    for validated in memory.recall("validated address", address_id) or []:
+        if conflict := next(contradictions(validated, address), None):
+            return renamed(pointer + conflict.pointer, address_id, was=conflict.expected, now=conflict.actual)
+    return None
+
+
+def _clash_with_retrieval(memory: Memory, pointer: str, address_id: str, address: JsonObject) -> Finding | None:
+    """Remember an address in a validation, and give its first contradiction of the last retrieval of its id."""
+    forms = memory.recall("validated address", address_id) or []
+    if address not in forms and len(forms) < _MAX_VALIDATED_FORMS:
+        memory.remember("validated address", address_id, [*forms, address])
+    retrieved = memory.recall("retrieved address", address_id) or {}
+    if conflict := next(contradictions(address, retrieved), None):
+        return renamed(pointer + conflict.pointer, address_id, was=conflict.actual, now=conflict.expected)
+    return None
 
 
 class RecalledAddress(Recalled):
+    """A retrieved address that a validation had shown."""
+
     @classmethod
     def of(cls, call: Call) -> Self | None:
         validation = call.view(Validation)
-        return cls.compare(call, validation.matches if validation else [], described_representations)
+        shown = validation.matches if validation else []
+        return cls.compare(call, shown, described_representations)
 
 
 @rule("mplify121.1", "UC3", proves=False)
@@ -96,5 +129,6 @@ def each_address_has_its_own_id(sightings: AddressSightings) -> Findings:
 
 @hint("mplify121.1")
 def flags_are_strings(finding: Finding, message: Message) -> str:
-    is_boolean = isinstance(finding.actual, bool) and finding.pointer.endswith(("allowsNewSite", "hasPublicSite"))
-    return 'In v8 this is one of the strings "true", "false" and "unknown", not a boolean as in v7.' * is_boolean
+    if isinstance(finding.actual, bool) and finding.pointer.endswith(("allowsNewSite", "hasPublicSite")):
+        return 'In v8 this is one of the strings "true", "false" and "unknown", not a boolean as in v7.'
+    return ""

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import chain
 from typing import Self
 
 from conformance.apis.places.codes import country_codes, language_codes
 from conformance.apis.places.options import Representation, RepresentationTerms
 from conformance.apis.places.rules.representations import KINDS, representations
-from conformance.jsondata import ABSENT
-from conformance.rules import Call, Exempt, Finding, Findings, View, rule
+from conformance.jsondata import ABSENT, Json
+from conformance.rules import Call, Exempt, Findings, View, rule
 from conformance.rules.payload import Payload
 from conformance.rules.shared import Located, missing
 
@@ -24,11 +25,13 @@ class Written(View):
     @classmethod
     def of(cls, call: Call) -> Self | None:
         payload = call.view(Payload)
-        grouped: dict[str, Located] = {}
-        for place, node in payload.own_objects() if payload else ():
-            for attribute, pointer, representation in representations(node, place):
-                grouped.setdefault(attribute, []).append((pointer, representation))
-        return cls(call, payload, grouped) if payload and grouped else None
+        if payload is None:
+            return None
+        by_attribute: dict[str, Located] = {}
+        for address_pointer, address in payload.own_objects():
+            for attribute, pointer, representation in representations(address, address_pointer):
+                by_attribute.setdefault(attribute, []).append((pointer, representation))
+        return cls(call, payload, by_attribute) if by_attribute else None
 
     @property
     def terms(self) -> RepresentationTerms:
@@ -38,21 +41,28 @@ class Written(View):
         return self.by_attribute.get(KINDS[kind], [])
 
     def having(self, name: str) -> Located:
-        return [(pointer, each) for found in self.by_attribute.values() for pointer, each in found if name in each]
+        """The representations, of any kind, that have the attribute `name`."""
+        of_all_kinds = chain.from_iterable(self.by_attribute.values())
+        return [(pointer, representation) for pointer, representation in of_all_kinds if name in representation]
 
     def must_have(self, kind: Representation, names: list[str]) -> Findings:
+        """A finding for each of `names` that a representation of this kind lacks."""
         if not self.of_kind(kind):
             yield Exempt(f"No {kind} representation was used.")
         yield from missing(self.of_kind(kind), names, in_request=self.payload.in_request)
 
 
 def _assigned(written: Written, name: str, codes: Callable[[], frozenset[str]], scheme: str) -> Findings:
-    if not written.having(name):
+    """A finding for each value of the attribute `name` that is not one of `codes`."""
+    coded = written.having(name)
+    if not coded:
         yield Exempt(f"No {name} was used.")
-    for pointer, each in written.having(name):
-        if not (isinstance(each[name], str) and each[name].lower() in codes()):
+    for pointer, representation in coded:
+        code = representation[name]
+        if not isinstance(code, str) or code.lower() not in codes():
             expected = f"an assigned two-letter {scheme} code"
-            yield written.payload.finding(f"{pointer}/{name}", expected, each[name], "The code is not assigned.")
+            message = f"{name} is not an assigned {scheme} code."
+            yield written.payload.finding(f"{pointer}/{name}", expected, code, message)
 
 
 @rule("mplify121.1", "R4")
@@ -66,10 +76,11 @@ def countries_are_iso_3166(written: Written) -> Findings:
 
 
 def _only_beside(written: Written, name: str, companion: str) -> Findings:
-    for pointer, each in written.of_kind("fielded"):
-        if each.get(name) and not each.get(companion):
+    """A finding for each fielded representation that uses the attribute `name` without `companion`."""
+    for pointer, fielded in written.of_kind("fielded"):
+        if fielded.get(name) and not fielded.get(companion):
             message = f"{name} is used without {companion}."
-            yield written.payload.finding(f"{pointer}/{companion}", "a value", each.get(companion, ABSENT), message)
+            yield written.payload.finding(f"{pointer}/{companion}", "a value", fielded.get(companion, ABSENT), message)
 
 
 @rule("mplify121.1", "R6")
@@ -107,7 +118,10 @@ def fielded_representations_have_the_agreed_attributes(written: Written) -> Find
 
 
 def _if_agreed(written: Written, agreed: bool | None, kind: Representation, name: str) -> Findings:
-    yield from written.must_have(kind, [name]) if agreed else [Exempt(f"The agreed terms do not require {name}.")]
+    if agreed:
+        yield from written.must_have(kind, [name])
+    else:
+        yield Exempt(f"The agreed terms do not require {name}.")
 
 
 @rule("mplify121.1", "R11")
@@ -125,17 +139,16 @@ def points_have_the_agreed_elevation(written: Written) -> Findings:
     yield from _if_agreed(written, written.terms.elevation, "point", "elevation")
 
 
+def _count_decimals(coordinate: Json) -> int:
+    _, _, decimals = str(coordinate).partition(".")
+    return len(decimals)
+
+
 @rule("mplify121.1", "R16", when=lambda written: written.of_kind("point"))
 def coordinates_have_the_agreed_decimals(written: Written) -> Findings:
     agreed = written.terms.decimals
     for pointer, point in written.of_kind("point"):
         for name in ("latitude", "longitude"):
-            if name in point and len(str(point[name]).partition(".")[2]) != agreed:
+            if name in point and _count_decimals(point[name]) != agreed:
                 message = "A coordinate does not have the agreed accuracy."
-                yield Finding(
-                    f"{pointer}/{name}",
-                    f"{agreed} decimals",
-                    point[name],
-                    message,
-                    in_request=written.payload.in_request,
-                )
+                yield written.payload.finding(f"{pointer}/{name}", f"{agreed} decimals", point[name], message)

@@ -9,6 +9,8 @@ from conformance.rules.shared import missing
 
 NOTIFY = "POST /listener/geographicAddressValidationStateChangeEvent"
 
+_NEEDED_FOR_DEFERRING = (POLL, SUBSCRIBE, READ_SUBSCRIPTION, UNSUBSCRIBE)
+
 
 @rule("mplify121.1", "R54")
 def an_event_has_id_and_state(event: Event) -> Findings:
@@ -18,28 +20,28 @@ def an_event_has_id_and_state(event: Event) -> Findings:
 @rule("mplify121.1", "UC7", proves=False)
 def creation_is_not_an_event(event: Event) -> Findings:
     if event.payload.get("state") == "acknowledged":
-        message = "An event reports a creation, which is no change of state."
+        message = "An event reports the state `acknowledged`. A validation starts in it, so that is no change of state."
         yield Finding("/event/state", "inProgress, ready or rejected", "acknowledged", message, in_request=True)
 
 
 class HalfDeferring(View):
-    """The exchange that completes a contradiction: the Seller defers, and says that it cannot poll or notify."""
+    """A deferred answer or a 501 to polling or the hub, from a Seller that by now has given both."""
 
     @classmethod
     def of(cls, call: Call) -> Self | None:
+        flags = call.memory.flags
         first = call.view(FirstAnswer)
-        refuses = (
-            call.operation in (POLL, SUBSCRIBE, READ_SUBSCRIPTION, UNSUBSCRIBE)
-            and call.answer
-            and call.answer.status == 501
-        )
-        if not refuses and not (first and first.is_deferred):
+        if call.operation in _NEEDED_FOR_DEFERRING and call.answer and call.answer.status == 501:
+            flags.add("refuses")
+        elif first and first.is_deferred:
+            flags.add("defers")
+        else:
             return None
-        call.memory.flags.add("refuses" if refuses else "defers")
-        return cls(call) if {"refuses", "defers"} <= call.memory.flags else None
+        return cls(call) if "refuses" in flags and "defers" in flags else None
 
 
 @rule("mplify121.1", "R23", proves=False)
 def a_seller_that_defers_offers_the_rest(view: HalfDeferring) -> Findings:
     actual = "a deferred answer, and a 501 to polling or subscribing"
-    yield Finding("", "polling and subscriptions", actual, "The Seller defers without use cases 2 and 6.", "status")
+    message = "The Seller defers validations, but answers 501 to polling (use case 2) or subscriptions (use case 6)."
+    yield Finding("", "polling and subscriptions", actual, message, "status")

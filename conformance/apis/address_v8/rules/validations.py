@@ -1,4 +1,4 @@
-"""Validating an address, at once or deferred."""
+"""Rules on validating an address, at once or deferred."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -43,29 +43,39 @@ class Validation(View):
 
     @cached_property
     def matches(self) -> Located:
+        """The best match and the alternates, each with its pointer."""
         return matches_in(self.body)
 
 
 @dataclass
 class FirstAnswer(View):
-    """The answer to the POST. Its status, state and id vote on whether it is deferred, as any may be wrong."""
+    """The answer to the request for a validation, as opposed to a later poll."""
 
     validation: Validation
     instant: Json
+    """The request's `instantSyncValidation`. None if a recording left the body out."""
 
     @classmethod
     def of(cls, call: Call) -> Self | None:
-        validation = call.view(Validation) if call.operation == VALIDATE else None
-        return cls(call, validation, (call.request.json or {}).get(INSTANT)) if validation else None
+        if call.operation != VALIDATE:
+            return None
+        validation = call.view(Validation)
+        if validation is None:
+            return None
+        request = call.request.json or {}
+        return cls(call, validation, request.get(INSTANT))
 
     @cached_property
     def is_deferred(self) -> bool:
-        validation = self.validation
-        unfinished = validation.state in STATES.unfinished
-        has_id = bool(validation.body.get("id"))
-        if validation.status == 201 and has_id and not unfinished:
+        """Whether the Seller deferred. The status, the state and the id each tell, and any one of them may be wrong."""
+        is_201 = self.validation.status == 201
+        is_unfinished = self.validation.state in STATES.unfinished
+        has_id = bool(self.validation.body.get("id"))
+        if is_201 and has_id and not is_unfinished:
+            # Either the deferred work was very quick, or an immediate answer has two faults. The request decides.
             return self.instant is not True
-        return (validation.status == 201) + unfinished + has_id >= 2
+        signs_of_deferring = [is_201, is_unfinished, has_id]
+        return signs_of_deferring.count(True) >= 2
 
 
 def _immediate(answer: FirstAnswer) -> bool:
@@ -80,27 +90,29 @@ def _deferred(answer: FirstAnswer) -> bool:
 def an_instant_request_is_not_deferred(answer: FirstAnswer) -> Findings:
     if answer.is_deferred:
         actual = f"{answer.validation.status}, deferred"
-        yield Finding(
-            "", "an immediate answer, or an error", actual, "The Seller deferred an instant request.", "status"
-        )
+        message = f"The Seller deferred a request whose {INSTANT} was true."
+        yield Finding("", "an immediate answer, or an error", actual, message, "status")
 
 
 @rule("mplify121.1", "R29", when=_immediate)
 def an_immediate_answer_is_200(answer: FirstAnswer) -> Findings:
-    if answer.validation.status != 200:
-        yield Finding("", 200, answer.validation.status, "An immediate answer has the wrong status.", "status")
+    status = answer.validation.status
+    if status != 200:
+        yield Finding("", 200, status, f"An immediate answer has the status {status}, not 200.", "status")
 
 
 @rule("mplify121.1", "R30", when=_deferred)
 def a_deferred_answer_is_201(answer: FirstAnswer) -> Findings:
-    if answer.validation.status != 201:
-        yield Finding("", 201, answer.validation.status, "A deferred answer has the wrong status.", "status")
+    status = answer.validation.status
+    if status != 201:
+        yield Finding("", 201, status, f"A deferred answer has the status {status}, not 201.", "status")
 
 
 @rule("mplify121.1", "R33", when=_immediate)
 def an_immediate_answer_is_ready(answer: FirstAnswer) -> Findings:
-    if answer.validation.state != "ready":
-        yield Finding("/state", "ready", answer.validation.state, "An immediate answer is not ready.")
+    state = answer.validation.state
+    if state != "ready":
+        yield Finding("/state", "ready", state, f"An immediate answer has {STATES.in_words(state)}, not `ready`.")
 
 
 @rule("mplify121.1", "R34", when=_immediate)
@@ -127,10 +139,11 @@ def a_validation_has_a_state(validation: Validation) -> Findings:
 
 @dataclass
 class Progress(View):
-    """A polled validation, beside what was last known of it."""
+    """A polled validation, beside the request that began it and the state in which it was last seen."""
 
     validation: Validation
     sent: JsonObject
+    """Empty if the request is not in the recording."""
     earlier_state: Json
 
     @classmethod
@@ -138,25 +151,27 @@ class Progress(View):
         validation = call.view(Validation)
         if validation is None:
             return None
+        state = validation.state or None  # The memory holds JSON, which has no ABSENT.
         if call.operation == VALIDATE:
-            if isinstance(validation.body.get("id"), str):
-                call.memory.remember(
-                    "validation", validation.body["id"], [call.request.json or {}, validation.state or None]
-                )
+            validation_id = validation.body.get("id")
+            if isinstance(validation_id, str):
+                call.memory.remember("validation", validation_id, [call.request.json or {}, state])
             return None
         sent, earlier_state = call.memory.recall("validation", call.route.resource_id) or ({}, None)
-        call.memory.remember("validation", call.route.resource_id, [sent, validation.state or None])
+        call.memory.remember("validation", call.route.resource_id, [sent, state])
         return cls(call, validation, sent, earlier_state)
 
 
 @rule("mplify121.1", "R41", proves=lambda progress: progress.validation.state not in STATES.unfinished)
 def a_polled_validation_is_whole(progress: Progress) -> Findings:
-    body, asked = progress.validation.body, progress.call.route.resource_id
-    results = [ALTERNATES] if progress.validation.state == "ready" else []
-    yield from missing([("", body)], ["id", "state", SUBMITTED, INSTANT, *results])
-    yield from changes_in_echo(
-        {name: value for name, value in ({"id": asked} | progress.sent).items() if name in body}, body
-    )
+    body = progress.validation.body
+    mandatory = ["id", "state", SUBMITTED, INSTANT]
+    if progress.validation.state == "ready":
+        mandatory.append(ALTERNATES)
+    yield from missing([("", body)], mandatory)
+    # What is missing altogether has just been reported, so only the rest is compared.
+    sent = {"id": progress.call.route.resource_id} | progress.sent
+    yield from changes_in_echo({name: value for name, value in sent.items() if name in body}, body)
 
 
 @rule("mplify121.1", "UC2", proves=False)

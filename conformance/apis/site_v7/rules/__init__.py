@@ -1,4 +1,4 @@
-"""MEF 122."""
+"""The rules of MEF 122."""
 
 from conformance.apis.site_v7.rules import sites
 

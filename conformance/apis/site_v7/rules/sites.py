@@ -1,4 +1,4 @@
-"""What searches and their sites must keep."""
+"""Rules on a Buyer's searches for sites, and on the sites that the Seller gives."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -20,23 +20,25 @@ def sites_have_ids(found: Sites) -> Findings:
     yield from missing(found.sites, ["id"])
 
 
-def _shows_a_place(found: Sites) -> bool:
-    return any(any_substance(objects_in(site.get("place"))) for _, site in found.sites)
+def _shows_a_place(answer: Sites) -> bool:
+    return any(any_substance(objects_in(site.get("place"))) for _, site in answer.sites)
 
 
 def _described(site: JsonObject) -> list[Description]:
-    places = [
-        (str(each.get("@type")), at, facts(each, IDENTITY | {"id"}))
-        for at, each in objects_in(site.get("place"), "/place")
-    ]
-    return [("", "", facts(site, SITE_FACTS)), *places]
+    """One description of the site itself, and one of each of its places, whose kind is its type."""
+    descriptions = [("", "", facts(site, SITE_FACTS))]
+    for pointer, place in objects_in(site.get("place"), "/place"):
+        descriptions.append((str(place.get("@type")), pointer, facts(place, IDENTITY | {"id"})))
+    return descriptions
 
 
 class RecalledSite(Recalled):
+    """A retrieved site that a list had shown."""
+
     @classmethod
     def of(cls, call: Call) -> Self | None:
-        found = call.view(Sites)
-        return cls.compare(call, found.sites, _described) if found else None
+        answer = call.view(Sites)
+        return cls.compare(call, answer.sites, _described) if answer else None
 
 
 @rule("mef122", "UC4", proves=False)
@@ -58,27 +60,30 @@ def an_id_names_one_site(sightings: SiteSightings) -> Findings:
 
 @advisory("mef122")
 def listed_sites_fit_the_filter(listed: SiteList) -> Findings:
-    """MEF 122 leaves all matching to the Seller. Its successor leaves only free text."""
+    """An advisory, because MEF 122 leaves all matching to the Seller. Its successor leaves it only for free text."""
     yield from off_filter(listed, listed.call.request.query, ["siteType"])
 
 
 @dataclass
 class Search(View):
+    """A Buyer's search for sites, and how it gives the location."""
+
     role = "buyer"
     by_id: bool
     by_value: list[str]
+    """The parts of a street address that it gives."""
 
     @classmethod
     def of(cls, call: Call) -> Self | None:
         if call.operation != call.standard.case_operation:
             return None
         query = call.request.query
-        return cls(call, bool(query.get(BY_ID)), [name for name in BY_VALUE if query.get(name)])
+        return cls(call, by_id=bool(query.get(BY_ID)), by_value=[name for name in BY_VALUE if query.get(name)])
 
 
 @rule("mef122", "R10")
 def a_search_gives_a_location(search: Search) -> Findings:
-    """Both at once still give a location, and no address has all six parts everywhere."""
+    """An id and a street address together will do. So will some of the six parts, since not every address has all."""
     if not search.by_id and not search.by_value:
         expected = f"{BY_ID}, or a street address ({', '.join(BY_VALUE)})"
         yield Finding(BY_ID, expected, ABSENT, "The search gives no location.", "query", in_request=True)

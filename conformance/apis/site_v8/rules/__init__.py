@@ -1,4 +1,4 @@
-"""Mplify 122.1."""
+"""The rules of Mplify 122.1."""
 
 from conformance.apis.site_v8.rules import sites
 
