@@ -12,7 +12,10 @@ from conformance.probing.own_data import NoSuchRoute, expect_404_for_unknown_ids
 
 
 def all_keep(answers: Iterable[PlaceAnswer], *rows: str) -> bool:
-    """Whether the rules found `rows` kept in every answer where they had something to examine."""
+    """Whether the rules found `rows` kept in every answer where they had something to examine.
+
+    If they had nothing to examine in any, neither has the scenario.
+    """
     verdicts = []
     for answer in answers:
         try:
@@ -47,11 +50,12 @@ def expect_sites(answer: PlaceAnswer) -> None:
     if not answer.succeeded:
         answer.expect_status(200, message)
     answer.expect(answer.sites, "", "a list with at least one site", message)
-    if not any(map(has_substance, answer.sites)):
+    if not any(has_substance(site) for site in answer.sites):
         raise Unexamined("The listed sites say nothing but their type and id.")
 
 
 def expect_retrievable(answers: Sequence[PlaceAnswer]) -> None:
+    """`answers` are retrievals by ids that the Seller gave out, so each must get 200."""
     if not answers:
         raise Unexamined("No `match` case gave an id to retrieve.")
     with together():
@@ -61,24 +65,39 @@ def expect_retrievable(answers: Sequence[PlaceAnswer]) -> None:
         raise Unexamined("The retrievals say nothing but their type and id.")
 
 
+def _resources_shown(seller: ApiClient) -> list[JsonObject]:
+    """The addresses or sites in the answers to the target's cases."""
+    resources = []
+    for answer in seller.first_answers(seller.seeds()):
+        if answer:
+            resources += seller.resources_in(answer)
+    return resources
+
+
 def real_ids(seller: ApiClient) -> list[str]:
-    found = [
-        each for answer in filter(None, seller.first_answers(seller.seeds())) for each in seller.resources_in(answer)
-    ]
-    return list(dict.fromkeys(each["id"] for each in found if each.get("id") and isinstance(each["id"], str)))
+    """The ids in the answers to the target's cases, each once."""
+    ids = [resource.get("id") for resource in _resources_shown(seller)]
+    usable_ids = [resource_id for resource_id in ids if resource_id and isinstance(resource_id, str)]
+    return list(dict.fromkeys(usable_ids))
 
 
 def expect_unknown_ids_get_404(seller: ApiClient, known: list[str] | None = None) -> None:
+    """The unknown ids include altered forms of the real ones in `known`, which by default come from the cases."""
+    if known is None:
+        known = real_ids(seller)
     try:
-        ids = real_ids(seller) if known is None else known
-        expect_404_for_unknown_ids(seller, seller.ask_by_id, ids, "An unknown id did not get 404.")
+        expect_404_for_unknown_ids(seller, seller.ask_by_id, known, "An unknown id did not get 404.")
     except NoSuchRoute:
-        if any(answer and seller.resources_in(answer) for answer in seller.first_answers(seller.seeds())):
+        if _resources_shown(seller):
             raise NotApplicable("The Seller gives out no ids.") from None
         raise
 
 
 def expect_filters_to_narrow(seller: SiteClient, case: JsonObject, row: str) -> None:
-    """A site's own values must find it, however filters and pages are combined. One case of each kind goes deep."""
-    seller.sites_of(case)
-    seller.hold(seller.listing(case).breaches(in_depth=seller.is_richest_of_its_kind(case)), row)
+    """A site's own values must find it, however filters and pages are combined.
+
+    Only one case of each kind, the one with the most sites, is probed in depth.
+    """
+    seller.sites_of(case)  # Ends the scenario if the case finds no site.
+    breaches = seller.listing(case).breaches(in_depth=seller.is_richest_of_its_kind(case))
+    seller.hold(breaches, row)

@@ -15,25 +15,40 @@ from conformance.report.markdown import render_markdown
 from conformance.report.model import load_report
 from conformance.traffic.exchange import Response
 
-BEST, ECHO = "bestMatchGeographicAddress", "submittedGeographicAddress"
+BEST = "bestMatchGeographicAddress"
+ECHO = "submittedGeographicAddress"
 
 
 def only(*rows):
-    return [word for row in rows for word in ("--only", row)]
+    """The arguments that limit a run to some rows."""
+    arguments = []
+    for row in rows:
+        arguments += ["--only", row]
+    return arguments
 
 
 def flat(text):
+    """Text without the terminal's line breaks."""
     return " ".join(text.split())
 
 
+def report_files(outcome):
+    return [(outcome.folder / name).read_text() for name in ("report.md", "report.html", "junit.xml")]
+
+
 def formats(outcome):
-    return [
-        flat(outcome.text),
-        *((outcome.folder / name).read_text() for name in ("report.md", "report.html", "junit.xml")),
-    ]
+    """The report in each form that people read: the terminal's, and the files."""
+    return [flat(outcome.text), *report_files(outcome)]
+
+
+def failures_printed(outcome):
+    """The terminal's text for each cause, in order."""
+    return outcome.text.split("FAIL ")[1:]
 
 
 def answering_posts(response):
+    """A wrapper for the built-in Seller that gives every POST the same response."""
+
     async def wrap(request, inner):
         return response if request.method == "POST" else await inner(request)
 
@@ -41,9 +56,13 @@ def answering_posts(response):
 
 
 def changing(change):
+    """A wrapper for the built-in Seller that lets `change` edit the body of each 200 to a POST."""
+
     async def wrap(request, inner):
         response = await inner(request)
-        return edited(response, change) if response.status == 200 and request.method == "POST" else response
+        if request.method == "POST" and response.status == 200:
+            return edited(response, change)
+        return response
 
     return wrap
 
@@ -51,14 +70,19 @@ def changing(change):
 def test_a_crash_on_every_case_is_one_cause_and_comes_first(bench):
     crash = json_response(500, {"code": "internalError", "reason": "Pool exhausted", "message": None})
     outcome = bench.run(bench.seller("mef121", wrap=answering_posts(crash)))
-    first, second = outcome.text.split("FAIL ")[1:]
+    first, second = failures_printed(outcome)
     assert "Every `POST /geographicAddressValidation` fails: it gets 500, a crash." in flat(first)
-    assert all(row in first.splitlines()[0] for row in ("R8", "R18", "R19", "UC1")) and "null" in second
-    assert {"R15", "R16", "D6", "UC2"} <= set(re.search(r"Blocks (.*)", first)[1].split(", "))
+    heading = first.splitlines()[0]
+    assert all(row in heading for row in ("R8", "R18", "R19", "UC1"))
+    assert "null" in second
+    blocked_rows = re.search(r"Blocks (.*)", first)[1].split(", ")
+    assert {"R15", "R16", "D6", "UC2"} <= set(blocked_rows)
     for row, kind in {"R15": "match", "R17": "match", "UC2": "match", "D5": "noMatch", "D7": "partial"}.items():
         assert f'`{kind}` case got 500, a crash, saying "Pool exhausted"' in outcome.rows()[row]["reason"]
     for text in formats(outcome):
-        assert "Pool exhausted" in text and "refused" not in text and "It needs a" not in text
+        assert "Pool exhausted" in text
+        assert "refused" not in text
+        assert "It needs a" not in text
     audited = bench.cli("audit", "reports/traffic.har", "--standard", "mef121", "--out", "again")
     assert 'It gets 500, a crash, saying "Pool exhausted"' in flat(audited.text)
 
@@ -66,21 +90,25 @@ def test_a_crash_on_every_case_is_one_cause_and_comes_first(bench):
 @pytest.mark.parametrize("standard_id", ["mef122", "mplify121.1", "mplify122.1"])
 def test_no_row_asks_for_a_case_that_was_given(bench, standard_id):
     async def refusing(request, inner):
-        is_case = request.parts.path.endswith(("Site", "Validation"))
-        return json_response(400, {"code": "invalidBody", "reason": "No region"}) if is_case else await inner(request)
+        if request.parts.path.endswith(("Site", "Validation")):
+            return json_response(400, {"code": "invalidBody", "reason": "No region"})
+        return await inner(request)
 
     outcome = bench.run(bench.seller(standard_id, wrap=refusing))
     reasons = [outcome.rows()[row]["reason"] for row in outcome.with_status("untested")]
-    assert any('case got 400, saying "No region"' in each for each in reasons)
-    assert [each for each in reasons if re.search("It needs|Give a", each)] == []
-    assert outcome.text.count("FAIL ") == 1
-    assert "Every `" in flat(outcome.text.split("FAIL ")[1]) and "own values" not in outcome.text
+    assert any('case got 400, saying "No region"' in reason for reason in reasons)
+    assert [reason for reason in reasons if re.search("It needs|Give a", reason)] == []
+    failures = failures_printed(outcome)
+    assert len(failures) == 1
+    assert "Every `" in flat(failures[0])
+    assert "own values" not in outcome.text
 
 
 def test_a_case_with_another_outcome_blocks_the_rows_that_need_it(bench):
-    outcome = bench.run(bench.seller("mef121", wrap=changing(lambda body: body.pop(BEST, None))), *only("UC1", "D6"))
+    without_best_match = changing(lambda body: body.pop(BEST, None))
+    outcome = bench.run(bench.seller("mef121", wrap=without_best_match), *only("UC1", "D6"))
     assert "The `match` case got 200" in outcome.rows()["D6"]["reason"]
-    assert "Blocks D6" in outcome.text.split("FAIL ")[1]
+    assert "Blocks D6" in failures_printed(outcome)[0]
 
 
 @pytest.mark.parametrize(
@@ -98,8 +126,11 @@ def test_an_errors_text_is_shown_inert_and_without_secrets(bench, media_type, bo
     target = bench.seller("mef121", wrap=answering_posts(error)) | {"headers": {"X-Api-Key": token}}
     outcome = bench.run(target, *only("R18"))
     assert "No pool for [redacted]" in outcome.rows()["R18"]["evidence"][0]["sellerSaid"]
-    assert all("No pool for" in text and "\x1b" not in text for text in formats(outcome))
-    assert token not in outcome.everything() and all("<img" not in text for text in formats(outcome)[1:])
+    for text in formats(outcome):
+        assert "No pool for" in text
+        assert "\x1b" not in text
+    assert token not in outcome.everything()
+    assert all("<img" not in text for text in report_files(outcome))
 
 
 def test_an_absent_header_is_absent(bench):
@@ -107,7 +138,8 @@ def test_an_absent_header_is_absent(bench):
         return replace(await inner(request), headers=())
 
     outcome = bench.run(bench.seller("mef121", wrap=bare), *only("R18"))
-    assert "The Content-Type header is absent." in outcome.text and "actual:   (absent)" in outcome.text
+    assert "The Content-Type header is absent." in outcome.text
+    assert "actual:   (absent)" in outcome.text
 
 
 def test_every_difference_is_shown_at_once(bench):
@@ -123,9 +155,11 @@ def test_every_difference_is_shown_at_once(bench):
 
     outcome = bench.run(bench.seller("mef121", wrap=changing(spoil)), *only("R15"))
     echoed = {f"/{ECHO}/{name}" for name in ("city", "country", "streetName")}
-    assert {each["pointer"] for each in outcome.rows()["R15"]["evidence"][0]["differences"]} == echoed
+    nulled = {f"/{BEST}/{name}" for name in nulls}
+    differences = outcome.rows()["R15"]["evidence"][0]["differences"]
+    assert {difference["pointer"] for difference in differences} == echoed
     for text in formats(outcome):
-        assert all(pointer in text for pointer in (*echoed, *(f"/{BEST}/{name}" for name in nulls)))
+        assert all(pointer in text for pointer in echoed | nulled)
     assert outcome.text.count("curl ") == 2
 
 
@@ -147,8 +181,8 @@ def test_one_breach_hides_no_other(bench, standard_id, row, body, places):
     async def wrong(request, inner):
         return json_response(201, body)
 
-    evidence = bench.run(bench.seller(standard_id, wrap=wrong), *only(row)).rows()[row]["evidence"]
-    assert {(each["part"], each["pointer"]) for each in evidence} == places
+    outcome = bench.run(bench.seller(standard_id, wrap=wrong), *only(row))
+    assert {(cause["part"], cause["pointer"]) for cause in outcome.rows()[row]["evidence"]} == places
 
 
 @pytest.mark.parametrize(
@@ -162,9 +196,9 @@ def test_refusals_that_name_another_versions_attribute_point_to_it(bench, judged
 
     outcome = bench.run(bench.seller(judged, wrap=other_version), *only("UC1"))
     audited = bench.cli("audit", "reports/traffic.har", "--standard", judged, "--out", "again", out="again")
-    for each in (outcome, audited):
-        advised = re.findall(r"Use the standard (\S+)", " ".join(each.report["notes"]))
-        assert advised == [served] * (served != judged)
+    expected_advice = [] if served == judged else [served]
+    for report in (outcome.report, audited.report):
+        assert re.findall(r"Use the standard (\S+)", " ".join(report["notes"])) == expected_advice
 
 
 def test_answers_of_another_version_point_to_it(bench):
@@ -187,16 +221,23 @@ def test_the_terminal_fits_its_width_and_its_curl_still_runs(bench, monkeypatch)
     monkeypatch.setenv("COLUMNS", "60")
     target = bench.seller("mef121", wrap=changing(lambda body: body[ECHO].update(city="東" * 90)))
     target["standards"]["mef121"]["noMatch"][0]["streetName"] = 'O\'Neill "$HOME" \\ ' * 9
-    short, long = (bench.run(target, *only("R18"), *more) for more in ((), ["--verbose"]))
-    assert max(len(line) + line.count("東") for line in (short.text + long.text).splitlines()) <= 60
-    assert "The Buyer can" not in short.text and "The Buyer can" in flat(long.text)
+    short = bench.run(target, *only("R18"))
+    verbose = bench.run(target, *only("R18"), "--verbose")
+    # 東 takes two columns.
+    assert max(len(line) + line.count("東") for line in (short.text + verbose.text).splitlines()) <= 60
+    assert "The Buyer can" not in short.text
+    assert "The Buyer can" in flat(verbose.text)
     assert short.text.count("the Buyer's") == 1
-    assert "To reach the rest" in flat(long.text) and "To reach the rest" not in flat(short.text)
+    assert "To reach the rest" not in flat(short.text)
+    assert "To reach the rest" in flat(verbose.text)
     if shutil.which("curl"):
-        target["standards"]["mef121"] = {"noMatch": target["standards"]["mef121"]["noMatch"][:1]}
+        awkward_case = target["standards"]["mef121"]["noMatch"][0]
+        target["standards"]["mef121"] = {"noMatch": [awkward_case]}
         outcome = bench.run(target, *only("R18"))
-        assert bench.process("sh", "-c", re.search(r"curl .*?[^\\]\n", outcome.text, re.S)[0]).code == 0
-        assert json.loads(bench.requests[-1].body)[ECHO] == target["standards"]["mef121"]["noMatch"][0]
+        # The command ends with the first line that has no backslash at its end.
+        curl_command = re.search(r"curl .*?[^\\]\n", outcome.text, re.S)[0]
+        assert bench.process("sh", "-c", curl_command).code == 0
+        assert json.loads(bench.requests[-1].body)[ECHO] == awkward_case
 
 
 def test_what_is_left_on_the_server_is_one_line(bench, capsys):
@@ -205,10 +246,8 @@ def test_what_is_left_on_the_server_is_one_line(bench, capsys):
     report.notes.append("A create got no clear answer and was not repeated. A site marked m-1 may remain.")
     report.notes.append("The subscription h1 could not be removed and remains on the server.")
     terminal.show(report, terminal.console())
-    assert (
-        "Left on the server: 9 sites, perhaps 1 site, 1 subscription, marked m-1. See --verbose.\n"
-        in capsys.readouterr().out
-    )
+    summary = "Left on the server: 9 sites, perhaps 1 site, 1 subscription, marked m-1. See --verbose.\n"
+    assert summary in capsys.readouterr().out
     terminal.show(report, terminal.console(), verbose=True)
     assert capsys.readouterr().out.count("remains on the server") == 10
     for page in (render_html(report), render_markdown(report)):
@@ -229,7 +268,7 @@ def test_the_offending_value_is_marked_and_in_view_in_a_long_body(bench):
             body["alternateGeographicAddress"] = many
 
     outcome = bench.run(bench.seller("mef121", wrap=changing(lengthen)), *only("D7"))
-    assert all("987654" not in each["response"]["body"] for each in outcome.rows()["R10"]["evidence"])
+    assert all("987654" not in cause["response"]["body"] for cause in outcome.rows()["R10"]["evidence"])
     with sync_playwright() as playwright, playwright.chromium.launch(executable_path=chromium) as browser:
         for width in (1100, 380):
             page = browser.new_page(viewport={"width": width, "height": 700})

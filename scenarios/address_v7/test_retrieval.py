@@ -1,4 +1,4 @@
-"""MEF 121, use case 2."""
+"""MEF 121, use case 2: retrieving an address by its id."""
 
 from conformance.apis.address_v7.client import AddressClient
 from conformance.apis.address_v7.rules.answers import ASSOCIATED
@@ -11,14 +11,17 @@ from ..expectations import all_keep, expect_retrievable, expect_unknown_ids_get_
 
 
 def _retrievals(seller: AddressClient, cases: list[JsonObject]) -> list[PlaceAnswer]:
-    """Of the best matches, alternates and associated addresses that the cases give."""
-    found = [[address for _, address in seller.validate(case).matches] for case in cases]
-    if not any(found):
+    """Retrieve the best matches, alternates and associated addresses that the cases give."""
+    validations = [seller.validate(case) for case in cases]
+    if not any(validation.matches for validation in validations):
         raise Unexamined
-    associated = [
-        each[ASSOCIATED] for addresses in found for each in addresses if isinstance(each.get(ASSOCIATED), dict)
-    ]
-    retrievals = [answer for addresses in (*found, associated) for answer in seller.retrieve_all(addresses)]
+    retrievals = []
+    associated = []
+    for validation in validations:
+        addresses = seller.resources_in(validation)
+        retrievals += seller.retrieve_all(addresses)
+        associated += [address[ASSOCIATED] for address in addresses if isinstance(address.get(ASSOCIATED), dict)]
+    retrievals += seller.retrieve_all(associated)
     if not retrievals:
         raise NotApplicable("The Seller gives out no ids.")
     return retrievals
@@ -37,4 +40,5 @@ def test_an_unknown_id_gets_404(seller: AddressClient) -> None:
 @requirement("mef121", "R21")
 def test_an_id_names_one_address(seller: AddressClient) -> None:
     cases = [*seller.data.match, *seller.data.partial]
-    assert all_keep([*map(seller.validate, cases), *_retrievals(seller, cases)], "R21")
+    validations = [seller.validate(case) for case in cases]
+    assert all_keep(validations + _retrievals(seller, cases), "R21")

@@ -1,4 +1,4 @@
-"""MEF 121, use case 1."""
+"""MEF 121, use case 1: validating an address."""
 
 from conformance.apis.address_v7.client import AddressClient
 from conformance.apis.address_v7.rules.answers import ASSOCIATED, EXACT_TYPES, STREET_TYPES
@@ -19,23 +19,27 @@ def test_a_known_address_gets_a_best_match(seller: AddressClient, match: JsonObj
 def test_a_near_address_gets_alternates(seller: AddressClient, partial: JsonObject) -> None:
     expect_alternates_only(seller.validate(partial))
     if not seller.data.match:
-        raise Unexamined
+        raise Unexamined  # Alternates alone do not pass the row, which also needs a best match.
 
 
 @requirement("mef121", "R8")
 def test_fielded_or_formatted_addresses_are_supported(seller: AddressClient) -> None:
-    cases = [case for case in seller.data.match if case["@type"] in STREET_TYPES]
     if not seller.data.match:
         raise Unexamined
-    answers = seller.send_all([seller.ask_for(case) for case in cases or seller.samples])
-    # A made-up address may be refused for where it is, which says nothing about its type.
-    is_refused = [not answer.succeeded and (cases or "otherIssue" not in answer.error_codes) for answer in answers]
-    if all(is_refused):
-        answers[0].expect_status(200, "Every fielded and formatted address was refused.")
+    message = "Every fielded and formatted address was refused."
+    cases = [case for case in seller.data.match if case["@type"] in STREET_TYPES]
     if not cases:
+        # Made-up addresses can fail the row, but never pass it.
+        answers = seller.send_all([seller.ask_for(sample) for sample in seller.samples])
+        # One may be refused for where it is (`otherIssue`), which says nothing about its type.
+        if not any(answer.succeeded or "otherIssue" in answer.error_codes for answer in answers):
+            answers[0].expect_status(200, message)
         raise Unexamined
-    found = [address for answer in answers for _, address in answer.matches]
-    if not any(address.get("@type") in STREET_TYPES and has_substance(address) for address in found):
+    answers = seller.send_all([seller.ask_for(case) for case in cases])
+    if not any(answer.succeeded for answer in answers):
+        answers[0].expect_status(200, message)
+    matches = [address for answer in answers for _, address in answer.matches]
+    if not any(address.get("@type") in STREET_TYPES and has_substance(address) for address in matches):
         raise Unexamined("No fielded or formatted `match` case got an address with attributes of its type.")
 
 
@@ -46,7 +50,8 @@ def test_the_request_is_echoed(seller: AddressClient, match: JsonObject) -> None
 
 @requirement("mef121", "R16")
 def test_matches_keep_the_submitted_type(seller: AddressClient) -> None:
-    assert all_keep(map(seller.validate, [*seller.data.match, *seller.data.partial]), "R16")
+    cases = [*seller.data.match, *seller.data.partial]
+    assert all_keep([seller.validate(case) for case in cases], "R16")
 
 
 @requirement("mef121", "R17")

@@ -1,21 +1,26 @@
-"""Mplify 121.1, use case 2, and what a Seller that never defers answers in its place."""
+"""Mplify 121.1, use case 2: polling a deferred validation. Also what a Seller that never defers must answer."""
 
 from functools import partial
 
 import pytest
 
-from conformance.apis.address_v8.client import FINAL_STATES, AddressV8Client
-from conformance.apis.address_v8.rules.validations import POLL
+from conformance.apis.address_v8.client import FINAL_STATES, AddressV8Client, Deferral
+from conformance.apis.address_v8.rules.validations import POLL, STATES
 from conformance.apis.places.client import PlaceAnswer
 from conformance.apis.places.rules.answers import ALTERNATES, BEST_MATCH
 from conformance.apis.places.rules.representations import contradictions
 from conformance.clients.answer import Ask
 from conformance.clients.outcomes import NotApplicable, Unexamined, together
+from conformance.jsondata import JsonObject
 from conformance.plugin import requirement
 from conformance.probing.own_data import NoSuchRoute, expect_404_for_unknown_ids
 from conformance.rules.finding import Finding
 
 from ..expectations import all_keep, expect_alternates_only, expect_best_match
+
+_MAX_POLLED_AGAIN = 3
+_TELLING_ATTRIBUTES = ("streetNr", "label")
+"""A difference in one of these makes another address, and not only a fuller description."""
 
 
 @requirement("mplify121.1", "R30", "R35")
@@ -28,58 +33,72 @@ def test_a_deferred_answer_is_a_201_with_an_id(seller: AddressV8Client) -> None:
 
 @requirement("mplify121.1", "UC2")
 def test_a_deferred_validation_can_be_polled_to_its_end(seller: AddressV8Client) -> None:
-    seller.deferrable_case()
-    cases = [case for case in seller.cases_to_defer() if case in seller.seeds()]
-    deferred = [(case, each) for case in cases if (each := seller.validate_deferrable(case)).was_deferred and each.id]
+    seller.deferrable_case()  # Ends the scenario if the Seller defers nothing.
+    deferred = _deferred_cases(seller)
     if not deferred:
         raise Unexamined("The deferred answer had no id to poll.")
     for case, deferral in deferred:
         last = seller.finished(deferral)
         with seller.holding("UC2"), together():
-            last.expect_status(200, "A deferred validation cannot be retrieved by its id.")
-            last.expect(
-                last.at("/state") in FINAL_STATES, "/state", "ready or rejected", "A validation ends in no final state."
-            )
-            if case in seller.data.match:
-                expect_best_match(last)
-                _expect_the_same_address(seller.validate_at_once(case), last)
-            elif case in seller.data.partial:
-                expect_alternates_only(last)
-    # Once more, for the rule that a final state is final.
-    for (_, deferral), again in zip(
-        deferred, seller.send_all([Ask(POLL, each.id, fresh=True) for _, each in deferred[:3]]), strict=False
-    ):
-        again.expect_status(200, "A finished validation cannot be retrieved again.")
-        with together():
-            for name in (BEST_MATCH, ALTERNATES):
-                again.expect(
-                    bool(again.at(f"/{name}")) >= bool(deferral.last.at(f"/{name}")),
-                    f"/{name}",
-                    deferral.last.at(f"/{name}"),
-                    "A finished validation loses its result.",
-                )
+            _expect_a_final_result(seller, case, last)
+    # Poll a few once more, so that the rules can see whether a final state stays final.
+    finished = [deferral for _, deferral in deferred[:_MAX_POLLED_AGAIN]]
+    later_polls = seller.send_all([Ask(POLL, deferral.id, fresh=True) for deferral in finished])
+    for deferral, later_poll in zip(finished, later_polls, strict=True):
+        _expect_the_result_to_stay(deferral.last, later_poll)
+
+
+def _deferred_cases(seller: AddressV8Client) -> list[tuple[JsonObject, Deferral]]:
+    """The target's cases that the Seller deferred and gave an id, each with its deferral."""
+    deferred = []
+    for case in seller.cases_to_defer():
+        if case not in seller.seeds():
+            continue
+        deferral = seller.validate_deferrable(case)
+        if deferral.was_deferred and deferral.id:
+            deferred.append((case, deferral))
+    return deferred
+
+
+def _expect_a_final_result(seller: AddressV8Client, case: JsonObject, last_poll: PlaceAnswer) -> None:
+    last_poll.expect_status(200, f"Polling a deferred validation by its id got {last_poll.status}, not 200.")
+    state = last_poll.at("/state")
+    message = f"The last poll of a validation has {STATES.in_words(state)}, not `ready` or `rejected`."
+    last_poll.expect(state in FINAL_STATES, "/state", "ready or rejected", message)
+    if case in seller.data.match:
+        expect_best_match(last_poll)
+        _expect_the_same_address(seller.validate_at_once(case), last_poll)
+    elif case in seller.data.partial:
+        expect_alternates_only(last_poll)
 
 
 def _expect_the_same_address(instant: PlaceAnswer, deferred: PlaceAnswer) -> None:
-    """Ids may be minted anew, and people may find more than a program, but not another address."""
-    if isinstance(instant.best_match, dict) and isinstance(deferred.best_match, dict):
-        deferred.expect_none_of(
-            Finding(
-                f"/{BEST_MATCH}{each.pointer}",
-                each.expected,
-                each.actual,
-                "The deferred best match is not the instant one.",
-            )
-            for each in contradictions(instant.best_match, deferred.best_match)
-            if each.pointer.rpartition("/")[2] in ("streetNr", "label")
-        )
+    """The deferred best match may have a new id, and more detail than the instant one, but is the same address."""
+    if not isinstance(instant.best_match, dict) or not isinstance(deferred.best_match, dict):
+        return
+    message = "The deferred best match is not the instant one."
+    deferred.expect_none_of(
+        Finding(f"/{BEST_MATCH}{conflict.pointer}", conflict.expected, conflict.actual, message)
+        for conflict in contradictions(instant.best_match, deferred.best_match)
+        if conflict.name in _TELLING_ATTRIBUTES
+    )
+
+
+def _expect_the_result_to_stay(last_poll: PlaceAnswer, later_poll: PlaceAnswer) -> None:
+    later_poll.expect_status(200, f"Polling a finished validation once more got {later_poll.status}, not 200.")
+    with together():
+        for name in (BEST_MATCH, ALTERNATES):
+            pointer = f"/{name}"
+            if result := last_poll.at(pointer):
+                message = f"A finished validation has lost its {name} when it is polled once more."
+                later_poll.expect(later_poll.at(pointer), pointer, result, message)
 
 
 @requirement("mplify121.1")
 @pytest.mark.generated
 @pytest.mark.early
 def test_rich_requests_are_deferred_too(seller: AddressV8Client) -> None:
-    seller.deferrable_case()
+    seller.deferrable_case()  # Ends the scenario if the Seller defers nothing.
     seller.validate_all_deferrable(seller.rich_cases())
     seller.leave_to_the_rules()
 
@@ -87,7 +106,7 @@ def test_rich_requests_are_deferred_too(seller: AddressV8Client) -> None:
 @requirement("mplify121.1", "R41")
 def test_a_polled_validation_is_whole(seller: AddressV8Client) -> None:
     deferral = seller.validate_deferrable(seller.deferrable_case())
-    seller.finished(deferral)
+    seller.finished(deferral)  # Ends the scenario if polling timed out.
     assert all_keep(deferral.answers, "R41")
 
 
@@ -96,9 +115,10 @@ def test_an_unknown_validation_id_gets_404(seller: AddressV8Client) -> None:
     if not seller.data.deferred and seller.send(Ask(POLL, seller.unknown_ids[0])).status == 501:
         raise NotApplicable("The Seller never defers, and so offers no polling (501).")
     cases = seller.cases_to_defer() if seller.data.deferred else []
-    known = [each.id for each in seller.validate_all_deferrable(cases) if each.was_deferred and each.id]
+    deferrals = seller.validate_all_deferrable(cases)
+    real_ids = [deferral.id for deferral in deferrals if deferral.was_deferred and deferral.id]
     try:
-        expect_404_for_unknown_ids(seller, partial(Ask, POLL), known, "An unknown validation id did not get 404.")
+        expect_404_for_unknown_ids(seller, partial(Ask, POLL), real_ids, "An unknown validation id did not get 404.")
     except NoSuchRoute:
         if seller.data.deferred:
             raise

@@ -1,4 +1,4 @@
-"""Mplify 121.1, use case 1."""
+"""Mplify 121.1, use case 1: validating an address."""
 
 from conformance.apis.address_v8.client import AddressV8Client
 from conformance.apis.places.client import PlaceAnswer
@@ -15,9 +15,8 @@ def test_a_validation_is_answered_at_once_or_deferred(seller: AddressV8Client, m
     deferral = seller.validate_deferrable(match)
     first = deferral.first
     if not first.succeeded:
-        raise first.fail(
-            "", "200 or 201", first.status, "A `match` case got neither an immediate nor a deferred answer.", "status"
-        )
+        message = "A `match` case that the Seller may defer got neither an immediate (200) nor a deferred answer (201)."
+        raise first.fail("", "200 or 201", first.status, message, "status")
     if not deferral.was_deferred:
         with seller.holding("UC1"):
             expect_best_match(first)
@@ -31,15 +30,17 @@ def test_a_known_address_gets_a_best_match(seller: AddressV8Client, match: JsonO
 @requirement("mplify121.1", "UC1")
 def test_a_near_address_gets_alternates(seller: AddressV8Client, partial: JsonObject) -> None:
     expect_alternates_only(seller.validate(partial))
-    if not (deferrable := seller.validate_deferrable(partial)).was_deferred:
-        expect_alternates_only(deferrable.first)
+    deferral = seller.validate_deferrable(partial)
+    if not deferral.was_deferred:
+        expect_alternates_only(deferral.first)
     if not seller.data.match:
-        raise Unexamined
+        raise Unexamined  # Alternates alone do not pass the row, which also needs a best match.
 
 
 @requirement("mplify121.1", "R4", "R6", "R9", "R10", "R12", "R14", "O2")
 def test_representations_are_well_formed(seller: AddressV8Client, match: JsonObject) -> None:
-    seller.retrieve_all([address for _, address in seller.validate(match).matches])
+    validation = seller.validate(match)
+    seller.retrieve_all(seller.resources_in(validation))
     seller.leave_to_the_rules()
 
 
@@ -53,16 +54,17 @@ def test_an_instant_request_is_never_deferred(seller: AddressV8Client, match: Js
 
 @requirement("mplify121.1", "R29", "R33", "R34")
 def test_an_immediate_answer_is_a_ready_200_without_an_id(seller: AddressV8Client, match: JsonObject) -> None:
-    answers = [seller.validate_at_once(match), seller.validate_deferrable(match).first]
-    if not answers[0].succeeded and seller.validate_deferrable(match).was_deferred:
+    instant = seller.validate_at_once(match)
+    deferral = seller.validate_deferrable(match)
+    if not instant.succeeded and deferral.was_deferred:
         raise NotApplicable("The Seller only defers.")
     for row in ("R29", "R33", "R34"):
         with seller.checking(row):
-            assert all_keep(answers, row)
+            assert all_keep([instant, deferral.first], row)
 
 
 @requirement("mplify121.1", "O3")
-def test_a_patient_request_may_be_answered_at_once(seller: AddressV8Client, match: JsonObject) -> None:
+def test_a_deferrable_request_may_be_answered_at_once(seller: AddressV8Client, match: JsonObject) -> None:
     deferral = seller.validate_deferrable(match)
     if deferral.was_deferred:
         raise NotApplicable("The Seller defers whenever it may.")
@@ -88,7 +90,9 @@ def test_a_result_is_whole_and_does_not_repeat_itself(seller: AddressV8Client, m
 def test_an_unknown_address_gets_an_empty_answer(seller: AddressV8Client, no_match: JsonObject) -> None:
     message = "A `noMatch` case did not get success, no best match and an empty list."
     with together():
-        for answer in (seller.validate(no_match), seller.finished(seller.validate_deferrable(no_match))):
+        usual_answer = seller.validate(no_match)
+        deferrable_answer = seller.finished(seller.validate_deferrable(no_match))
+        for answer in (usual_answer, deferrable_answer):
             if not answer.succeeded:
                 answer.expect_status(200, message)
             answer.expect(answer.at("/state") != "rejected", "/state", "ready", message)
@@ -97,6 +101,11 @@ def test_an_unknown_address_gets_an_empty_answer(seller: AddressV8Client, no_mat
 
 
 def _refusal(seller: AddressV8Client, case: JsonObject, code: str) -> PlaceAnswer:
+    """The answer in which to look for 422 `code`.
+
+    That is the instant one, unless the Seller may have refused it only for being instant, and also refuses the case
+    when it may defer.
+    """
     answer = seller.validate_at_once(case)
     if code in answer.error_codes or answer.succeeded or not seller.data.deferred:
         return answer
@@ -106,39 +115,36 @@ def _refusal(seller: AddressV8Client, case: JsonObject, code: str) -> PlaceAnswe
     return answer if last.succeeded else last
 
 
-def _expect_refused_patiently_too(seller: AddressV8Client, case: JsonObject, code: str) -> None:
-    """Once it has deferred, a Seller can only reject."""
+def _expect_refused_when_deferrable(seller: AddressV8Client, case: JsonObject, code: str) -> None:
+    """A request that allows deferring must get 422 `code` too. If the Seller does defer it, it must reject it."""
     if seller.data.deferred and case not in seller.cases_to_defer():
-        return
+        return  # `limits.deferrals` leaves no room for it.
     deferral = seller.validate_deferrable(case)
-    message = f"A case that gets 422 {code} at once is validated when the Seller may defer."
     if not deferral.was_deferred:
-        deferral.first.expect_422(code, message)
+        deferral.first.expect_422(code, f"A case that gets 422 {code} at once does not when the Seller may defer.")
     elif deferral.last.at("/state") == "ready":
+        message = f"A case that gets 422 {code} at once was deferred, and ended `ready`, not `rejected`."
         raise deferral.last.fail("/state", f"rejected, or 422 {code}", "ready", message)
 
 
-def _require_a_contrast(seller: AddressV8Client) -> None:
-    if not any(seller.validate(case).succeeded for case in seller.data.match[:1]):
+def _require_an_accepted_case(seller: AddressV8Client) -> None:
+    if not seller.data.match or not seller.validate(seller.data.match[0]).succeeded:
         raise Unexamined("No `match` case was accepted either, so a refusal does not show a check of the area.")
 
 
 @requirement("mplify121.1", "R38")
 def test_too_many_matches_get_422(seller: AddressV8Client, too_many: JsonObject) -> None:
-    _refusal(seller, too_many, "tooManyRecords").expect_422(
-        "tooManyRecords", "A `tooMany` case did not get 422 tooManyRecords."
-    )
-    _expect_refused_patiently_too(seller, too_many, "tooManyRecords")
+    answer = _refusal(seller, too_many, "tooManyRecords")
+    answer.expect_422("tooManyRecords", "A `tooMany` case did not get 422 tooManyRecords.")
+    _expect_refused_when_deferrable(seller, too_many, "tooManyRecords")
 
 
 @requirement("mplify121.1", "R39", "R40")
 def test_an_address_outside_the_area_gets_422(seller: AddressV8Client) -> None:
     if not seller.data.out_of_area:
-        raise (
-            NotApplicable("The target gives no `outOfArea` case, so the Seller has no such limit.")
-            if seller.data.match
-            else Unexamined
-        )
+        if not seller.data.match:
+            raise Unexamined
+        raise NotApplicable("The target gives no `outOfArea` case, so the Seller has no such limit.")
     for case in seller.data.out_of_area:
         answer = _refusal(seller, case, "otherIssue")
         with seller.checking("R39"):
@@ -146,8 +152,8 @@ def test_an_address_outside_the_area_gets_422(seller: AddressV8Client) -> None:
                 answer.expect_status(422, "An `outOfArea` case was validated like any other.")
             if answer.status not in (400, 422):
                 raise Unexamined(f"An `outOfArea` case got {answer.status}, which does not show a check of the area.")
-            _require_a_contrast(seller)
+            _require_an_accepted_case(seller)
         with seller.checking("R40"):
             answer.expect_422("otherIssue", "An `outOfArea` case did not get 422 otherIssue.")
-            _expect_refused_patiently_too(seller, case, "otherIssue")
-            _require_a_contrast(seller)
+            _expect_refused_when_deferrable(seller, case, "otherIssue")
+            _require_an_accepted_case(seller)

@@ -1,4 +1,4 @@
-"""A Buyer's real path through both APIs. No row ties them together, so what does not add up is advisory."""
+"""A Buyer's path through the Address and Site APIs. No row ties them together, so a mismatch is an advisory."""
 
 import pytest
 
@@ -22,41 +22,47 @@ def test_an_address_leads_to_its_sites(
     if not address_id or not isinstance(address_id, str):
         raise NotApplicable("The address has no id to follow.")
     address = seller.retrieve(address_id)
-    listed = site_seller.send(site_seller.ask_for(site_seller.case_for_address(address_id)), Intent.GENERATED)
+    search = site_seller.ask_for(site_seller.case_for_address(address_id))
+    listed = site_seller.send(search, Intent.GENERATED)
     with site_seller.advising():
         if "tooManyRecords" not in listed.error_codes:
             listed.expect_status(200, "The Site API refuses an id that the Address API gave out.")
             _expect_public_sites_to_agree(address if address.succeeded else validation, listed)
-    for site in listed.sites[:1]:
-        _follow_site(seller, site_seller, site, address_id, listed)
+    if listed.sites:
+        _follow_site(seller, site_seller, listed.sites[0], address_id, listed)
     seller.leave_to_the_rules()
 
 
 def _expect_public_sites_to_agree(address: PlaceAnswer, listed: PlaceAnswer) -> None:
-    claim = address.at("/hasPublicSite" if address.at("/id") else "/bestMatchGeographicAddress/hasPublicSite")
-    kinds = [site.get("siteType", site.get("siteRestrictionType")) for site in listed.sites]
+    """`address` is the retrieval of the address, or else the validation in which it is the best match."""
+    pointer = "/hasPublicSite" if address.at("/id") else "/bestMatchGeographicAddress/hasPublicSite"
+    # In v7 the flag is a boolean and a site has `siteType`. In v8 it is text, and a site has `siteRestrictionType`.
+    has_public_site = address.at(pointer)
+    site_types = [site.get("siteType", site.get("siteRestrictionType")) for site in listed.sites]
+    list_is_whole = listed.header("X-Pagination-Throttled") != "true"
     message = "The address's hasPublicSite disagrees with its list of sites."
-    if claim in (False, "false"):
-        listed.expect("public" not in kinds, "", "no public site", message)
-    elif claim in (True, "true") and listed.header("X-Pagination-Throttled") != "true":
-        listed.expect("public" in kinds or None in kinds, "", "at least one public site", message)
+    if has_public_site in (False, "false"):
+        listed.expect("public" not in site_types, "", "no public site", message)
+    elif has_public_site in (True, "true") and list_is_whole:
+        may_have_one = "public" in site_types or None in site_types
+        listed.expect(may_have_one, "", "at least one public site", message)
 
 
 def _follow_site(
     seller: PlaceClient, site_seller: SiteClient, site: JsonObject, address_id: str, listed: PlaceAnswer
 ) -> None:
-    references = site_seller.address_ids_of(site)
-    with site_seller.advising():
-        # A v7 site may describe the same address by value beside a reference to another of its addresses.
-        only_references = isinstance(site.get("place"), list) and 0 < len(references) == len(site["place"])
-        message = "A site that is listed for an address refers only to other addresses."
-        listed.expect(
-            not only_references or address_id in references, "/0/place", f"a reference to {address_id}", message
-        )
+    """Check that a listed site is at the address, and that it and the addresses it refers to can be retrieved."""
+    referenced_ids = site_seller.address_ids_of(site)
+    # A v7 site may describe this address by value, beside a reference to another of its addresses.
+    has_only_references = isinstance(site.get("place"), list) and len(referenced_ids) == len(site["place"])
+    if referenced_ids and has_only_references:
+        with site_seller.advising():
+            message = "A site that is listed for an address refers only to other addresses."
+            listed.expect(address_id in referenced_ids, "/0/place", f"a reference to {address_id}", message)
     for retrieved in site_seller.retrieve_all([site]):
         with site_seller.advising():
             if retrieved.status != 501:
                 retrieved.expect_status(200, "A site that is listed for an address cannot be retrieved.")
-    for address in seller.retrieve_all([{"id": each} for each in references]):
+    for address in seller.retrieve_all([{"id": referenced_id} for referenced_id in referenced_ids]):
         with seller.advising():
             address.expect_status(200, "A site refers to an address that the Address API does not have.")
