@@ -15,7 +15,9 @@ RELEASED_REQUESTS = {"mef121": 240, "mef122": 175, "mplify121.1": 241, "mplify12
 
 
 def deferrals(outcome):
-    return sum(each["response"]["status"] == 201 and "Validation" in each["request"]["url"] for each in outcome.entries)
+    """How many address validations the Seller deferred."""
+    validations = [entry for entry in outcome.entries if "Validation" in entry["request"]["url"]]
+    return len([entry for entry in validations if entry["response"]["status"] == 201])
 
 
 @pytest.mark.parametrize("size", [1, 2, 3, 10, 11, 35, 60])
@@ -42,8 +44,9 @@ def test_an_array_ends_whatever_hides_its_pairs(outer):
 
 def test_an_altered_id_keeps_its_format():
     assert altered_ids("ADDR-000123")[:2] == ["ADDR-999997", "ADDR-000128"]
-    for each in altered_ids("3f2504e0-4f89-41d3-9a0c-0305e82c33fe")[:2]:
-        assert [len(part) for part in each.split("-")] == [8, 4, 4, 4, 12] and int(each.replace("-", ""), 16)
+    for altered in altered_ids("3f2504e0-4f89-41d3-9a0c-0305e82c33fe")[:2]:
+        assert [len(part) for part in altered.split("-")] == [8, 4, 4, 4, 12]
+        assert int(altered.replace("-", ""), 16)
 
 
 @pytest.mark.parametrize("standard_id", RELEASED_REQUESTS)
@@ -69,16 +72,17 @@ def test_the_report_names_the_test_data_that_would_go_deeper(bench):
 def test_optional_attributes_meet_on_a_match_without_the_seed(bench):
     def matched(seed):
         outcome = bench.cli("run", bench.write(bench.seller("mef121")), "--fuzz", 0, "--seed", seed)
-        texts = [each["response"]["content"]["text"] for each in outcome.entries if each["request"]["method"] == "POST"]
-        return sorted(
-            json.dumps(json.loads(each)["submittedGeographicAddress"]) for each in texts if "bestMatch" in each
-        )
+        posts = [entry for entry in outcome.entries if entry["request"]["method"] == "POST"]
+        texts = [entry["response"]["content"]["text"] for entry in posts]
+        matches = [json.loads(text) for text in texts if "bestMatch" in text]
+        return sorted(json.dumps(match["submittedGeographicAddress"]) for match in matches)
 
     sent = matched(1)
     assert sent == matched(2)
     names = ("streetType", "postcode", "locality", "streetNrSuffix", "subUnit", "buildingName")
+    fielded = [address for address in sent if "Fielded" in address]
     for first, second in combinations(names, 2):
-        assert len({(f'"{first}"' in each, f'"{second}"' in each) for each in sent if "Fielded" in each}) == 4
+        assert len({(f'"{first}"' in address, f'"{second}"' in address) for address in fielded}) == 4
 
 
 @pytest.mark.parametrize("workers", [0, 2])
@@ -118,7 +122,9 @@ def test_error_bodies_alone_pass_no_row(bench, standard_id, rows):
 
 
 def hollow(body):
-    for holder in body if isinstance(body, list) else [body]:
+    """Leave nothing of a place or a best match but its type."""
+    holders = body if isinstance(body, list) else [body]
+    for holder in holders:
         if isinstance(holder.get("place"), list):
             holder["place"] = [{"@type": "FieldedAddress"}]
         if "bestMatchGeographicAddress" in holder:
@@ -152,8 +158,10 @@ def test_a_404_from_a_route_that_does_not_exist_passes_no_row(bench, standard_id
 def test_a_place_that_cannot_be_compared_does_not_pass_r9(bench):
     async def labels_only(request, inner):
         def change(body):
-            for site in body if isinstance(body, list) else ():
-                if "id" not in site.get("place", {"id": 0}):
+            if not isinstance(body, list):
+                return
+            for site in body:
+                if "place" in site and "id" not in site["place"]:
                     site["place"] = {name: site["place"][name] for name in ("@type", "formattedAddressRepresentation")}
 
         return edited(await inner(request), change)
@@ -184,22 +192,20 @@ def test_what_a_refused_create_left_is_reported_and_removed(bench):
     target = bench.seller("tmf674b", quirks=["refused-site-stored"])
     outcome = bench.run(target, "--only", "E2")
     assert outcome.with_status("fail") == {"E2"} and "refused left the site" in str(outcome.report["notes"])
-    assert sum(each.method == "DELETE" for each in bench.requests) == sum(
-        each.method == "POST" for each in bench.requests
-    )
+    methods = [request.method for request in bench.requests]
+    assert methods.count("DELETE") == methods.count("POST")
 
 
 def test_the_draft_test_plans_two_requests_are_sent_and_only_advised_on(bench):
     async def lenient(request, inner):
-        address = (
-            request.json["submittedGeographicAddress"] if b'submittedGeographicAddress": {' in request.body else {}
-        )
+        has_an_address = b'submittedGeographicAddress": {' in request.body
+        address = request.json["submittedGeographicAddress"] if has_an_address else {}
         is_untyped = "externalReferenceId" in address and "externalReferenceType" not in address
         return json_response(200, request.json) if "id" in address or is_untyped else await inner(request)
 
     outcome = bench.run(bench.seller("mef121", quirks=["fielded-only"], wrap=lenient))
     assert outcome.code == 0
-    assert [each.partition(": ")[2] for each in sorted(outcome.advisories)] == [
+    assert [advisory.partition(": ")[2] for advisory in sorted(outcome.advisories)] == [
         "it lacks a required attribute.",
         "it sets an attribute that only the Seller may set.",
     ]

@@ -11,11 +11,12 @@ from conformance.apis.inventory.stock import PRODUCTS
 
 STATUSES = ["active"] * 5 + ["suspended", "terminated", "pendingActive"]
 START = datetime(2020, 1, 1, tzinfo=UTC)
-READS = {
-    "status": lambda each: [each["status"]],
-    "externalId": lambda each: [each["externalId"]],
-    "productSpecificationId": lambda each: [each["productSpecification"]["id"]],
-    "geographicalSiteId": lambda each: [site["id"] for site in each["relatedSite"]],
+PAGE_SIZE = 20
+VALUES_BY_FILTER = {
+    "status": lambda entry: [entry["status"]],
+    "externalId": lambda entry: [entry["externalId"]],
+    "productSpecificationId": lambda entry: [entry["productSpecification"]["id"]],
+    "geographicalSiteId": lambda entry: [site["id"] for site in entry["relatedSite"]],
 }
 
 
@@ -30,37 +31,56 @@ def product(number):
     }
 
 
+def fits(entry, name, value):
+    if name in ("limit", "offset"):
+        return True
+    if "Date." in name:
+        attribute, _, bound = name.partition(".")
+        if attribute not in entry:
+            return False
+        is_later = datetime.fromisoformat(entry[attribute]) > datetime.fromisoformat(value)
+        return is_later if bound == "gt" else not is_later
+    return name in VALUES_BY_FILTER and value in VALUES_BY_FILTER[name](entry)
+
+
 def carrier(bench, *, size=600, header="total", refuses=False, changes=False, fault=lambda query, body: body):
-    products, numbers = list(map(product, range(size))), itertools.count(size)
+    """A target whose Seller has `size` products, pages them unasked, and passes each body through `fault`."""
+    products = [product(number) for number in range(size)]
+    numbers = itertools.count(size)
 
-    def fits(each, name, value):
-        if "Date." in name:
-            date = each.get(name[:-3])
-            return date and (datetime.fromisoformat(date) > datetime.fromisoformat(value)) == name.endswith("gt")
-        return name in ("limit", "offset") or (name in READS and value in READS[name](each))
+    def change():
+        """Add a product and alter one. Every third time, remove one too."""
+        count = len(bench.requests)
+        products.insert(0, product(next(numbers)))
+        if count % 3 == 0:
+            products.pop()
+        now = START + timedelta(days=2000, minutes=count)
+        products[9] = products[9] | {"status": STATUSES[count % 8], "lastUpdateDate": now.isoformat()}
 
-    async def serve(request, inner):
-        name, query, ours = request.parts.path.rpartition("/")[2], request.query, await inner(request)
-        if ours.status == 400:
-            return ours
-        if changes:
-            products.insert(0, product(next(numbers)))
-            del products[len(products) - (len(bench.requests) % 3 == 0) :]
-            products[9] = products[9] | {"status": STATUSES[len(bench.requests) % 8], "lastUpdateDate": now()}
-        if name != "product":
-            whole = [PRODUCTS[0] | each for each in products if each["id"] == name]
-            return json_response(200, fault(query, whole[0])) if whole else ours
-        found = [each for each in products if all(fits(each, *pair) for pair in query.items())]
-        if refuses and len(found) > 20:
+    def list_products(query):
+        matches = [entry for entry in products if all(fits(entry, name, value) for name, value in query.items())]
+        if refuses and len(matches) > PAGE_SIZE:
             return json_response(422, [{"code": "otherIssue", "reason": "The list is too long."}])
         offset = int(query.get("offset", 0))
-        page = found[offset:][: min(int(query.get("limit", 20)), 20)]
-        more = str(offset + len(page) < len(found)).lower()
-        headers = {"total": {"X_Total_Count": str(len(found))}, "throttled": {"X_Pagination_Throttled": more}}
+        limit = min(int(query.get("limit", PAGE_SIZE)), PAGE_SIZE)
+        page = matches[offset:][:limit]
+        more = str(offset + len(page) < len(matches)).lower()
+        headers = {"total": {"X_Total_Count": str(len(matches))}, "throttled": {"X_Pagination_Throttled": more}}
         return json_response(200, fault(query, page), **headers.get(header, {}))
 
-    def now():
-        return (START + timedelta(days=2000, minutes=len(bench.requests))).isoformat()
+    async def serve(request, inner):
+        built_in = await inner(request)
+        if built_in.status == 400:
+            return built_in
+        if changes:
+            change()
+        last_step = request.parts.path.rpartition("/")[2]
+        if last_step == "product":
+            return list_products(request.query)
+        for entry in products:
+            if entry["id"] == last_step:
+                return json_response(200, fault(request.query, PRODUCTS[0] | entry))
+        return built_in
 
     return bench.seller("mef116", wrap=serve)
 
@@ -85,7 +105,7 @@ def no_contacts_in_one_corner(query, body):
 
 
 def no_sites_on_later_pages(query, body):
-    return [each | {"relatedSite": []} for each in body] if query.get("offset", "0") != "0" else body
+    return [entry | {"relatedSite": []} for entry in body] if query.get("offset", "0") != "0" else body
 
 
 def empty_for_two_filters(query, body):

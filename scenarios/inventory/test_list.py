@@ -2,11 +2,11 @@
 
 from conformance.apis.inventory.client import InventoryClient
 from conformance.apis.inventory.rules.lists import FILTERS
-from conformance.apis.products.lists.checks import check_filters, check_pages
-from conformance.apis.products.lists.filters import Exact
 from conformance.clients.outcomes import Unexamined, together
 from conformance.jsondata import JsonObject
 from conformance.plugin import requirement
+from conformance.probing.lists.checks import check_filters, check_pages
+from conformance.probing.lists.filters import Exact
 from conformance.traffic.exchange import Intent
 
 
@@ -25,8 +25,10 @@ def test_a_match_case_lists_a_product(seller: InventoryClient, match: JsonObject
 @requirement("mef116", "UC1")
 def test_filters_find_what_fits_and_nothing_else(seller: InventoryClient) -> None:
     sample = seller.sample()
-    answers = seller.try_all(list(map(seller.ask_by_id, seller.ids_to_retrieve(sample))), Intent.SCRIPTED)
-    check_filters(sample, [each.json for each in answers if each and str(each.at("/id")) in sample.entries])
+    asks = [seller.ask_by_id(product_id) for product_id in seller.ids_to_retrieve(sample)]
+    answers = seller.try_all(asks, Intent.SCRIPTED)
+    products = [answer.json for answer in answers if answer and str(answer.at("/id")) in sample.entries]
+    check_filters(sample, products)
 
 
 @requirement("mef116", "UC1", "R15")
@@ -45,16 +47,18 @@ def test_no_match_gets_an_empty_list(seller: InventoryClient) -> None:
     nothing = {"externalId": seller.unknown_ids[0]}
     asks = [seller.ask_for(nothing), seller.ask_for(nothing, status="active"), seller.ask_for(nothing, limit="5")]
     plain, *others = seller.send_all(asks)
+    message = "An invented externalId did not get 200 and an empty list."
     with together():
-        plain.expect_empty_list("An invented externalId did not get 200 and an empty list.")
-        # Entries here show that one parameter overrides another, which is for UC1.
-        for answer in [each for each in others if not each.entries]:
-            answer.expect_empty_list("An invented externalId did not get 200 and an empty list.")
+        plain.expect_empty_list(message)
+        for answer in others:
+            # Entries here show that one parameter overrides another, which is for UC1.
+            if not answer.entries:
+                answer.expect_empty_list(message)
 
 
 @requirement("mef116", "R12", "UC1")
 def test_an_invented_reference_finds_nothing_or_is_refused(seller: InventoryClient) -> None:
-    names = [each.name for each in FILTERS if isinstance(each, Exact) and not each.choices]
+    names = [id_filter.name for id_filter in FILTERS if isinstance(id_filter, Exact) and not id_filter.choices]
     asks = [seller.ask_for({name: seller.unknown_ids[0]}, limit="5") for name in names]
     for name, answer in zip(names, seller.send_all(asks), strict=True):
         with seller.holding("UC1"):

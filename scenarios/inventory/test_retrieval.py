@@ -11,8 +11,9 @@ from ..expectations import expect_unknown_ids_get_404
 def test_a_listed_product_can_be_retrieved(seller: InventoryClient) -> None:
     answers = seller.retrieve_a_spread(seller.sample()).values()
     with together():
-        for answer in [each for each in answers if not each.succeeded]:
-            answer.expect_status(200, "An id that the Seller gave out cannot be retrieved.")
+        for answer in answers:
+            if not answer.succeeded:
+                answer.expect_status(200, "An id that the Seller gave out cannot be retrieved.")
     if not any(answer.at("/id") for answer in answers):
         raise Unexamined("No retrieval gave a product with its id.")
 
@@ -28,7 +29,7 @@ def test_an_unknown_id_gets_404(seller: InventoryClient) -> None:
 @requirement("mef116", "R6", "R7", "R8", "R9", "R13", "R14")
 def test_products_of_every_status_and_type_are_whole(seller: InventoryClient) -> None:
     sample = seller.sample()
-    if not (sample.entries and any(each.succeeded for each in seller.retrieve_a_spread(sample).values())):
+    if not (sample.entries and any(answer.succeeded for answer in seller.retrieve_a_spread(sample).values())):
         # Otherwise it would seem that no product has a configuration.
         with seller.checking("R8"):
             raise Blocked("No product could be listed and retrieved.")
@@ -37,10 +38,11 @@ def test_products_of_every_status_and_type_are_whole(seller: InventoryClient) ->
 
 @requirement("mef116", "UC2", "R9")
 def test_asking_for_some_fields_does_no_harm(seller: InventoryClient) -> None:
-    """A Seller may ignore `fields`. Only the file has it, so a refusal is an advisory."""
-    for name in seller.ids_to_retrieve(seller.sample())[:1]:
-        whole, part = seller.send_all([seller.ask_by_id(name), seller.ask_by_id(name, fields="id,status")])
+    """A Seller may ignore `fields`. Only the OpenAPI file has it, so a refusal is an advisory."""
+    if ids := seller.ids_to_retrieve(seller.sample()):
+        whole, part = seller.send_all([seller.ask_by_id(ids[0]), seller.ask_by_id(ids[0], fields="id,status")])
         if whole.succeeded and not part.succeeded:
-            with seller.holding("UC2") if part.status >= 500 and part.status != 501 else seller.advising():
+            is_crash = part.status >= 500 and part.status != 501
+            with seller.holding("UC2") if is_crash else seller.advising():
                 part.expect_status(200, "A retrieval with `fields` was refused.")
     seller.leave_to_the_rules()

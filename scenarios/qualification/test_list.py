@@ -5,10 +5,10 @@ from conformance.apis.products.expectations import (
     expect_listed,
     sample_after_the_work,
 )
-from conformance.apis.products.lists.checks import check_filters, check_pages
 from conformance.apis.qualification.client import QualificationClient
 from conformance.apis.qualification.rules.lists import FILTERS
 from conformance.plugin import requirement
+from conformance.probing.lists.checks import check_filters, check_pages
 
 
 @requirement("mef87", "UC7")
@@ -23,7 +23,8 @@ def test_filters_find_what_fits_and_nothing_else(seller: QualificationClient) ->
 
 @requirement("mef87", "UC7", "R47")
 def test_pages_fit_together_and_say_when_more_follows(seller: QualificationClient) -> None:
-    check_pages(sample_after_the_work(seller, FILTERS)[0])
+    sample, _ = sample_after_the_work(seller, FILTERS)
+    check_pages(sample)
 
 
 @requirement("mef87", "UC7")

@@ -11,6 +11,7 @@ from ..expectations import all_keep, expect_retrievable, expect_unknown_ids_get_
 
 
 def _if_offered(answers: list[PlaceAnswer]) -> list[PlaceAnswer]:
+    """The answers, unless all of them are 501: then the scenario is not applicable."""
     if answers and all(answer.status == 501 for answer in answers):
         raise NotApplicable(NO_RETRIEVAL)
     return answers
@@ -28,6 +29,6 @@ def test_a_retrieved_site_is_whole(seller: SiteV8Client, match: JsonObject) -> N
 
 @requirement("mplify122.1", "R19")
 def test_an_unknown_id_gets_404(seller: SiteV8Client) -> None:
-    known = [site for case in seller.data.match[:1] for site in seller.search(case).sites]
+    known = seller.search(seller.data.match[0]).sites if seller.data.match else []
     _if_offered([seller.retrieve(seller.unknown_ids[0]), *seller.retrieve_all(known)])
     expect_unknown_ids_get_404(seller)

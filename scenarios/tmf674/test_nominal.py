@@ -17,9 +17,8 @@ def _expect_listed_as_sent(seller: TmfClient, made: Made, **query: str) -> None:
 
 def _expect_mandatory(answer: PlaceAnswer, pointer: str = "") -> None:
     for name in ("id", "href", "status"):
-        answer.expect(
-            answer.at(f"{pointer}/{name}"), f"{pointer}/{name}", "a value", "A mandatory attribute is missing."
-        )
+        attribute = f"{pointer}/{name}"
+        answer.expect(answer.at(attribute), attribute, "a value", "A mandatory attribute is missing.")
 
 
 @requirement("tmf674b", "N1")
@@ -40,7 +39,8 @@ def test_sites_are_searched_by_status_and_address(seller: TmfClient) -> None:
     planned = usable(seller.create(site(seller, status="planned")))
     # The default status may be `planned` too, and then only a third site shows a filter that is ignored.
     near_id = by_reference.sent["address"]["id"] + "0"
-    if not seller.create(site(seller, status="active", address={"id": near_id})).answer.succeeded:
+    third = seller.create(site(seller, status="active", address={"id": near_id}))
+    if not third.answer.succeeded:
         seller.create(site(seller, status="active"))
     for made in (planned, by_reference):
         _expect_listed_as_sent(seller, made)
@@ -64,15 +64,18 @@ def test_a_site_is_retrieved_with_chosen_attributes(seller: TmfClient) -> None:
 def test_a_search_is_combined_with_chosen_attributes(seller: TmfClient) -> None:
     made = usable(create_by_reference(seller))
     usable(seller.create(site(seller)))
-    query = {"address.id": made.sent["address"]["id"]}
-    whole, chosen = (next(seller.pages(**query, **fields)) for fields in ({}, {"fields": "calendar"}))
+    address_id = made.sent["address"]["id"]
+    query = {"address.id": address_id}
+    whole = next(seller.pages(**query))
+    chosen = next(seller.pages(**query, fields="calendar"))
     chosen.expect_status(200, "A search with `fields` did not get 200.")
     chosen.expect_none_of(unselected(objects_in(chosen.json), {"calendar"}))
-    is_there = any(is_kept({"calendar": CALENDAR}, each) for each in chosen.sites)
+    is_there = any(is_kept({"calendar": CALENDAR}, listed) for listed in chosen.sites)
     chosen.expect(is_there, "", [{"calendar": CALENDAR}], "The search does not give the site's calendar.")
     # Without their addresses, only their number shows that the sites were filtered.
-    fitting = sum(is_kept({"address": {"id": query["address.id"]}}, each) for each in whole.sites)
-    if fitting == 1 and query["address.id"] not in (PROFILE_ADDRESS_ID, seller.data.address_id):
+    fitting = [listed for listed in whole.sites if is_kept({"address": {"id": address_id}}, listed)]
+    others_may_use_the_address = address_id in (PROFILE_ADDRESS_ID, seller.data.address_id)
+    if len(fitting) == 1 and not others_may_use_the_address:
         chosen.expect(len(chosen.sites) == 1, "", "one site", "With `fields`, the filter is ignored.")
 
 

@@ -22,8 +22,11 @@ from .sites import (
     usable,
 )
 
+_MAX_SELECTIONS = 4
+
 
 def _expect_kept(seller: TmfClient, made: Made) -> None:
+    """What was sent must be in the answer to the create, and in a retrieval."""
     expect_as_sent(made.answer, made.sent)
     retrieved = seller.retrieve(made.id)
     if retrieved.succeeded:
@@ -31,7 +34,7 @@ def _expect_kept(seller: TmfClient, made: Made) -> None:
 
 
 def _full_site(seller: TmfClient) -> Made:
-    """With every attribute that must be supported, or a plain one if the server refuses that, which T2 reports."""
+    """A site with every attribute that must be supported. If the server refuses it, which T2 reports, a plain one."""
     made = seller.create(site(seller, **supported(seller, *GROUPS)))
     return made if made.answer.succeeded else seller.create(site(seller))
 
@@ -58,9 +61,8 @@ def test_an_address_can_be_given_by_id_or_href_alone(seller: TmfClient) -> None:
 def test_an_optional_attribute_is_kept_or_refused(seller: TmfClient) -> None:
     made = seller.create(site(seller, geographicLocation=LOCATION))
     if made.answer.status >= 500:
-        raise made.answer.fail(
-            "", "201 or a 4xx", made.answer.status, "An optional attribute makes the server fail.", "status"
-        )
+        message = "An optional attribute makes the server fail."
+        raise made.answer.fail("", "201 or a 4xx", made.answer.status, message, "status")
     if made.answer.succeeded:
         _expect_kept(seller, usable(replace(made, sent={"geographicLocation": LOCATION})))
     else:
@@ -74,45 +76,45 @@ def test_each_first_level_attribute_can_be_selected(seller: TmfClient) -> None:
     whole = seller.retrieve(made.id)
     if not whole.succeeded or not isinstance(whole.json, dict):
         raise Unexamined("The site that this needs cannot be retrieved.")
-    names = [name for name in SELECTABLE if name in whole.json]
-    for name, answer in zip(
-        names, seller.send_all([seller.ask_by_id(made.id, fields=name) for name in names]), strict=True
-    ):
+    attributes = {name: whole.json[name] for name in SELECTABLE if name in whole.json}
+    _expect_each_selectable(seller, made, attributes)
+
+    rows = covering({name: [SET, UNSET] for name in attributes}, most=_MAX_SELECTIONS)
+    selections = [{name: attributes[name] for name in attributes if row[name] == SET} for row in rows]
+    to_retrieve = [selection for selection in selections if selection]
+    retrievals = seller.send_all([seller.ask_by_id(made.id, fields=",".join(selection)) for selection in to_retrieve])
+    for selection, answer in zip(to_retrieve, retrievals, strict=True):
+        expect_as_sent(answer, selection)
+
+    status = str(whole.at("/status"))
+    searches = [{}, {"status": status}, {"offset": "0", "limit": "100"}, {"limit": "100"}, {"offset": "0"}]
+    for selection, search in zip([attributes, *selections], cycle(searches), strict=False):
+        if selection:
+            _expect_listed_with(seller, made, selection, search)
+
+
+def _expect_each_selectable(seller: TmfClient, made: Made, attributes: JsonObject) -> None:
+    answers = seller.send_all([seller.ask_by_id(made.id, fields=name) for name in attributes])
+    for (name, value), answer in zip(attributes.items(), answers, strict=True):
         answer.expect_status(200, "A retrieval with `fields` did not get 200.")
-        answer.expect(
-            is_kept({name: whole.json[name]}, answer.json),
-            f"/{name}",
-            whole.json[name],
-            "A selected attribute is missing.",
-        )
-    choices = [dict.fromkeys(names, SET), *covering({name: [SET, UNSET] for name in names}, most=4)]
-    searches = cycle(
-        [{}, {"status": str(whole.at("/status"))}, {"offset": "0", "limit": "100"}, {"limit": "100"}, {"offset": "0"}]
-    )
-    selections = [{name: whole.json[name] for name in names if row[name] == SET} for row in choices]
-    partial = list(filter(None, selections[1:]))
-    retrievals = seller.send_all([seller.ask_by_id(made.id, fields=",".join(each)) for each in partial])
-    for chosen, answer in zip(partial, retrievals, strict=True):
-        expect_as_sent(answer, chosen)
-    for chosen, search in zip(selections, searches, strict=False):
-        if chosen:
-            _expect_listed_with(seller, made, chosen, search)
+        answer.expect(is_kept({name: value}, answer.json), f"/{name}", value, "A selected attribute is missing.")
 
 
 def _expect_listed_with(seller: TmfClient, made: Made, chosen: JsonObject, search: dict[str, str]) -> None:
+    """A search that selects the `chosen` attributes must list the site with them."""
     for page in seller.pages(fields=",".join(chosen), **search):
         if not page.succeeded and search.keys() & {"offset", "limit"}:
-            return None  # The profile asks for no paging.
+            return  # The profile asks for no paging.
         page.expect_status(200, "A list with `fields` did not get 200.")
         for pointer, listed in objects_in(page.json):
             if str(listed.get("id")) == made.id:
-                return expect_as_sent(page, chosen, pointer)
+                expect_as_sent(page, chosen, pointer)
+                return
             if is_kept(chosen, listed):
-                return None
+                return
     try:
         find(seller, made, **search)
     except Breach:
         raise Blocked("The site that this needs is not listed even without `fields`.") from None
-    raise page.fail(
-        "", [chosen], f"{len(page.sites)} other entries", "A list with `fields` lacks the site's attributes."
-    )
+    message = "A list with `fields` lacks the site's attributes."
+    raise page.fail("", [chosen], f"{len(page.sites)} other entries", message)

@@ -2,59 +2,81 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import replace
+from typing import ClassVar
 
+from conformance.aliases import keep
 from conformance.apis.places.client import PlaceAnswer, PlaceClient
 from conformance.apis.places.options import PlaceOptions
 from conformance.clients.answer import Answer
 from conformance.clients.outcomes import Unexamined
-from conformance.jsondata import Json, JsonObject
-from conformance.probing.lists import Filter, Listing
+from conformance.jsondata import Json, JsonObject, objects_in
+from conformance.probing.lists.filters import Filter
+from conformance.probing.lists.listing import Listing
+
+_MAX_MODEL_SITES = 3
 
 
 class SiteClient(PlaceClient, ABC):
+    """A client that lists the sites at a place. A case gives the place, and filters narrow the list."""
+
     data: PlaceOptions
+    list_rows: ClassVar[tuple[str, ...]] = ()
+    """The rows that a fault of the list fails."""
 
     def search(self, case: JsonObject, **query: str) -> PlaceAnswer:
         return self.send(self.ask_for(case, **query))
 
     def sites_of(self, case: JsonObject) -> list[JsonObject]:
-        """For scenarios that start from a list. Another one reports a list that is wrongly empty."""
+        """The sites of a case, for scenarios that need some. Another one reports a list that is wrongly empty."""
         if sites := self.search(case).sites:
             return sites
         raise Unexamined("No `match` case found a site.")
 
     @abstractmethod
     def filters(self) -> list[Filter]:
-        """Those beside the place."""
+        """The filters that a search may have beside the place."""
 
     def listing(self, case: JsonObject) -> Listing:
-        filters = [each for each in self.filters() if each.name not in case]
+        """The list of the sites that a case finds, with the filters that the case leaves open."""
         return Listing(
-            self, lambda chosen, paging: self.ask_for(case | chosen, **paging), filters, repr(self.family_of(case))
+            self,
+            lambda filters, paging: self.ask_for(case | filters, **paging),
+            [site_filter for site_filter in self.filters() if site_filter.name not in case],
+            scope=str(self.family_of(case)),
+            rows=self.list_rows,
         )
 
-    def sendable(self, each: Filter) -> Filter:
-        """With only the values that a valid request can hold: a faulty site may show others."""
-        shape = self.case_shape.properties[each.name]
+    def sendable(self, site_filter: Filter) -> Filter:
+        """The filter with only the values that a valid request can hold, since a faulty site may show others."""
+        shape = self.case_shape.properties[site_filter.name]
 
         def values_of(site: JsonObject) -> list[Json]:
-            return [value for value in each.values_of(site) if self.as_sent(shape, value) == value]
+            return [value for value in site_filter.values_of(site) if self.as_sent(shape, value) == value]
 
-        return replace(each, values_of=values_of, others=tuple(shape.constraints.get("enum", ())))
+        return replace(site_filter, values_of=values_of, others=tuple(shape.constraints.get("enum", ())))
 
     def is_richest_of_its_kind(self, case: JsonObject) -> bool:
-        alike = [each for each in self.data.match if self.family_of(each) == self.family_of(case)]
-        return case == max(alike, key=lambda each: len(self.search(each).sites))
+        """Whether this is the `match` case that finds most sites, among those that give a place in the same way."""
+        alike = [other for other in self.data.match if self.family_of(other) == self.family_of(case)]
+        return case == max(alike, key=lambda other: len(self.search(other).sites))
 
     def own_values(self, case: JsonObject, answer: Answer, peers: list[JsonObject]) -> list[JsonObject]:
-        """Of each site that adds a value of an enumeration."""
-        owns = [
-            {each.name: values[0] for each in self.filters() if (values := each.values_of(site))}
-            | self.own_place(case, site)
-            for site in sorted(answer.entries, key=len, reverse=True)
-        ]
-        enumerated = [each.name for each in self.filters() if each.others]
-        return list({repr([own.get(name) for name in enumerated]): own for own in reversed(owns)}.values())[::-1][:3]
+        """Searches in the words of a few listed sites: the fullest one for each mix of enumerated values."""
+        enumerated = [site_filter.name for site_filter in self.filters() if site_filter.others]
+        searches: dict[tuple[Json, ...], JsonObject] = {}
+        fullest_first = sorted(answer.entries, key=len, reverse=True)
+        # In reverse, so that a fuller site replaces an emptier one.
+        for site in reversed(fullest_first):
+            search = self._filters_that_find(site) | self.own_place(case, site)
+            searches[tuple(search.get(name) for name in enumerated)] = search
+        return list(reversed(searches.values()))[:_MAX_MODEL_SITES]
+
+    def _filters_that_find(self, site: JsonObject) -> JsonObject:
+        search = {}
+        for site_filter in self.filters():
+            if values := site_filter.values_of(site):
+                search[site_filter.name] = values[0]
+        return search
 
     @abstractmethod
     def own_place(self, case: JsonObject, site: JsonObject) -> JsonObject:
@@ -65,7 +87,10 @@ class SiteClient(PlaceClient, ABC):
         """The case that lists the sites of an address."""
 
     def address_ids_of(self, site: JsonObject) -> list[str]:
-        """The addresses that a site's place refers to."""
+        """The ids of the addresses that a site's place refers to."""
         places = site["place"] if isinstance(site.get("place"), list) else [site.get("place")]
-        references = [each for each in places if isinstance(each, dict) and each.get("@type") == "GeographicAddressRef"]
-        return [each["id"] for each in references if each.get("id") and isinstance(each["id"], str)]
+        ids = [place.get("id") for _, place in objects_in(places) if place.get("@type") == "GeographicAddressRef"]
+        return [address_id for address_id in ids if address_id and isinstance(address_id, str)]
+
+
+keep(__name__)

@@ -6,8 +6,7 @@ from functools import partial
 from itertools import cycle
 
 from conformance.apis.products.client import ItemsClient, Work
-from conformance.apis.products.lists.filters import ListFilter
-from conformance.apis.products.lists.sample import Sample
+from conformance.apis.products.listing import listing_of
 from conformance.apis.products.names import RUN_ID
 from conformance.apis.products.packing import DEFERRABLE, INSTANT, ITEMS
 from conformance.clients.answer import Answer, Ask
@@ -16,6 +15,8 @@ from conformance.contract.model import Shape
 from conformance.fuzz.invalid import broken_requests, send_invalid
 from conformance.fuzz.texts import AWKWARD
 from conformance.jsondata import JsonObject
+from conformance.probing.lists.filters import ListFilter
+from conformance.probing.lists.sample import Sample
 from conformance.probing.own_data import expect_404_for_unknown_ids
 from conformance.traffic.exchange import Intent
 
@@ -136,7 +137,7 @@ def sample_after_the_work(seller: ItemsClient, filters: Sequence[ListFilter]) ->
         if seller.is_pending(answer):
             del resource["state"]  # It may be in any state by now.
         known.append(resource)
-    return Sample(seller, seller.names.listing, filters), known
+    return Sample(listing_of(seller, seller.names.listing, filters)), known
 
 
 def expect_listed(seller: ItemsClient, works: Iterable[Work]) -> None:

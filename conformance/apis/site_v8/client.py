@@ -13,16 +13,20 @@ from conformance.apis.site_v8.rules.sites import BY_REFERENCE, BY_VALUE, FILTERS
 from conformance.clients.answer import Answer
 from conformance.clients.outcomes import NotApplicable, Unexamined
 from conformance.jsondata import JsonObject, overlaid
-from conformance.probing.lists import Filter, Listing, by_attribute
+from conformance.probing.lists.filters import Filter, by_attribute
+from conformance.probing.lists.listing import Listing
 
 
 class SiteV8Client(SiteClient):
+    """Searches for sites with a POST, whose body gives the filters and a place, by reference or by value."""
+
     data: Options
     terms: Agreed
     samples: ClassVar[list[JsonObject]] = [
         {"place": {"@type": BY_REFERENCE, "id": "no-such-address"}},
         {"place": SAMPLE_ADDRESS},
     ]
+    list_rows = ("UC4",)
 
     def case_for_address(self, address_id: str) -> JsonObject:
         if self.data.match:
@@ -30,7 +34,7 @@ class SiteV8Client(SiteClient):
         return {"place": {"@type": BY_REFERENCE, "id": address_id}}
 
     def require_agreed(self, kind: str) -> None:
-        """The kinds of place in the `match` cases are the agreed ones, unless the terms list them."""
+        """End the scenario unless this kind of place is agreed: in the terms, or else by a `match` case that has it."""
         agreed = self.terms.query_places or [case["place"]["@type"] for case in self.data.match]
         if not agreed:
             raise Unexamined
@@ -38,6 +42,7 @@ class SiteV8Client(SiteClient):
             raise NotApplicable(f"A place as a {kind} is not agreed: no `match` case has one.")
 
     def search_known(self, kind: str) -> list[PlaceAnswer]:
+        """The answers to the `match` cases that give this kind of place."""
         self.require_agreed(kind)
         return self.send_all([self.ask_for(case) for case in self.data.match if case["place"]["@type"] == kind])
 
@@ -56,16 +61,23 @@ class SiteV8Client(SiteClient):
 
     def own_place(self, case: JsonObject, site: JsonObject) -> JsonObject:
         place = self.as_sent(self.case_shape.properties["place"], site.get("place"))
-        return {"place": place} if place and place["@type"] == case["place"]["@type"] else {}
+        if place and place["@type"] == case["place"]["@type"]:
+            return {"place": place}
+        return {}
 
     def own_values(self, case: JsonObject, answer: Answer, peers: list[JsonObject]) -> list[JsonObject]:
-        place = case["place"]
-        link = {"place": {"href": f"/geographicAddress/{quote(place['id'], safe='')}"}} if "id" in place else {}
-        return [overlaid(link, own) for own in super().own_values(case, answer, peers)]
+        """A place by reference also gets the `href` that goes with its id."""
+        searches = super().own_values(case, answer, peers)
+        if "id" not in case["place"]:
+            return searches
+        href = f"/geographicAddress/{quote(case['place']['id'], safe='')}"
+        return [overlaid({"place": {"href": href}}, search) for search in searches]
 
     def cases_from(self, answer: Answer) -> list[JsonObject]:
-        sent = answer.exchange.request.json
-        return [own for site in answer.entries[:1] if (own := self.own_place(sent, site))]
+        if not answer.entries:
+            return []
+        case = self.own_place(answer.exchange.request.json, answer.entries[0])
+        return [case] if case else []
 
     def kind_of(self, case: JsonObject) -> object:
         return kinds_in(case["place"])
@@ -74,10 +86,15 @@ class SiteV8Client(SiteClient):
         return super().may_add(name, case) and name not in KINDS.values()
 
     def within_terms(self, case: JsonObject) -> JsonObject:
-        place, places = case["place"], [seed["place"] for seed in self.seeds()]
-        if place["@type"] not in [each["@type"] for each in places] or place.get("id") == "":
-            return case | {"place": places[0]}
-        return case | {"place": lawful_address(place, places, self.terms)} if place["@type"] == BY_VALUE else case
+        """The case with a place that a Buyer may send: of an agreed kind, and not empty."""
+        place = case["place"]
+        seed_places = [seed["place"] for seed in self.seeds()]
+        agreed_kinds = [seed_place["@type"] for seed_place in seed_places]
+        if place["@type"] not in agreed_kinds or place.get("id") == "":
+            return case | {"place": seed_places[0]}
+        if place["@type"] == BY_VALUE:
+            return case | {"place": lawful_address(place, seed_places, self.terms)}
+        return case
 
 
 Client = SiteV8Client

@@ -1,7 +1,8 @@
-"""What a list of products must keep."""
+"""The filters of the list of products, and the rules that a list must keep."""
 
-from conformance.apis.lso.rules.paging import Listed, is_too_long
-from conformance.apis.products.lists.filters import Exact, ListFilter, dated, misfits
+from conformance.apis.lso.rules.paging import Listed, misfits
+from conformance.probing.lists.answers import is_too_long
+from conformance.probing.lists.filters import Exact, ListFilter, dated
 from conformance.rules import Exempt, Finding, Findings, View, rule
 from conformance.rules.shared import missing
 from conformance.target.model import PARTIES
@@ -41,18 +42,19 @@ def _is_plain_list(view: View) -> bool:
     return _is_answered_list(view) and view.call.request.query.keys() <= set(PARTIES)
 
 
-def _is_granted(view: View) -> bool:
+def _is_listed_or_too_long(view: View) -> bool:
     return isinstance(view.call.result, list) or is_too_long(view.call.answer)
 
 
-@rule("mef116", "R11", when=_is_plain_list, proves=_is_granted)
+@rule("mef116", "R11", when=_is_plain_list, proves=_is_listed_or_too_long)
 def a_list_needs_no_filter(view: View) -> Findings:
     answer = view.call.answer
     if answer is None or answer.status < 400 or is_too_long(answer):
         return
     # Neither a passing outage in a recording, nor a refusal that is about the parties, asks for a filter.
     is_outage = view.call.exchange.intent is Intent.RECORDED and answer.status not in (400, 422)
-    if not is_outage and not any(name.encode() in (answer.body or b"") for name in PARTIES):
+    names_a_party = any(name.encode() in (answer.body or b"") for name in PARTIES)
+    if not is_outage and not names_a_party:
         expected = "200, or 422 if it is too long"
         yield Finding("", expected, answer.status, "A list with no filter was refused.", "status")
 
@@ -60,8 +62,9 @@ def a_list_needs_no_filter(view: View) -> Findings:
 @rule("mef116", "O1", when=_is_answered_list)
 def the_length_may_be_bounded(view: View) -> Findings:
     listed = view.call.view(Listed)
-    if not (is_too_long(view.call.answer) or (listed and listed.says_more and not listed.is_full)):
-        yield Exempt("No list was seen to reach a bound of the Seller's.")
+    is_cut_short = listed is not None and listed.says_more and not listed.is_full
+    if not is_cut_short and not is_too_long(view.call.answer):
+        yield Exempt("The Seller cut no list short, and refused none as too long.")
 
 
 @rule("mef116", "O2", when=_is_answered_list)

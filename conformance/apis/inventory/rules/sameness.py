@@ -7,9 +7,9 @@ from typing import Self
 
 from conformance.apis.inventory.rules.lists import STATUSES
 from conformance.apis.lso.rules.paging import Listed
-from conformance.apis.products.lists.filters import span_of
 from conformance.echo import DateTimes, Tolerance, is_kept
 from conformance.jsondata import ABSENT, Json, JsonObject
+from conformance.probing.lists.filters import span_of
 from conformance.rules import Call, Finding, Findings, View, rule
 from conformance.rules.shared import Retrieved
 from conformance.traffic.exchange import Intent

@@ -1,1 +1,0 @@
-"""Lists with exact filters, which may be long, paged unasked, refused as too long, and changing while we look."""
