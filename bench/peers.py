@@ -3,6 +3,7 @@
 import json
 import re
 from functools import cache
+from typing import NamedTuple
 from urllib.parse import parse_qsl, urlsplit
 
 import yaml
@@ -23,6 +24,13 @@ ENVELOPES = {
 }
 
 
+class SchemathesisRun(NamedTuple):
+    """How long Schemathesis took, and each failure that it reported, as (operation, title)."""
+
+    seconds: float
+    failures: set
+
+
 def official_spec(official, standard_id):
     if standard_id == "tmf674b":
         return json.loads((official / "tmf674b.json").read_text())
@@ -32,36 +40,47 @@ def official_spec(official, standard_id):
 
 def official_file(official, name):
     """As `spec fetch` writes it, or else in the SDK checkout that the `sdk` benchmark uses."""
-    if (official / name).is_file() or not (sdks := find_sdks(official)):
+    sdks = find_sdks(official)
+    if (official / name).is_file() or sdks is None:
         return official / name
     return sdks / "grace" / next(pin.path for pin in pins() if pin.file == name)
 
 
-def with_examples(spec, known, data):
-    """The target's cases, and an id that exists, as the examples that Schemathesis sends first."""
-    cases = [case for kind in known.cases for case in data.get(kind, [])]
+def with_examples(spec, known, test_data):
+    """Add the target's cases, and an id that exists, as the examples that Schemathesis sends first."""
+    cases = [case for kind in known.cases for case in test_data.get(kind, [])]
     method, path = known.case_operation.split()
     operation = spec["paths"][path][method.lower()]
     if method == "POST":
-        bodies = [{known.case_location.strip("/"): case} if known.case_location else case for case in cases]
-        bodies = [ENVELOPES.get(known.id, {}) | body for body in bodies]
         (media,) = operation["requestBody"]["content"].values()
-        media["examples"] = {f"case{n}": {"value": body} for n, body in enumerate(bodies)}
-    for parameter in operation["parameters"] if method == "GET" else ():
-        if values := [case[parameter["name"]] for case in cases if parameter["name"] in case]:
-            parameter["examples"] = {f"case{n}": {"value": value} for n, value in enumerate(values)}
+        media["examples"] = _examples(_body_for(case, known) for case in cases)
+    else:
+        for parameter in operation["parameters"]:
+            values = [case[parameter["name"]] for case in cases if parameter["name"] in case]
+            if values:
+                parameter["examples"] = _examples(values)
+    example_key = "x-example" if "swagger" in spec else "example"
     for path, item in spec["paths"].items():
         if re.fullmatch(r"/(geographicAddress|geographicSite|product)/\{\w+\}", path):
-            parameter = next(each for each in item["get"]["parameters"] if each["in"] == "path")
-            parameter["x-example" if "swagger" in spec else "example"] = KNOWN_IDS[known.subject]
+            id_parameter = next(parameter for parameter in item["get"]["parameters"] if parameter["in"] == "path")
+            id_parameter[example_key] = KNOWN_IDS[known.subject]
     return spec
 
 
+def _body_for(case, known):
+    body = {known.case_location.strip("/"): case} if known.case_location else case
+    return ENVELOPES.get(known.id, {}) | body
+
+
+def _examples(values):
+    return {f"case{number}": {"value": value} for number, value in enumerate(values)}
+
+
 def schemathesis_run(official, target, folder, seed=1):
-    """The timing, and each failure as (operation, title)."""
-    ((standard_id, data),) = target["standards"].items()
+    ((standard_id, test_data),) = target["standards"].items()
     known = standard(standard_id)
-    (folder / "spec.json").write_text(json.dumps(with_examples(official_spec(official, standard_id), known, data)))
+    spec = with_examples(official_spec(official, standard_id), known, test_data)
+    (folder / "spec.json").write_text(json.dumps(spec))
     url = target["url"] + known.base_paths["sonata"][0]
     options = ["-n", 50, "--continue-on-failure", "--seed", seed, "--generation-database", "none", "--no-color"]
     # Not the hub, where it would register generated callbacks.
@@ -70,9 +89,18 @@ def schemathesis_run(official, target, folder, seed=1):
     )
     if result.code not in (0, 1):
         raise RuntimeError(result.text)
-    sections = re.split(r"^_+ (.+?) _+$", result.text.partition(" FAILURES ")[2].partition(" SUMMARY ")[0], flags=re.M)
-    pairs = zip(sections[1::2], sections[2::2], strict=True)
-    return result, {(operation, title) for operation, text in pairs for title in re.findall(r"^- (.+)$", text, re.M)}
+    return SchemathesisRun(result.seconds, _failures_in(result.text))
+
+
+def _failures_in(output):
+    """Under FAILURES, each operation has a heading between underscores, and each failure a line with a dash."""
+    report = output.partition(" FAILURES ")[2].partition(" SUMMARY ")[0]
+    _, *sections = re.split(r"^_+ (.+?) _+$", report, flags=re.MULTILINE)
+    failures = set()
+    for operation, text in zip(sections[::2], sections[1::2], strict=True):
+        for title in re.findall(r"^- (.+)$", text, re.MULTILINE):
+            failures.add((operation, title))
+    return failures
 
 
 @cache
@@ -97,18 +125,19 @@ def openapi_core_pair(entry):
         MockResponse(
             response["content"].get("text", "").encode(),
             response["status"],
-            {each["name"]: each["value"] for each in response["headers"]},
+            {header["name"]: header["value"] for header in response["headers"]},
             response["content"]["mimeType"],
         ),
     )
 
 
 def answers_to_valid_requests(entries):
-    return [
-        each for each in entries if each["_lso"]["intent"] in ("scripted", "generated") and each["response"]["status"]
-    ]
+    valid = [entry for entry in entries if entry["_lso"]["intent"] in ("scripted", "generated")]
+    return [entry for entry in valid if entry["response"]["status"]]
 
 
 def openapi_core_objects(official, standard_id, entries):
+    """Whether it finds an error in any answer to a valid request."""
     validator = openapi_core_for(official, standard_id).response_validator
-    return any(any(validator.iter_errors(*openapi_core_pair(each))) for each in answers_to_valid_requests(entries))
+    pairs = map(openapi_core_pair, answers_to_valid_requests(entries))
+    return any(any(validator.iter_errors(request, response)) for request, response in pairs)

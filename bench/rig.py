@@ -24,6 +24,8 @@ MEASURED = (*PLACES, *PRODUCTS)
 
 @dataclass
 class Timed:
+    """A command's time, peak memory, exit code and output."""
+
     seconds: float
     megabytes: float
     code: int
@@ -49,7 +51,8 @@ def timed(command, *arguments, folder):
 @contextmanager
 def running_seller(standard_ids, quirks=(), latency=0.0):
     """Yields its target, and a list that grows by one with each request."""
-    seller, requests = Seller(quirks), []
+    seller = Seller(quirks)
+    requests = []
     chosen = [standard_ids] if isinstance(standard_ids, str) else standard_ids
 
     async def handle(request):
@@ -67,6 +70,8 @@ def our_run(target, folder, *arguments):
 
 
 class _KeptCases(ContractCases):
+    """Schemathesis's cases, kept from one run to the next."""
+
     def close(self):
         """A seed gives the same cases each time, and generating them is half of a run's work."""
 
@@ -85,6 +90,7 @@ def our_output(folder, name):
     return json.loads((folder / "out" / name).read_text())
 
 
-def print_table(*rows):
-    for line in (rows[0], ["---"] * len(rows[0]), *rows[1:]):
-        print(f"| {' | '.join(map(str, line))} |")
+def print_table(header, *rows):
+    """As Markdown."""
+    for cells in (header, ["---"] * len(header), *rows):
+        print(f"| {' | '.join(map(str, cells))} |")

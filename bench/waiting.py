@@ -2,38 +2,56 @@
 
 import json
 from contextlib import ExitStack
+from typing import NamedTuple
 from unittest import mock
 
 from bench.rig import PLACES, PRODUCTS, our_run, print_table, running_seller, timed
 from conformance.apis.products.seller.desk import Desk
 from conformance.target.model import Limits
 
-LATENCY, PARTNERS, DEFERRAL = 0.1, 8, 8
+LATENCY = 0.1
+PARTNERS = 8
+DEFERRAL_SECONDS = 8
 DEFERRING = ("mplify121.1", "mef87", "mef115")
 
 
+class Ratio(NamedTuple):
+    """Our seconds for some work, against the seconds of a yardstick."""
+
+    work: str
+    ours: float
+    against: float
+    goal: float | None = None
+
+    @property
+    def is_met(self):
+        return self.goal is None or self.ours / self.against <= self.goal
+
+    def cells(self):
+        ratio = self.ours / self.against
+        return self.work, f"{self.ours:.1f} s", f"{self.against:.1f} s", f"{ratio:.2f}", self.goal or ""
+
+
 def waiting(official, folder):
-    alone = {each: _deferring(folder, each) for each in DEFERRING}
-    rows = [
-        ("Five standards, against requests x latency / concurrency", *_beside_the_floor(folder, PLACES), 1.3),
-        ("The three product standards, against the same", *_beside_the_floor(folder, PRODUCTS), None),
-        (f"{PARTNERS} partners, against one", *_partners(folder), 2),
-        (f"A deferring Address v8 run, against one deferral of {DEFERRAL} s", alone["mplify121.1"], DEFERRAL, 3),
-        (
+    alone = {standard_id: _deferring(folder, standard_id) for standard_id in DEFERRING}
+    ratios = [
+        Ratio("Five standards, against requests x latency / concurrency", *_beside_the_floor(folder, PLACES), goal=1.3),
+        Ratio("The three product standards, against the same", *_beside_the_floor(folder, PRODUCTS)),
+        Ratio(f"{PARTNERS} partners, against one", *_partners(folder), goal=2),
+        Ratio(
+            f"A deferring Address v8 run, against one deferral of {DEFERRAL_SECONDS} s",
+            alone["mplify121.1"],
+            DEFERRAL_SECONDS,
+            goal=3,
+        ),
+        Ratio(
             "Three deferring standards in one run, against a run each",
             _deferring(folder, DEFERRING),
             sum(alone.values()),
-            None,
         ),
     ]
-    print_table(
-        ("Work", "Ours", "Against", "Ratio", "Goal"),
-        *(
-            (work, f"{ours:.1f} s", f"{base:.1f} s", f"{ours / base:.2f}", goal or "")
-            for work, ours, base, goal in rows
-        ),
-    )
-    return all(ours / base <= goal for _, ours, base, goal in rows if goal)
+    print_table(("Work", "Ours", "Against", "Ratio", "Goal"), *(ratio.cells() for ratio in ratios))
+    return all(ratio.is_met for ratio in ratios)
 
 
 def _seconds(run):
@@ -42,27 +60,30 @@ def _seconds(run):
 
 
 def _beside_the_floor(folder, standard_ids):
+    """A run's seconds, and the least that its requests could take."""
     with running_seller(standard_ids, latency=LATENCY) as (target, requests):
-        return _seconds(our_run(target, folder, "--seed", 1)), len(requests) * LATENCY / Limits().concurrency
+        seconds = _seconds(our_run(target, folder, "--seed", 1))
+        return seconds, len(requests) * LATENCY / Limits().concurrency
 
 
 def _partners(folder):
+    """The seconds for all partners in one command, and for one."""
     with ExitStack() as stack:
         files = [folder / f"partner-{number}.json" for number in range(PARTNERS)]
         for file in files:
-            file.write_text(json.dumps(stack.enter_context(running_seller("mef121", latency=LATENCY))[0]))
-        return [
-            _seconds(timed("lso-conformance", "run", *chosen, "--seed", 1, folder=folder))
-            for chosen in (files, files[:1])
-        ]
+            target, _ = stack.enter_context(running_seller("mef121", latency=LATENCY))
+            file.write_text(json.dumps(target))
+        for_all = timed("lso-conformance", "run", *files, "--seed", 1, folder=folder)
+        for_one = timed("lso-conformance", "run", files[0], "--seed", 1, folder=folder)
+        return _seconds(for_all), _seconds(for_one)
 
 
 def _deferring(folder, standard_ids):
     """Each step takes half a deferral, and a quote moves on by the clock, and not when it is retrieved."""
     with (
-        mock.patch("conformance.apis.address_v8.seller.STEP_SECONDS", DEFERRAL / 2),
-        mock.patch("conformance.apis.products.seller.desk.STEP_SECONDS", DEFERRAL / 2),
-        mock.patch("conformance.apis.quote.seller.UNWATCHED_SECONDS", DEFERRAL / 2),
+        mock.patch("conformance.apis.address_v8.seller.STEP_SECONDS", DEFERRAL_SECONDS / 2),
+        mock.patch("conformance.apis.products.seller.desk.STEP_SECONDS", DEFERRAL_SECONDS / 2),
+        mock.patch("conformance.apis.quote.seller.UNWATCHED_SECONDS", DEFERRAL_SECONDS / 2),
         mock.patch("conformance.apis.quote.seller.Quotes._retrieve", Desk._retrieve),
         running_seller(standard_ids, latency=LATENCY) as (target, _),
     ):

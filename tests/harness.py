@@ -35,6 +35,8 @@ CORK = {
 
 @dataclass
 class Outcome:
+    """How a command ended: its exit code, what it printed, and the folder of its reports."""
+
     code: int
     text: str
     folder: Path
@@ -52,7 +54,7 @@ class Outcome:
         return [advisory["message"] for advisory in self.report["advisories"]]
 
     def rows(self, standard_id=None):
-        chosen = next(each for each in self.report["standards"] if standard_id in (None, each["id"]))
+        chosen = next(result for result in self.report["standards"] if standard_id in (None, result["id"]))
         return {row["id"]: row for row in chosen["requirements"]}
 
     def with_status(self, status, standard_id=None):
@@ -94,6 +96,8 @@ class QuietServer(ThreadingHTTPServer):
 
 
 class Bench:
+    """A folder, and the servers and processes that one test starts. `stack` ends them."""
+
     def __init__(self, folder, stack):
         self.folder = folder
         self.stack = stack
@@ -140,7 +144,7 @@ class Bench:
         threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
         self.stack.callback(server.server_close)
         self.stack.callback(server.shutdown)
-        return f"http{'s' * bool(tls)}://127.0.0.1:{server.server_port}"
+        return f"{'https' if tls else 'http'}://127.0.0.1:{server.server_port}"
 
     def closed_port(self):
         """A loopback port that is ours, and on which nothing listens."""
@@ -151,11 +155,9 @@ class Bench:
     def write(self, content, name="target.json"):
         path = self.folder / name
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(
-            content
-            if isinstance(content, bytes)
-            else (content if isinstance(content, str) else json.dumps(content)).encode()
-        )
+        if not isinstance(content, str | bytes):
+            content = json.dumps(content)
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
         return path
 
     def cli(self, *arguments, out="reports"):

@@ -56,13 +56,12 @@ def damaged(message, choose):
 
 
 @pytest.mark.parametrize("standard", distinct_apis(), ids=lambda each: each.id)
-def test_no_rule_crashes(bench, standard):
-    entries = bench.run(bench.seller(standard.id)).entries
+def test_no_rule_crashes(clean_run, standard):
+    entries = clean_run(standard.id).entries
     exchanges = [exchange_from(each) for each in entries if each["_lso"]["intent"] in ("scripted", "event")]
-    exchanges = exchanges[:: 1 + len(exchanges) // 100]
     judges = [Judge(standard, contract_for(standard), EVERY_TERM, role) for role in ("seller", "buyer")]
 
-    @settings(max_examples=6, derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck))
+    @settings(max_examples=20, derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck))
     @given(st.randoms(use_true_random=True))
     def check(chance):
         for exchange in exchanges:
@@ -75,7 +74,7 @@ def test_no_rule_crashes(bench, standard):
     check()
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("LSO_CHAOS_SEEDS", 1))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("LSO_CHAOS_SEEDS", 2))))
 def test_no_scenario_crashes(bench, seed):
     async def chaotic(request, inner):
         chance = random.Random(f"{seed} {request.parts.path} {request.body}")

@@ -42,16 +42,9 @@ def test_concurrency_rate_and_user_agent(bench):
 
 def test_the_limits_hold_across_workers(bench):
     gauge = Gauge()
-    outcome = bench.pytest(
-        bench.seller("mef122", wrap=gauge) | {"limits": {"rate": 30, "concurrency": 1}},
-        "-n",
-        2,
-        "--lso-fuzz",
-        0,
-        "-m",
-        "R14 or R16",
-    )
-    assert outcome.with_status("pass") and not outcome.with_status("fail") and gauge.most == 1
+    target = bench.seller("mef122", wrap=gauge) | {"limits": {"rate": 30, "concurrency": 1}}
+    outcome = bench.pytest(target, "-n", 2, "--lso-fuzz", 0)
+    assert (outcome.code, gauge.most) == (0, 1)
     assert_rate_kept(outcome.entries, 30)
 
 

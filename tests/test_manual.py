@@ -39,7 +39,7 @@ def test_the_readmes_first_two_commands(bench):
     assert set_up == ["python3 -m venv .venv", ".venv/bin/pip install -q ."]
     outcome = shell(bench, last.removeprefix(".venv/bin/"))
     assert outcome.code == 0 and (outcome.folder / "report.html").is_file()
-    assert (ROOT / ".ci/run").read_text().splitlines()[-1] == tests
+    assert (ROOT / ".ci/run").read_text().splitlines()[-2:] == [tests, ".venv/bin/tox -e slow"]
 
 
 def test_the_readmes_path_from_a_url_to_a_verdict(bench):

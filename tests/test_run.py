@@ -13,7 +13,7 @@ from conformance.traffic.exchange import Response
 
 @pytest.mark.parametrize("interface", ["sonata", "cantata"])
 def test_the_demo_is_conformant_in_every_standard_and_both_v8_modes(bench, interface):
-    outcome = bench.cli("demo", "--interface", interface, "--seed", 1, "--fuzz", 0)
+    outcome = bench.cli("demo", "--interface", interface, "--seed", 1, "--fuzz", 3)
     assert outcome.code == 0 and outcome.advisories == []
     assert [each["id"] for each in outcome.report["standards"]] == standard_ids()
     for name in standard_ids():

@@ -5,11 +5,17 @@ from dataclasses import dataclass
 
 from bench.generated.paths import ANY, Variant, found_at, shapes_within, spelt
 
-PRESENT, ABSENT, EQUALS, EMPTY, SEVERAL = "is present", "is absent", "is", "is empty", "has several entries"
+PRESENT = "is present"
+ABSENT = "is absent"
+EQUALS = "is"
+EMPTY = "is empty"
+SEVERAL = "has several entries"
 
 
 @dataclass(frozen=True)
 class Condition:
+    """A test on what stands at one path of a request, such as `body.note is present`."""
+
     path: tuple
     test: str
     value: object = None
@@ -25,10 +31,20 @@ class Condition:
             return value == self.value
         if self.test == EMPTY:
             return value == []
-        return self.test == PRESENT or len(value) > 1
+        if self.test == SEVERAL:
+            return len(value) > 1
+        return True
 
     def __str__(self):
-        return f"{spelt(self.path)} {self.test}" + (f" {json.dumps(self.value)}" if self.test == EQUALS else "")
+        words = f"{spelt(self.path)} {self.test}"
+        return f"{words} {json.dumps(self.value)}" if self.test == EQUALS else words
+
+
+def choices_of(shape):
+    """The values of a boolean or an enum. Empty for any other shape."""
+    if shape.type == "boolean":
+        return [True, False]
+    return shape.constraints.get("enum", [])
 
 
 def conditions_on(request_shape):
@@ -39,7 +55,7 @@ def conditions_on(request_shape):
                 yield Condition((*path, name), ABSENT)
         for tag in shape.variants:
             yield Condition((*path, Variant(shape.discriminator, tag), shape.discriminator), EQUALS, tag)
-        values = [True, False] if shape.type == "boolean" else shape.constraints.get("enum", [])
+        values = choices_of(shape)
         if len(values) > 1:
             yield from (Condition(path, EQUALS, value) for value in values)
         if shape.items:

@@ -16,15 +16,20 @@ _RESULT_COUNT, _TOTAL_COUNT = "X-Result-Count", "X-Total-Count"
 
 @dataclass(frozen=True)
 class Corruption:
+    """One way to make a right answer wrong, such as dropping the required attribute at `path`."""
+
     kind: str
     status: int
     """Of the clean answers that it applies to."""
     path: tuple = ()
     detail: object = None
+    """What the kind needs besides: a status, the direction of a false count, or the values of an enum."""
 
     def apply(self, answered):
         """The corrupt response, or None where this changes nothing."""
-        return _KINDS[self.kind](self, answered) if answered.status == self.status else None
+        if answered.status != self.status:
+            return None
+        return _KINDS[self.kind](self, answered)
 
     def __str__(self):
         where = f" at {spelt(self.path)}" if self.path else ""
@@ -33,6 +38,7 @@ class Corruption:
 
 
 def corruptions_of(scope, operation):
+    """Every corruption of every answer that the operation may give."""
     for code, content in operation.responses.items():
         if not code.isdecimal() or (int(code) >= 300 and scope.judges_only_own):
             continue
@@ -85,9 +91,13 @@ def _of_a_success(scope, operation, status, content):
 
 
 def _response(answered, *, status=None, headers=None, body=ABSENT):
-    body = answered.body if body is ABSENT else body
-    if not isinstance(body, bytes):
-        body = b"" if body is ABSENT else json.dumps(body, ensure_ascii=False).encode()
+    """The clean answer, with the given parts replaced."""
+    if body is ABSENT:
+        body = answered.body
+    if body is ABSENT:
+        body = b""
+    elif not isinstance(body, bytes):
+        body = json.dumps(body, ensure_ascii=False).encode()
     all_headers = answered.headers | (headers or {})
     return Response(status=status or answered.status, headers=tuple(all_headers.items()), body=body)
 
@@ -96,50 +106,68 @@ def _locate(path, answered):
     """The (keys, value) to corrupt. Where only some entries are judged, first and last are among those."""
     if answered.judged_entries is None or not path:
         return next(found_at(answered.body, path), None)
-    for index in answered.judged_entries[:1] if path[0] == FIRST else answered.judged_entries[-1:]:
-        return next(found_at(answered.body[index], path[1:], (index,)), None)
-    return None
+    if not answered.judged_entries:
+        return None
+    index = answered.judged_entries[0 if path[0] == FIRST else -1]
+    return next(found_at(answered.body[index], path[1:], (index,)), None)
 
 
 def _replacing(replacement, *, only_echoes=False):
-    """`replacement` maps the corruption and the clean value to a new value, or to ABSENT to drop it."""
+    """A kind of corruption that replaces one value.
+
+    `replacement` maps the corruption and the clean value to a new value, or to ABSENT to drop it.
+    """
 
     def apply(corruption, answered):
-        if not (found := _locate(corruption.path, answered)):
+        located = _locate(corruption.path, answered)
+        if located is None:
             return None
-        keys, value = found
+        keys, value = located
         if only_echoes and value_at(answered.original, pointer_to(("body", *keys))) != value:
             return None
         new = replacement(corruption, value)
-        if new is value or (only_echoes and new is ABSENT and keys[0] in answered.may_omit):
+        may_be_dropped = only_echoes and keys[0] in answered.may_omit
+        if new is value or (new is ABSENT and may_be_dropped):
             return None
-        holder, keys = [copy.deepcopy(answered.body)], (0, *keys)
-        parent = reduce(getitem, keys[:-1], holder)
-        if new is ABSENT:
-            del parent[keys[-1]]
-        else:
-            parent[keys[-1]] = new
-        return _response(answered, body=holder[0])
+        return _response(answered, body=_with_value(answered.body, keys, new))
 
     return apply
 
 
+def _with_value(body, keys, value):
+    """A copy of `body` with `value` at `keys`. ABSENT drops what is there."""
+    if not keys:
+        return value
+    body = copy.deepcopy(body)
+    parent = reduce(getitem, keys[:-1], body)
+    if value is ABSENT:
+        del parent[keys[-1]]
+    else:
+        parent[keys[-1]] = value
+    return body
+
+
 def _of_another_type(_, value):
-    if isinstance(value, list | dict):
-        return {} if isinstance(value, list) else []
+    if isinstance(value, list):
+        return {}
+    if isinstance(value, dict):
+        return []
     return 7 if isinstance(value, str) else json.dumps(value)
 
 
 def _another_value(corruption, value):
     """One that still fits the schema, so that only a comparison with the request shows it."""
     if corruption.detail:
-        return next((each for each in corruption.detail if each != value), value)
+        return next((choice for choice in corruption.detail if choice != value), value)
     if isinstance(value, bool):
         return not value
     if not isinstance(value, str):
         return value + 1
-    first, second = "23" if value[:1].isdigit() else "DB"
-    return (second if value[:1].upper() == first else first) + value[1:]
+    # Only the first character changes, and a digit stays a digit, so that a date is still a date.
+    initial, fallback = ("2", "3") if value[:1].isdigit() else ("D", "B")
+    if value[:1].upper() == initial:
+        initial = fallback
+    return initial + value[1:]
 
 
 def _truncated(_, answered):
@@ -150,7 +178,8 @@ def _false_count(corruption, answered):
     (header,) = corruption.path
     if header not in answered.headers:
         return None
-    count, size = int(answered.headers[header]), len(answered.body)
+    count = int(answered.headers[header])
+    size = len(answered.body)
     if corruption.detail == "too low":
         return _response(answered, headers={header: str(size - 1)}) if size else None
     # A total is known to be too high only where the paging ends.

@@ -10,6 +10,8 @@ from bench.generated.scope import scope_of
 
 @dataclass(frozen=True)
 class Fault:
+    """A corruption of one operation's answers, which happens only when the request meets every condition."""
+
     standard: str
     operation: str
     conditions: tuple[Condition, ...]
@@ -17,9 +19,11 @@ class Fault:
 
     def corrupt(self, answered):
         """The faulty response, or None where the fault leaves the answer alone."""
-        if answered.operation == self.operation and all(each.holds(answered.request) for each in self.conditions):
-            return self.corruption.apply(answered)
-        return None
+        if answered.operation != self.operation:
+            return None
+        if not all(condition.holds(answered.request) for condition in self.conditions):
+            return None
+        return self.corruption.apply(answered)
 
     def __str__(self):
         return f"{self.standard} {self.operation}: {self.corruption}, when {' and '.join(map(str, self.conditions))}"
@@ -31,9 +35,11 @@ def wrapped(seller, standard_id, fault, traffic):
 
     async def handle(request):
         response = await seller.handle(request)
-        if answered := observer.read(request, response):
-            traffic.append(answered)
-            return (fault and fault.corrupt(answered)) or response
-        return response
+        answered = observer.read(request, response)
+        if answered is None:
+            return response
+        traffic.append(answered)
+        corrupt = fault.corrupt(answered) if fault else None
+        return corrupt or response
 
     return handle

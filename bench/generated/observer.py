@@ -23,6 +23,7 @@ class Answered:
     judged_entries: list | None
     """The indexes in a list that may be held against the Seller, where not all may."""
     may_omit: list
+    """The top-level attributes whose echo this answer may leave out."""
 
     def __str__(self):
         return f"{self.operation.replace('{id}', self.resource_id)} {self.status}"
@@ -36,7 +37,7 @@ def is_valid(scope, operation, request):
 
 
 class Observer:
-    """Remembers what was created, so it must see all of one Seller's traffic, in order."""
+    """Turns exchanges into `Answered`. It remembers what was created, so it must see all of a Seller's traffic."""
 
     def __init__(self, scope):
         self._scope = scope
@@ -53,30 +54,44 @@ class Observer:
         if response.status == 201 and isinstance(body, dict) and "id" in body and is_request_valid:
             self._made_by[body["id"]] = request
         original = self._made_by.get(resource_id) if resource_id else request
-        is_poll, only_own = self._scope.is_poll(operation), self._scope.judges_only_own
-        if not is_request_valid or (original is None and (is_poll or only_own)):
+        is_poll = self._scope.is_poll(operation)
+        needs_original = is_poll or self._scope.judges_only_own
+        if not is_request_valid or (needs_original and original is None):
             return None
-        own = None
-        if only_own and isinstance(body, list):
-            own = [index for index, entry in enumerate(body) if entry.get("id") in self._made_by]
-        subject = original if is_poll else request
-        headers = dict(response.headers)
-        may_omit = self._scope.may_omit(subject, response.status, body)
-        return Answered(operation.key, resource_id, subject, original, response.status, headers, body, own, may_omit)
+        judged_entries = None
+        if self._scope.judges_only_own and isinstance(body, list):
+            judged_entries = [index for index, entry in enumerate(body) if entry.get("id") in self._made_by]
+        conditioning_request = original if is_poll else request
+        return Answered(
+            operation=operation.key,
+            resource_id=resource_id,
+            request=conditioning_request,
+            original=original,
+            status=response.status,
+            headers=dict(response.headers),
+            body=body,
+            judged_entries=judged_entries,
+            may_omit=self._scope.may_omit(conditioning_request, response.status, body),
+        )
 
     def _route(self, message):
-        base_path, path = self._scope.base_path, message.parts.path
-        for operation in self._scope.operations.values() if path.startswith(base_path) else ():
-            if operation.method == message.method and (match := operation.pattern.match(path[len(base_path) :])):
-                return operation, unquote(match[1]) if match.groups() else ""
+        """The operation, or None, and the id in the path."""
+        if not message.parts.path.startswith(self._scope.base_path):
+            return None, ""
+        path = message.parts.path.removeprefix(self._scope.base_path)
+        for operation in self._scope.operations.values():
+            match = operation.pattern.match(path)
+            if match and operation.method == message.method:
+                resource_id = unquote(match[1]) if match.groups() else ""
+                return operation, resource_id
         return None, ""
 
 
 def _as_object(operation, message):
-    query = {
-        name: from_text(operation.query[name].shape, text) if name in operation.query else text
-        for name, text in message.query.items()
-    }
+    """The request as `{"query": ..., "body": ...}`, with each parameter in its declared type."""
+    query = dict(message.query)
+    for name in query.keys() & operation.query.keys():
+        query[name] = from_text(operation.query[name].shape, query[name])
     if operation.request.shape is None:
         return {"query": query}
     return {"query": query, "body": None if message.json_error else message.json}

@@ -27,7 +27,8 @@ def shapes_within(shape, entries, path=(), above=()):
         return
     yield path, shape
     children = [(Variant(shape.discriminator, tag), variant) for tag, variant in shape.variants.items()]
-    children += [(entry, shape.items) for entry in entries if shape.items]
+    if shape.items:
+        children += [(entry, shape.items) for entry in entries]
     for step, child in [*children, *shape.properties.items()]:
         yield from shapes_within(child, entries, (*path, step), (*above, shape))
 
@@ -42,11 +43,14 @@ def found_at(value, path, keys=()):
         if isinstance(value, dict) and value.get(step.discriminator) == step.tag:
             yield from found_at(value, rest, keys)
     elif step in _ENTRIES:
-        for index in range(len(value))[_ENTRIES[step]] if isinstance(value, list) else ():
-            yield from found_at(value[index], rest, (*keys, index))
+        if isinstance(value, list):
+            indexes = range(len(value))[_ENTRIES[step]]
+            for index in indexes:
+                yield from found_at(value[index], rest, (*keys, index))
     elif isinstance(value, dict) and step in value:
         yield from found_at(value[step], rest, (*keys, step))
 
 
 def spelt(path):
+    """As in `body.place<FieldedAddress>.subUnit[*]`."""
     return "".join(f".{step}" if is_attribute(step) else str(step) for step in path).removeprefix(".")

@@ -18,10 +18,14 @@ _LINKS = ("qualificationItemRelationship", "quoteItemRelationship")
 
 
 def law_for(scope, target):
-    return (ProductLaw if scope.standard.case_creates else Law)(scope, target)
+    if scope.standard.case_creates:
+        return ProductLaw(scope, target)
+    return Law(scope, target)
 
 
 class ProductLaw(Law):
+    """The law for Qualification and Quote: only the cases' products, and none of the Buyer's rows broken."""
+
     def __init__(self, scope, target):
         super().__init__(scope, target)
         self._items, self._instant, self._due_date = _NAMES[scope.standard.id]
@@ -35,7 +39,9 @@ class ProductLaw(Law):
         """What stays at a Seller is marked as a test's."""
         if pointer != "/body" or self._items not in node:
             return []
-        return ["externalId", *[self._due_date] * (node.get(self._instant) is not True)]
+        if node.get(self._instant) is True:
+            return ["externalId"]
+        return ["externalId", self._due_date]
 
     def allows(self, operation, request):
         if operation is not self._scope.case_operation:
@@ -43,12 +49,15 @@ class ProductLaw(Law):
         items = request["body"].get(self._items, [])
         ids = {item.get("id") for item in items}
         links = {link.get("id") for item in items for name in _LINKS for link in item.get(name, [])}
-        if not (set(map(_named_by, items)) <= self._offered and links <= ids and super().allows(operation, request)):
+        is_offered = all(_named_by(item) in self._offered for item in items)
+        if not (is_offered and links <= ids and super().allows(operation, request)):
             return False
-        body, headers = json.dumps(request["body"]).encode(), (("Content-Type", "application/json"),)
+        body = json.dumps(request["body"]).encode()
+        headers = (("Content-Type", "application/json"),)
         sent = Exchange(request=Request(method="POST", url=operation.path, headers=headers, body=body))
         return not self._judge.judge(sent, Route(operation)).breaches
 
 
 def _named_by(item):
+    """What an item names of the Seller's, as a key."""
     return json.dumps([item.get(name) for name in _OF_THE_SELLER], sort_keys=True)

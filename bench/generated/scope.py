@@ -11,21 +11,32 @@ _JUDGES_ONLY_WHAT_THE_RUN_MADE = {"tmf674b"}
 
 
 class Scope:
+    """The operations of one standard that faults are drawn over, and how they relate to each other."""
+
     def __init__(self, standard_id):
-        self.standard = known = standard(standard_id)
+        known = standard(standard_id)
+        self.standard = known
         self.base_path = known.base_paths["sonata"][0]
         self.judges_only_own = standard_id in _JUDGES_ONLY_WHAT_THE_RUN_MADE
-        named = {known.case_operation, known.retrieval, *(each for row in known.rows.values() for each in row.touches)}
-        everything = contract_for(known).operations
-        self.operations = {key: each for key, each in everything.items() if key in named and each.requester == "buyer"}
-        self.event_types = [each.path.rpartition("/")[2] for each in everything.values() if each.requester == "seller"]
+        named = {known.case_operation, known.retrieval}
+        for row in known.rows.values():
+            named.update(row.touches)
+        self.operations = {}
+        self.event_types = []
+        for key, operation in contract_for(known).operations.items():
+            if operation.requester == "seller":
+                self.event_types.append(operation.path.rpartition("/")[2])
+            elif key in named:
+                self.operations[key] = operation
         self.case_operation = self.operations[known.case_operation]
-        self._request_shapes = {each: _request_shape(each) for each in self.operations.values()}
+        self._request_shapes = {operation: _request_shape(operation) for operation in self.operations.values()}
 
     def creator_of(self, operation):
-        """The operation that makes what this one lists, retrieves or deletes."""
+        """The operation that makes what this one lists, retrieves or deletes. None if there is none."""
         creator = self.operations.get(f"POST {operation.path.removesuffix('/{id}')}")
-        return creator if creator and creator is not operation and "201" in creator.responses else None
+        if creator and creator is not operation and "201" in creator.responses:
+            return creator
+        return None
 
     def is_poll(self, operation):
         return is_retrieval(operation) and self.creator_of(operation) is self.case_operation
@@ -36,10 +47,13 @@ class Scope:
 
     def echoed_by(self, operation):
         """The operation whose request body this one's answer must repeat, if any."""
-        source = (is_retrieval(operation) and self.creator_of(operation)) or operation
+        source = operation
+        if is_retrieval(operation):
+            source = self.creator_of(operation) or operation
         if self.judges_only_own:
             return source if source.request.shape else None
-        return source if (self.standard.echo or self.standard.case_creates) and source is self.case_operation else None
+        echoes_cases = self.standard.echo or self.standard.case_creates
+        return source if echoes_cases and source is self.case_operation else None
 
     def may_omit(self, request, status, body):
         """The top-level attributes whose echo this answer may leave out."""
@@ -59,10 +73,12 @@ def is_retrieval(operation):
 def _request_shape(operation):
     query = Shape(
         type="object",
-        properties={name: each.shape for name, each in operation.query.items()},
-        required=[name for name, each in operation.query.items() if each.required],
+        properties={name: parameter.shape for name, parameter in operation.query.items()},
+        required=[name for name, parameter in operation.query.items() if parameter.required],
     )
-    parts = {"query": query} | ({"body": operation.request.shape} if operation.request.shape else {})
+    parts = {"query": query}
+    if operation.request.shape:
+        parts["body"] = operation.request.shape
     return Shape(type="object", properties=parts, required=list(parts))
 
 

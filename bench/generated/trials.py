@@ -22,11 +22,14 @@ _CHECKOUT = Path(__file__).resolve().parents[2]
 
 @dataclass(frozen=True)
 class Harness:
+    """An installation of lso-conformance, which is run as a command."""
+
     executable: Path | None
     """None for this checkout."""
     folder: Path
 
     def clean_traffic(self, standard_id, options):
+        """What the faultless Seller answers in one run."""
         traffic = []
         if failed := self._failed_rows(standard_id, options, traffic=traffic):
             raise RuntimeError(
@@ -35,6 +38,7 @@ class Harness:
         return traffic
 
     def catches(self, fault, runs):
+        """Whether a run with any of the options in `runs` fails a row."""
         return any(self._failed_rows(fault.standard, options, fault=fault) for options in runs)
 
     def rows_failed_by(self, standard_id, variation):

@@ -28,6 +28,12 @@ PARAMETERS: dict[str, dict[str, str]] = {
 }
 """The keyword arguments of a function or a method, under its new name."""
 
+QUIRKS = {
+    "patient-requests-have-no-threshold": "deferrable-requests-have-no-threshold",
+    "patient-requests-refused": "deferrable-requests-refused",
+}
+"""The names that `--fault` takes."""
+
 for _found in pkgutil.iter_modules([str(Path(__file__).parent)]):
     if _found.name.startswith("_part_"):
         _part = vars(importlib.import_module(f"conformance.aliases.{_found.name}"))

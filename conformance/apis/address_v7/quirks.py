@@ -4,9 +4,9 @@ import unicodedata
 
 from conformance.apis.lso.quirks import add_common
 from conformance.apis.places.quirks import echo_text, repeat_best_match
+from conformance.jsondata import JsonObject
 from conformance.seller.api import Visit
 from conformance.seller.quirks.table import (
-    ADVISORY,
     Table,
     change,
     drop,
@@ -22,7 +22,7 @@ from conformance.seller.quirks.table import (
 )
 
 table = Table("mef121")
-fault, variation = table.fault, table.variation
+fault, weakness, variation = table.fault, table.weakness, table.variation
 
 VALIDATED, RETRIEVED = "POST .* 200", "GET .* 200"
 BEST, ALTERNATES, ECHO = "/bestMatchGeographicAddress", "/alternateGeographicAddress", "/submittedGeographicAddress"
@@ -35,8 +35,12 @@ _FORMATTED = {
 }
 
 
-def _is_exact(visit: Visit) -> bool:
+def _is_point_or_label(visit: Visit) -> bool:
     return visit.sent["submittedGeographicAddress"]["@type"] in ("MEFGeographicPoint", "GeographicAddressLabel")
+
+
+def _with_a_formatted_one(alternates: list[JsonObject]) -> list[JsonObject]:
+    return [*alternates, _FORMATTED] if alternates else []
 
 
 def _no_match(visit: Visit) -> object:
@@ -53,7 +57,7 @@ fault(
     "street-types-refused",
     "R8",
     "Only points and labels are understood.",
-    when(lambda visit: not _is_exact(visit), error(422, "invalidValue")),
+    when(lambda visit: not _is_point_or_label(visit), error(422, "invalidValue")),
     VALIDATED,
 )
 fault("unagreed-spatial-ref", "R9", "Points use another spatialRef.", change(f"{BEST}/spatialRef", lambda _: "ED50"))
@@ -110,13 +114,13 @@ fault(
     "alternate-of-another-type",
     "R16",
     "The last alternate is always formatted.",
-    change(ALTERNATES, lambda found: found and [*found, _FORMATTED]),
+    change(ALTERNATES, _with_a_formatted_one),
 )
 fault(
     "points-get-alternates",
     "R17",
     "A point or label is its own alternate.",
-    when(_is_exact, repeat_best_match),
+    when(_is_point_or_label, repeat_best_match),
     VALIDATED,
 )
 fault(
@@ -210,31 +214,31 @@ fault(
     "A near address gets nothing.",
     when(has("/validationResult", "partial"), reply(200, _no_match)),
 )
-fault(
+weakness(
     "crashes-on-other-scripts",
-    ADVISORY,
     "Text in Japanese gets 500.",
     when(lambda visit: "京" in str(visit.sent), error(500, "internalError")),
+    advisory="failed on a generated request",
 )
-fault(
+weakness(
     "accepts-invalid-requests",
-    ADVISORY,
     "An invalid request gets 200.",
     reply(200, {"validationResult": "fail"}),
     "400",
+    advisory="accepted an invalid request: it lacks a required attribute",
 )
-fault(
+weakness(
     "accepts-a-submitted-id",
-    ADVISORY,
     "A submitted address with an id is validated.",
     when(has("/0/code", "unexpectedProperty"), reply(200, _no_match)),
+    advisory="an attribute that only the Seller may set",
 )
-fault(
+weakness(
     "best-match-repeated",
-    ADVISORY,
     "The best match is an alternate too.",
-    when(lambda visit: not _is_exact(visit), repeat_best_match),
+    when(lambda visit: not _is_point_or_label(visit), repeat_best_match),
     VALIDATED,
+    advisory="also listed as an alternate",
 )
 
 variation(
@@ -271,7 +275,7 @@ variation(
 variation(
     "fielded-only",
     "Only fielded addresses are agreed.",
-    when(_is_exact, error(422, "invalidValue")),
+    when(_is_point_or_label, error(422, "invalidValue")),
     VALIDATED,
     match=[
         {

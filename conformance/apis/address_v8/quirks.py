@@ -10,7 +10,8 @@ fault, variation = table.fault, table.variation
 
 IMMEDIATE, DEFERRED = "POST .*Validation 200", "POST .*Validation 201"
 POLLED, RETRIEVED = "GET .*Validation/.* 200", "GET .*Address/.* 200"
-BEST, ALTERNATES = "/bestMatchGeographicAddress", "/alternateGeographicAddress"
+_BEST_NAME, _ALTERNATES_NAME = "bestMatchGeographicAddress", "alternateGeographicAddress"
+BEST, ALTERNATES = f"/{_BEST_NAME}", f"/{_ALTERNATES_NAME}"
 FIELDED, FORMATTED = "/**/fieldedAddressRepresentation/*", "/**/formattedAddressRepresentation/*"
 POINT, LABEL = "/**/geographicPointRepresentation/*", "/**/labelRepresentation/*"
 _KINDS = (
@@ -24,11 +25,16 @@ _WAIT = 1
 
 
 def _no_match(visit: Visit) -> object:
-    return visit.sent | {"state": "ready", ALTERNATES[1:]: []}
+    return visit.sent | {"state": "ready", _ALTERNATES_NAME: []}
 
 
 def _is_empty(visit: Visit) -> bool:
-    return BEST[1:] not in visit.body and not visit.body[ALTERNATES[1:]]
+    return _BEST_NAME not in visit.body and not visit.body[_ALTERNATES_NAME]
+
+
+def _repeat_best_match_under_another_id(visit: Visit) -> None:
+    if _BEST_NAME in visit.body:
+        visit.body[_ALTERNATES_NAME].append(visit.body[_BEST_NAME] | {"id": "cork-harbour-7"})
 
 
 add_common(table, payload="R18", too_many="R38", unknown_id="R43", retrieval="UC3")
@@ -81,7 +87,11 @@ fault(
     IMMEDIATE,
 )
 fault(
-    "patient-requests-refused", "R21", "A request that allows deferring is refused.", error(422, "otherIssue"), DEFERRED
+    "deferrable-requests-refused",
+    "R21",
+    "A request that allows deferring is refused.",
+    error(422, "otherIssue"),
+    DEFERRED,
 )
 fault("id-shared-by-alternates", "R22", "All alternates have one id.", put(f"{ALTERNATES}/*/id", "cork-mill-12-1"))
 fault(
@@ -204,14 +214,11 @@ fault(
     "best-match-repeated-under-new-id",
     "R37",
     "The best match is an alternate too, under another id.",
-    when(
-        lambda visit: BEST[1:] in visit.body,
-        lambda visit: visit.body[ALTERNATES[1:]].append(visit.body[BEST[1:]] | {"id": "cork-harbour-7"}),
-    ),
+    _repeat_best_match_under_another_id,
     IMMEDIATE,
 )
 fault(
-    "patient-requests-have-no-threshold",
+    "deferrable-requests-have-no-threshold",
     "R38",
     "Too many matches are refused only when an instant answer is asked for.",
     when(

@@ -18,7 +18,7 @@ def _is_unfiltered(visit: Visit) -> bool:
 
 add_common(table, payload="R9", too_many="R11", unknown_id="UC2", retrieval="UC2")
 # This Seller cuts a long list short, so it has no 422 to get wrong.
-table.quirks[:] = [each for each in table.quirks if each.on != "422"]
+table.quirks[:] = [quirk for quirk in table.quirks if quirk.on != "422"]
 add_list_quirks(table, "GET /product", use_case="UC1", cut="R15")
 fault("configuration-renamed", "R6", "The configuration has another name.", rename(CONFIGURATION, "configuration"))
 fault("configuration-untyped", "R7 R9", "A configuration lacks @type.", drop(f"{CONFIGURATION}/@type"))
@@ -51,7 +51,10 @@ fault(
 fault("no-match-422", "R12", "A list that finds nothing gets 422.", when(has("", []), error(422, "otherIssue")))
 fault("listed-without-account", "R13", "List entries lack billingAccount.", drop("/*/billingAccount"))
 fault(
-    "listed-with-one-site", "R13", "An entry has only its first site.", change("/*/relatedSite", lambda all_: all_[:1])
+    "listed-with-one-site",
+    "R13",
+    "An entry has only its first site.",
+    change("/*/relatedSite", lambda sites: sites[:1]),
 )
 fault("listed-without-update", "R13", "List entries lack lastUpdateDate.", drop("/*/lastUpdateDate"))
 fault(

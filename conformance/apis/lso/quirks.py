@@ -6,21 +6,35 @@ import re
 
 from conformance.catalogue import standard
 from conformance.seller.api import Visit
-from conformance.seller.quirks.table import Edit, Table, error, every, header, put, reply, status, when
+from conformance.seller.quirks.table import Edit, Table, error, every, has, header, put, reply, status, when
+
+_THROTTLED_EVERY = 7
 
 
 def _throttle_some() -> Edit:
     requests = itertools.count(1)
 
     def edit(visit: Visit) -> None:
-        if next(requests) % 7 == 0:
+        if next(requests) % _THROTTLED_EVERY == 0:
             every(reply(429, b"Slow down"), header("Retry-After", "0"))(visit)
 
     return edit
 
 
+def is_past_the_end(visit: Visit) -> bool:
+    """Whether a list was asked for at an offset beyond its last entry."""
+    return not visit.body and visit.query.get("offset", "0") != "0"
+
+
+def count_only_the_page(visit: Visit) -> None:
+    visit.headers["X-Total-Count"] = str(len(visit.body))
+
+
 def add_common(table: Table, *, payload: str, too_many: str, unknown_id: str, retrieval: str) -> None:
-    """For an API with a threshold, that serves the book's ids."""
+    """`add_messages`, and the faults of an API that refuses too many matches and serves the ids of the data file.
+
+    Each keyword is the id of the standard's row on that subject.
+    """
     add_messages(table, payload=payload, unknown_id=unknown_id, retrieval=retrieval)
     by_id = re.escape(standard(table.standard).retrieval)
     fault = table.fault
@@ -38,14 +52,22 @@ def add_common(table: Table, *, payload: str, too_many: str, unknown_id: str, re
         when(lambda visit: visit.id.startswith(("cork-", "ie/", "site")), error(500, "internalError")),
         f"{by_id} 404",
     )
-    fault("too-many-as-400", too_many, "Too many matches get 400.", error(400, "invalidQuery"), "422")
+    is_too_many = has("/0/code", "tooManyRecords")
     fault(
-        "too-many-wrong-code", too_many, "Too many matches get the wrong code.", put("/*/code", "invalidValue"), "422"
+        "too-many-as-400", too_many, "Too many matches get 400.", when(is_too_many, error(400, "invalidQuery")), "422"
+    )
+    fault(
+        "too-many-wrong-code",
+        too_many,
+        "Too many matches get the wrong code.",
+        when(is_too_many, put("/*/code", "invalidValue")),
+        "422",
     )
     fault("server-error", f"{unknown_id} {too_many}", "Every request gets 500.", error(500, "internalError"))
 
 
 def add_messages(table: Table, *, payload: str, unknown_id: str, retrieval: str) -> None:
+    """The quirks of any API's media types, errors and retrievals. Each keyword is the id of the row on that subject."""
     by_id = re.escape(standard(table.standard).retrieval)
     fault, variation = table.fault, table.variation
     fault("wrong-media-type", payload, "JSON is labelled text/plain.", header("Content-Type", "text/plain"), "200")

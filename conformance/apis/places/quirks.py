@@ -8,6 +8,7 @@ from conformance.seller.quirks.table import Edit
 
 
 def repeat_best_match(visit: Visit) -> None:
+    """List the best match as an alternate too."""
     if best := visit.body.get("bestMatchGeographicAddress"):
         visit.body["alternateGeographicAddress"].append(best)
 
@@ -17,7 +18,9 @@ def echo_text(function: Callable[[str], str], only: str = "") -> Edit:
 
     def edit(visit: Visit) -> None:
         for _, node in walk(value_at(visit.body, "/submittedGeographicAddress")):
-            for name, value in node.items() if isinstance(node, dict) else ():
+            if not isinstance(node, dict):
+                continue
+            for name, value in node.items():
                 if isinstance(value, str) and name != "@type" and only in ("", name):
                     node[name] = function(value)
 

@@ -45,25 +45,35 @@ _WAIT = 0.3
 """Seconds. The built-in Seller is quick, so a fault that withholds something need not be waited for long."""
 
 
-def _items(name: str, value: str, edit: Callable[[JsonObject], object]) -> Edit:
-    return lambda visit: [edit(item) for _, item in NAMES.items_in(visit.body) if item.get(name) == value]
+def _items_with(name: str, value: str, change_item: Callable[[JsonObject], object]) -> Edit:
+    """Change each item whose attribute `name` has this value."""
+
+    def edit(visit: Visit) -> None:
+        for _, item in NAMES.items_in(visit.body):
+            if item.get(name) == value:
+                change_item(item)
+
+    return edit
 
 
-def _flatten(visit: Visit) -> None:
+def _flatten_proposals(visit: Visit) -> None:
     for _, item in NAMES.items_in(visit.body):
         for proposal in item.get(PROPOSALS, ()):
             proposal["alternateProduct"] |= proposal["alternateProduct"].pop("productConfiguration")
 
 
-def _answer(name: str, rows: str, summary: str, edit: Edit, on: str = ANSWERED) -> None:
+def _fault_in_answers(name: str, rows: str, summary: str, edit: Edit, on: str = ANSWERED) -> None:
+    """By default, in the answer to a create and in every retrieval."""
     fault(name, rows, summary, edit, on)
 
 
-def _unlogged(*edits: Edit) -> Edit:
+def _without_logs(*edits: Edit) -> Edit:
+    """The state logs are dropped too, or they would contradict a changed state."""
     return every(drop("/stateChange", f"{ITEM}/stateChange"), *edits)
 
 
-_DEFERRED, _WAITING = has(f"/{NAMES.instant}", False), has("/state", "acknowledged")
+_DEFERRED = has(f"/{NAMES.instant}", False)
+_WAITING = has("/state", "acknowledged")
 _PROPOSAL = {
     "id": "other",
     INTERVAL: {"amount": 1, "units": "calendarDays"},
@@ -71,9 +81,9 @@ _PROPOSAL = {
 }
 
 add_messages(table, payload="R14", unknown_id="UC8", retrieval="UC8")
-_answer("item-without-state", "R7 R14", "A second item has no state.", drop(f"{SECOND}/state"))
-_answer("created-200", "R14", "A create gets 200.", status(200), CREATED)
-_answer(
+_fault_in_answers("item-without-state", "R7 R14", "A second item has no state.", drop(f"{SECOND}/state"))
+_fault_in_answers("created-200", "R14", "A create gets 200.", status(200), CREATED)
+_fault_in_answers(
     "interval-in-days", "R14", "An interval's units are days, as in the guide.", put(f"{ITEM}/{INTERVAL}/units", "days")
 )
 fault(
@@ -86,131 +96,136 @@ fault(
 fault("event-time-in-words", "R14", "An event's time is no date-time.")
 
 ECHO = "R8 R23"
-_answer("echo-drops-false", ECHO, "A false in a configuration is dropped.", drop(f"{CONFIGURED}/isProtected"))
-_answer(
+_fault_in_answers("echo-drops-false", ECHO, "A false in a configuration is dropped.", drop(f"{CONFIGURED}/isProtected"))
+_fault_in_answers(
     "echo-sorts-configuration", ECHO, "A list in a configuration is sorted.", change(f"{CONFIGURED}/vlanIds", sorted)
 )
-_answer(
+_fault_in_answers(
     "retrieval-drops-links",
     ECHO,
     "A retrieval loses the items' relationships.",
     drop(f"{ITEM}/{NAMES.item_links}"),
     RETRIEVED,
 )
-_answer(
+_fault_in_answers(
     "echo-drops-postal-unit",
     ECHO,
     "An item's second contact loses its sub-units.",
     drop(f"{ITEM}/{CONTACTS}/1/postalAddress/geographicSubAddress/subUnit"),
 )
-_answer(
+_fault_in_answers(
     "deferred-echo-trimmed",
     ECHO,
     "A deferred one loses its contacts' padding.",
     when(_DEFERRED, change(f"/{CONTACTS}/*/organization", str.strip)),
     RETRIEVED,
 )
-_answer("echo-cut-at-255", ECHO, "A long projectId is cut.", change("/projectId", lambda text: text[:255]))
-_answer(
+_fault_in_answers("echo-cut-at-255", ECHO, "A long projectId is cut.", change("/projectId", lambda text: text[:255]))
+_fault_in_answers(
     "echo-loses-offset",
     ECHO,
     "The date's offset is replaced by Z.",
     change(f"/{NAMES.due_date}", lambda text: f"{text[:19]}Z"),
 )
-_answer(
+_fault_in_answers(
     "one-contact-a-role",
     ECHO,
     "Only the last contact of a role is kept.",
-    change(f"/{CONTACTS}", lambda contacts: list({each["role"]: each for each in contacts}.values())),
+    change(f"/{CONTACTS}", lambda contacts: list({contact["role"]: contact for contact in contacts}.values())),
 )
 
-_answer("second-item-without-colour", "R9 R28", "A second item has no confidence.", drop(f"{SECOND}/{COLOUR}"))
-_answer(
+_fault_in_answers(
+    "second-item-without-colour", "R9 R28", "A second item has no confidence.", drop(f"{SECOND}/{COLOUR}")
+)
+_fault_in_answers(
     "yellow-without-interval",
     "R10 R29",
     "A yellow item has no interval.",
-    _items(COLOUR, "yellow", lambda item: item.pop(INTERVAL)),
+    _items_with(COLOUR, "yellow", lambda item: item.pop(INTERVAL)),
 )
-_answer("proposal-flattened", "R11", "A proposal's attributes stand beside its offering.", _flatten)
-_answer(
+_fault_in_answers("proposal-flattened", "R11", "A proposal's attributes stand beside its offering.", _flatten_proposals)
+_fault_in_answers(
     "proposal-untyped",
     "R12 R7",
     "A proposed configuration has no type.",
     drop(f"{PROPOSED}/productConfiguration/@type"),
 )
-_answer(
+_fault_in_answers(
     "proposal-breaks-its-schema",
     "R13",
     "A proposal has units that its schema lacks.",
     put(f"{PROPOSED}/productConfiguration/bandwidth/units", "Mbps"),
 )
 fault("defers-instant-requests", "R24", "The Seller defers although an instant answer was asked for.")
-_answer(
+_fault_in_answers(
     "retrieval-without-seller-contact",
     "R25 R26",
     "A retrieval lacks the Seller's contact.",
     change(f"/{CONTACTS}", lambda contacts: contacts[:-1]),
     RETRIEVED,
 )
-_answer("first-item-only", "R27", "Only the first item is answered.", change(ITEMS, lambda items: items[:1]))
-_answer(
+_fault_in_answers("first-item-only", "R27", "Only the first item is answered.", change(ITEMS, lambda items: items[:1]))
+_fault_in_answers(
     "abandoned-with-colour",
     "R30",
     "An abandoned item is red.",
-    _items("state", ABANDONED, lambda item: item.update({COLOUR: "red"})),
+    _items_with("state", ABANDONED, lambda item: item.update({COLOUR: "red"})),
 )
-_answer(
+_fault_in_answers(
     "terminated-without-error",
     "R31",
     "A terminated item has an empty list of errors.",
     change(f"{ITEM}/terminationError", lambda errors: []),
 )
-_answer(
+_fault_in_answers(
     "ready-beside-a-terminated-item",
     "R48",
     "The first item alone decides the state.",
-    when(has(f"{ITEMS}/0/state", READY), _unlogged(put("/state", READY))),
+    when(has(f"{ITEMS}/0/state", READY), _without_logs(put("/state", READY))),
 )
-_answer(
+_fault_in_answers(
     "terminated-with-no-such-item",
     "R49",
     "The items of a terminated one are all abandoned.",
-    _unlogged(_items("state", TERMINATED, lambda item: item.update(state=ABANDONED))),
+    _without_logs(_items_with("state", TERMINATED, lambda item: item.update(state=ABANDONED))),
 )
-_answer(
+_fault_in_answers(
     "in-progress-before-its-items",
     "R50",
     "It is in progress while its items wait.",
-    when(_WAITING, _unlogged(put("/state", "inProgress"))),
+    when(_WAITING, _without_logs(put("/state", "inProgress"))),
 )
 
 fault(
-    "patient-requests-refused",
+    "deferrable-requests-refused",
     "UC6",
     "A request that allows deferring is refused.",
     when(_DEFERRED, error(422, "otherIssue")),
     CREATED,
 )
-_answer(
+_fault_in_answers(
     "deferred-never-red",
     "UC6",
     "Red turns yellow when deferred.",
-    when(_DEFERRED, _items(COLOUR, "red", lambda item: item.update({COLOUR: "yellow", INTERVAL: _PROPOSAL[INTERVAL]}))),
+    when(
+        _DEFERRED,
+        _items_with(COLOUR, "red", lambda item: item.update({COLOUR: "yellow", INTERVAL: _PROPOSAL[INTERVAL]})),
+    ),
 )
-_answer(
+_fault_in_answers(
     "proposes-unasked",
     "UC6",
     "A red item always has proposals.",
-    _items(COLOUR, "red", lambda item: item.setdefault(PROPOSALS, [_PROPOSAL])),
+    _items_with(COLOUR, "red", lambda item: item.setdefault(PROPOSALS, [_PROPOSAL])),
 )
-_answer(
+_fault_in_answers(
     "colour-before-the-end",
     "UC6",
     "An item in progress has a colour.",
-    _items("state", "inProgress", lambda item: item.update({COLOUR: "red"})),
+    _items_with("state", "inProgress", lambda item: item.update({COLOUR: "red"})),
 )
-_answer("log-lags", "UC6", "A log keeps only its first state.", change("/stateChange", lambda log: log[:1]))
-_answer("one-id-for-all", "UC6", "Every qualification gets one id.", put("/id", "poq-1"), CREATED)
+_fault_in_answers("log-lags", "UC6", "A log keeps only its first state.", change("/stateChange", lambda log: log[:1]))
+_fault_in_answers("one-id-for-all", "UC6", "Every qualification gets one id.", put("/id", "poq-1"), CREATED)
 fault(
     "immediate-not-kept",
     "UC8",
@@ -218,18 +233,18 @@ fault(
     when(has(f"/{NAMES.instant}", True), error(404, "notFound")),
     RETRIEVED,
 )
-_answer(
+_fault_in_answers(
     "retrieval-reopens",
     "UC8",
     "A ready one is retrieved as acknowledged.",
-    when(has(f"/{NAMES.instant}", True), _unlogged(put("/state", "acknowledged"))),
+    when(has(f"/{NAMES.instant}", True), _without_logs(put("/state", "acknowledged"))),
     RETRIEVED,
 )
-_answer(
+_fault_in_answers(
     "retrieval-changes-colour",
     "UC8",
     "Yellow is retrieved as green.",
-    _items(COLOUR, "yellow", lambda item: item.update({COLOUR: "green"})),
+    _items_with(COLOUR, "yellow", lambda item: item.update({COLOUR: "green"})),
     RETRIEVED,
 )
 fault("never-finishes", UNTESTED, "A deferred qualification stays in progress.", deferredTimeout=_WAIT)
@@ -278,7 +293,8 @@ variation(
     when(
         _WAITING,
         every(
-            drop("/projectId", "/externalId", f"{ITEM}/product/place"), change(f"/{CONTACTS}", lambda each: each[:-1])
+            drop("/projectId", "/externalId", f"{ITEM}/product/place"),
+            change(f"/{CONTACTS}", lambda contacts: contacts[:-1]),
         ),
     ),
     CREATED,
@@ -286,7 +302,7 @@ variation(
 variation(
     "own-order-and-notation",
     "Items and contacts are reversed, dates are in UTC, and nothing optional is added.",
-    _unlogged(
+    _without_logs(
         *(change(name, lambda entries: entries[::-1]) for name in (ITEMS, f"/{CONTACTS}", f"{ITEM}/{CONTACTS}")),
         change(
             f"/{NAMES.due_date}", lambda text: datetime.fromisoformat(text).astimezone(UTC).isoformat("T", "seconds")

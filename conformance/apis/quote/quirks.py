@@ -24,7 +24,6 @@ from conformance.apis.quote.names import (
 )
 from conformance.seller.api import Visit
 from conformance.seller.quirks.table import (
-    ADVISORY,
     UNTESTED,
     Edit,
     Table,
@@ -39,7 +38,7 @@ from conformance.seller.quirks.table import (
 )
 
 table = Table("mef115")
-fault, variation = table.fault, table.variation
+fault, weakness, variation = table.fault, table.weakness, table.variation
 
 CREATED, RETRIEVED, LISTED = "POST /quote 201", r"GET /quote/\{id\} 200", "GET /quote 200"
 ITEMS = f"/{NAMES.items}"
@@ -48,61 +47,68 @@ CONFIGURED = f"{ITEM}/product/productConfiguration"
 _WAIT = 0.3
 """Seconds. The built-in Seller is quick, so a fault that withholds something need not be waited for long."""
 
-_DEFERRED, _FIRM, _BUDGETARY = (
-    has(f"/{NAMES.instant}", False),
-    has(f"/{ASKED_LEVEL}", FIRM),
-    has(f"/{ASKED_LEVEL}", BUDGETARY),
-)
+_DEFERRED = has(f"/{NAMES.instant}", False)
+_FIRM = has(f"/{ASKED_LEVEL}", FIRM)
+_BUDGETARY = has(f"/{ASKED_LEVEL}", BUDGETARY)
 
 
-def _answer(name: str, rows: str, summary: str, edit: Edit, on: str = f"{CREATED}|{RETRIEVED}") -> None:
+def _fault_in_answers(name: str, rows: str, summary: str, edit: Edit, on: str = f"{CREATED}|{RETRIEVED}") -> None:
+    """By default, in the answer to a create and in every retrieval."""
     fault(name, rows, summary, edit, on)
 
 
-def _in(state: str, *edits: Edit) -> Edit:
+def _in_state(state: str, *edits: Edit) -> Edit:
     return when(has("/state", state), every(*edits))
 
 
-def _flatten(visit: Visit) -> None:
+def _drop_addresses_without_postcode(visit: Visit) -> None:
+    for contact in visit.body.get(CONTACTS, ()):
+        if "postalAddress" in contact and "postcode" not in contact["postalAddress"]:
+            del contact["postalAddress"]
+
+
+def _flatten_configurations(visit: Visit) -> None:
     for _, item in NAMES.items_in(visit.body):
         item["product"] |= item["product"].pop("productConfiguration", {})
 
 
-_answer("configuration-flattened", "R6", "A product's attributes stand beside its offering.", _flatten, RETRIEVED)
-_answer("configuration-untyped", "R7 R11", "A configuration loses its type.", drop(f"{CONFIGURED}/@type"))
-_answer(
+_fault_in_answers(
+    "configuration-flattened",
+    "R6",
+    "A product's attributes stand beside its offering.",
+    _flatten_configurations,
+    RETRIEVED,
+)
+_fault_in_answers("configuration-untyped", "R7 R11", "A configuration loses its type.", drop(f"{CONFIGURED}/@type"))
+_fault_in_answers(
     "adds-a-wrong-vlan", "R8", "A configuration gets a VLAN that its schema forbids.", put(f"{CONFIGURED}/vlanIds", [0])
 )
-_answer(
+_fault_in_answers(
     "term-as-an-object",
     "R9",
     "The term is not in a list, as in the guide.",
     change(f"{ITEM}/{TERM}", lambda terms: terms[0]),
 )
-_answer(
+_fault_in_answers(
     "deferred-notes-lost",
     "R13 R26",
     "A deferred quote loses its second item's notes.",
     when(_DEFERRED, drop(f"{SECOND}/note")),
     RETRIEVED,
 )
-_answer(
+_fault_in_answers(
     "business-days-made-calendar-days",
     "R13 R26",
     "A requested interval in business days comes back in calendar days.",
     change(f"{ITEM}/{ASKED_INTERVAL}/units", lambda units: "calendarDays" if units == "businessDays" else units),
 )
-_answer(
+_fault_in_answers(
     "address-without-postcode-dropped",
     "R13 R26",
     "A contact's postal address is left out when it has no postcode.",
-    lambda visit: [
-        contact.pop("postalAddress")
-        for contact in visit.body.get(CONTACTS, ())
-        if "postcode" not in contact.get("postalAddress", ["postcode"])
-    ],
+    _drop_addresses_without_postcode,
 )
-_answer("deal-dropped", "R13 R26", "An item's dealReference is left out.", drop("/quoteItem/0/dealReference"))
+_fault_in_answers("deal-dropped", "R13 R26", "An item's dealReference is left out.", drop("/quoteItem/0/dealReference"))
 fault(
     "instant-firm-refused",
     "R14",
@@ -110,64 +116,72 @@ fault(
     when(lambda visit: _FIRM(visit) and not _DEFERRED(visit), error(422, "otherIssue")),
     CREATED,
 )
-_answer(
+_fault_in_answers(
     "bare-unpriced-quote",
     "R27 R28 R29 R31",
     "A quote with no price has no id, state or date.",
-    _in(UNABLE, drop("/id", "/state", "/quoteDate", f"{ITEM}/state")),
+    _in_state(UNABLE, drop("/id", "/state", "/quoteDate", f"{ITEM}/state")),
     CREATED,
 )
-_answer(
+_fault_in_answers(
     "cancelled-without-contact",
     "R30 R61 R51",
     "A cancelled quote lacks the Seller's contact.",
-    _in(CANCELLED, change(f"/{CONTACTS}", lambda each: each[:-1])),
+    _in_state(CANCELLED, change(f"/{CONTACTS}", lambda contacts: contacts[:-1])),
 )
-_answer(
+_fault_in_answers(
     "budgetary-without-term", "R32", "A budgetary price has no term.", when(_BUDGETARY, drop(f"{ITEM}/{TERM}")), CREATED
 )
-_answer(
+_fault_in_answers(
     "levels-swapped",
     "R33 R34",
     "Each level is priced as the other.",
     change(f"/{LEVEL}", lambda level: FIRM if level == BUDGETARY else BUDGETARY),
 )
-_answer(
+_fault_in_answers(
     "check-of-no-item",
     "R35",
     "No item is ever marked for a feasibility check.",
     change(f"{ITEM}/{CHECK}", lambda _: False),
 )
-_answer(
+_fault_in_answers(
     "history-lacks-the-decline",
     "R36",
     "A decline is not entered in the history.",
-    _in(DECLINED, change("/stateChange", lambda log: log[:-1])),
+    _in_state(DECLINED, change("/stateChange", lambda log: log[:-1])),
 )
-_answer("roll-without-interval", "R37", "A rolling term has no interval.", drop(f"{ITEM}/{TERM}/*/rollInterval"))
-_answer(
+_fault_in_answers(
+    "roll-without-interval", "R37", "A rolling term has no interval.", drop(f"{ITEM}/{TERM}/*/rollInterval")
+)
+_fault_in_answers(
     "every-term-has-an-interval",
     "R38",
     "A term that renews has a roll interval.",
     put(f"{ITEM}/{TERM}/*/rollInterval", {"amount": 1, "units": "calendarMonths"}),
 )
-_answer(
+_fault_in_answers(
     "never-an-alternate",
     "R41",
     "An item is orderable whatever its term.",
     change(f"{ITEM}/state", lambda state: ORDERABLE if state == ALTERNATE else state),
 )
 fault("listed-without-level", "R50", "A list entry has no level.", drop(f"/*/{LEVEL}"), LISTED)
-_answer("draft-without-price", "R51", "A drafted item has no price.", _in(DRAFT, drop(f"{ITEM}/{PRICE}")))
-_answer(
+_fault_in_answers(
+    "draft-without-price", "R51", "A drafted item has no price.", _in_state(DRAFT, drop(f"{ITEM}/{PRICE}"))
+)
+_fault_in_answers(
     "orderable-beside-an-alternate",
     "R52",
     "An orderable quote's second item is an alternate.",
-    _in(ORDERABLE, put(f"{SECOND}/state", ALTERNATE)),
+    _in_state(ORDERABLE, put(f"{SECOND}/state", ALTERNATE)),
 )
-_answer("first-item-only", "R60", "Only the first item is answered.", change(ITEMS, lambda items: items[:1]))
-_answer("unpriced-without-error", "D1", "A quote with no price does not say why.", drop(f"{ITEM}/{ERRORS}"), CREATED)
-_answer("usage-without-unit", "UC1", "A usage-based price has no unit.", drop(f"{ITEM}/{PRICE}/*/unitOfMeasure"))
+_fault_in_answers("first-item-only", "R60", "Only the first item is answered.", change(ITEMS, lambda items: items[:1]))
+_fault_in_answers(
+    "unpriced-without-error", "D1", "A quote with no price does not say why.", drop(f"{ITEM}/{ERRORS}"), CREATED
+)
+_fault_in_answers(
+    "usage-without-unit", "UC1", "A usage-based price has no unit.", drop(f"{ITEM}/{PRICE}/*/unitOfMeasure")
+)
 fault("unknown-id-400", "UC3", "An unknown id gets 400.", error(400, "invalidQuery"), "GET /quote/.* 404")
 fault(
     "no-match-by-date-404",
@@ -184,12 +198,12 @@ fault("cancel-does-not-stop-the-work", "R53", "A cancel gets 200, and the quote 
 fault("cancel-in-any-state", "UC4", "A completed quote can be cancelled.")
 fault("decline-has-no-effect", "R54", "A decline gets 200, and the quote stays approved.", notificationTimeout=_WAIT)
 fault("decline-in-any-state", "UC5", "A quote that is not approved can be declined.")
-fault(
+weakness(
     "wrong-state-gets-200",
-    ADVISORY,
     "A cancel or decline that changes nothing gets 200.",
     reply(200, lambda visit: visit.sent),
     "Quote 422",
+    advisory="TODO",
 )
 fault("never-finishes", UNTESTED, "A deferred quote stays in progress.", deferredTimeout=_WAIT)
 
@@ -230,9 +244,9 @@ variation(
     every(
         *(change(name, lambda entries: entries[::-1]) for name in (ITEMS, f"/{CONTACTS}", "/note", "/stateChange")),
         when(lambda visit: not _DEFERRED(visit), drop(f"/{NAMES.due_date}")),
-        _in(ACKNOWLEDGED, drop("/stateChange", f"/{EXPECTED}")),
-        _in(CANCELLED, drop("/stateChange")),
-        _in(DECLINED, drop("/validFor", f"/{EFFECTIVE}")),
+        _in_state(ACKNOWLEDGED, drop("/stateChange", f"/{EXPECTED}")),
+        _in_state(CANCELLED, drop("/stateChange")),
+        _in_state(DECLINED, drop("/validFor", f"/{EFFECTIVE}")),
     ),
     f"{CREATED}|{RETRIEVED}",
 )

@@ -2,7 +2,6 @@
 
 from conformance.apis.lso.quirks import add_common
 from conformance.seller.quirks.table import (
-    ADVISORY,
     Table,
     change,
     cut,
@@ -18,12 +17,22 @@ from conformance.seller.quirks.table import (
 )
 
 table = Table("mef122")
-fault, variation = table.fault, table.variation
+fault, weakness, variation = table.fault, table.weakness, table.variation
 
 LISTED, RETRIEVED = "Site 200", "} 200"
 _POINT = {"@type": "MEFGeographicPoint", "spatialRef": "EPSG:4326", "x": "51.9", "y": "-8.5"}
 _STREETS = ("Harbour", "Mill", "Dock", "Exchange")
 _BY_ID_ONLY = [{"geographicAddress.id": "ie/cork#harbour 5:0"}]
+_OPTIONAL_ATTRIBUTES = (
+    "@type",
+    "href",
+    "name",
+    "description",
+    "companyName",
+    "customerName",
+    "siteType",
+    "relatedContactInformation",
+)
 
 add_common(table, payload="R9", too_many="R12", unknown_id="R15", retrieval="UC4")
 fault("contact-without-role", "R6 R9", "A contact lacks its role.", drop("/*/relatedContactInformation/*/role"))
@@ -59,7 +68,11 @@ fault("empty-place", "R14", "A listed site's place is [].", put("/1/place", []))
 fault("retrieved-without-place", "R14", "A retrieved site has no place.", drop("/place"))
 fault("unagreed-spatial-ref", "R17", "Points use another spatialRef.", change("/**/spatialRef", lambda _: "ED50"))
 fault("never-finds", "UC3", "Every list is empty.", reply(200, []), LISTED)
-fault("siteType-filter-ignored", ADVISORY, "Private sites are listed when public ones are asked for.")
+weakness(
+    "siteType-filter-ignored",
+    "Private sites are listed when public ones are asked for.",
+    advisory="does not fit the filter",
+)
 fault(
     "contact-filter-loses-sites",
     "UC3",
@@ -110,7 +123,7 @@ fault(
 fault("retrieval-loses-name", "UC4", "A retrieved site has no name.", drop("/name"), RETRIEVED)
 fault("shared-ids", "UC3", "All listed sites have one id.", put("/*/id", "site-harbour-2"))
 fault("wrong-result-count", "UC3", "X-Result-Count is always 1.", header("X-Result-Count", "1"), LISTED)
-fault("name-filter-ignored", ADVISORY, "The name filter has no effect.")
+weakness("name-filter-ignored", "The name filter has no effect.", advisory="seems to be ignored")
 
 variation(
     "references-only",
@@ -139,21 +152,7 @@ variation("values-only", "Places are never references.", change("/**/place", lam
 variation(
     "bare-sites",
     "Sites have only an id and a place.",
-    drop(
-        *(
-            f"/*/{name}"
-            for name in (
-                "@type",
-                "href",
-                "name",
-                "description",
-                "companyName",
-                "customerName",
-                "siteType",
-                "relatedContactInformation",
-            )
-        )
-    ),
+    drop(*(f"/*/{name}" for name in _OPTIONAL_ATTRIBUTES)),
 )
 variation("extra-attributes", "Sites have attributes of the Seller's own.", put("/*/region", {"code": 7}), LISTED)
 variation(

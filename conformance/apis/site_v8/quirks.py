@@ -1,6 +1,6 @@
 """Quirks of Site v8."""
 
-from conformance.apis.lso.quirks import add_common
+from conformance.apis.lso.quirks import add_common, count_only_the_page, is_past_the_end
 from conformance.seller.api import Visit
 from conformance.seller.quirks.table import (
     Table,
@@ -23,6 +23,7 @@ fault, variation = table.fault, table.variation
 LISTED, RETRIEVED = "POST .* 200", "GET .* 200"
 FIELDED = "/*/place/fieldedAddressRepresentation"
 _BY_REFERENCE = {"@type": "GeographicAddressRef", "id": "ie/cork#harbour 5:0"}
+_IN_IRISH = {"streetName": "Bóthar an Chuain", "city": "Corcaigh", "language": "ga"}
 _BY_VALUE = {
     "@type": "GeographicAddress_Query",
     "formattedAddressRepresentation": [{"formattedAddress": "5 Harbour Road, Cork, T12 X2Y3"}],
@@ -31,10 +32,6 @@ _BY_VALUE = {
 
 def _is_by_value(visit: Visit) -> bool:
     return "id" not in visit.sent["place"]
-
-
-def _is_past_the_end(visit: Visit) -> bool:
-    return not visit.body and visit.query.get("offset", "0") != "0"
 
 
 add_common(table, payload="R4", too_many="R12", unknown_id="R19", retrieval="UC5")
@@ -55,7 +52,7 @@ fault("ambiguity-resolved", "R10", "An ambiguous place gets the first address's 
 fault("ambiguity-resolved-by-a-filter", "R10", "An ambiguous place gets sites once it has a filter.")
 fault("no-match-404", "R11", "A search that finds nothing gets 404.", when(has("", []), error(404, "notFound")))
 fault("listed-without-customer", "R13 R4", "Listed sites lack customerName.", drop("/*/customerName"))
-fault("shared-ids", "R14", "All listed sites have one id.", put("/*/id", "site-harbour-2"))
+fault("shared-ids", "R14", "All listed sites have one id.", put("/*/id", "site-harbour-2"), LISTED)
 fault(
     "retrieval-of-a-neighbour",
     "R14",
@@ -94,7 +91,7 @@ fault(
     "total-is-page-size",
     "UC4",
     "X-Total-Count counts only the page.",
-    lambda visit: header("X-Total-Count", str(len(visit.body)))(visit),
+    count_only_the_page,
     LISTED,
 )
 fault(
@@ -135,13 +132,13 @@ variation(
 variation(
     "past-the-end-400",
     "An offset past the last site gets 400.",
-    when(_is_past_the_end, error(400, "invalidQuery")),
+    when(is_past_the_end, error(400, "invalidQuery")),
     LISTED,
 )
 variation(
     "two-languages",
     "A place comes in a second language too.",
-    change(FIELDED, lambda found: [{"streetName": "Bóthar an Chuain", "city": "Corcaigh", "language": "ga"}, *found]),
+    change(FIELDED, lambda representations: [_IN_IRISH, *representations]),
 )
 variation("lower-case-country", "Country codes are in lower case.", change(f"{FIELDED}/*/countryCode", str.lower))
 variation(

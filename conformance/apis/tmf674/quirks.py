@@ -1,16 +1,22 @@
 """Quirks of TMF674."""
 
 from conformance.seller.api import Visit
-from conformance.seller.quirks.table import ADVISORY, Table, change, drop, every, header, put, reply, status, when
+from conformance.seller.quirks.table import Table, change, drop, every, header, put, reply, status, when
 
 table = Table("tmf674b")
-fault, variation = table.fault, table.variation
+fault, weakness, variation = table.fault, table.weakness, table.variation
 
 CREATED, LISTED, RETRIEVED = "POST .* 201", "GET /geographicSite 200", "GET .*} 200"
 
 
-def _selects(visit: Visit) -> bool:
+def _has_fields(visit: Visit) -> bool:
     return "fields" in visit.query
+
+
+def _drop_code_beside_calendar(visit: Visit) -> None:
+    for site in visit.body:
+        if "calendar" in site:
+            site.pop("code", None)
 
 
 def _absolute_location(visit: Visit) -> None:
@@ -44,7 +50,7 @@ fault(
     "unknown-id-with-fields-200",
     "E1",
     "With `fields`, an unknown id gets an empty object.",
-    when(_selects, reply(200, {})),
+    when(_has_fields, reply(200, {})),
     "GET .* 404",
 )
 fault("name-not-required", "E2", "A site without a name is created.")
@@ -69,24 +75,32 @@ fault(
     "listed-without-code-beside-calendar",
     "N1",
     "In a list, a site with a calendar loses its code.",
-    lambda visit: [site.pop("code", 0) for site in visit.body if "calendar" in site and not _selects(visit)],
+    when(lambda visit: not _has_fields(visit), _drop_code_beside_calendar),
     LISTED,
 )
 fault("filters-joined-by-or", "N2", "Two filters list the sites that fit either.")
-fault("chosen-id-dropped", ADVISORY, "An id of the Buyer's choice is replaced in silence.")
+weakness(
+    "chosen-id-dropped", "An id of the Buyer's choice is replaced in silence.", advisory="neither kept nor refused"
+)
 fault("listed-without-href", "T1", "Listed sites lack href.", drop("/*/href"))
 fault("sub-address-dropped", "T2", "A sub-address is not stored.", drop("/address/geographicSubAddress"), RETRIEVED)
 fault("party-role-dropped", "T2", "A related party's role is not stored.", drop("/relatedParty/*/role"))
 fault("location-dropped", "T3", "geographicLocation is accepted and dropped.", drop("/geographicLocation"))
-fault("code-not-selectable", "T4", "`fields=code` gives nothing.", when(_selects, drop("/code")), RETRIEVED)
+fault("code-not-selectable", "T4", "`fields=code` gives nothing.", when(_has_fields, drop("/code")), RETRIEVED)
 fault(
     "null-for-absent",
     "T5",
     "An absent @baseType is null.",
-    when(lambda visit: not _selects(visit), put("/@baseType", None)),
+    when(lambda visit: not _has_fields(visit), put("/@baseType", None)),
     RETRIEVED,
 )
-fault("text-error-code", ADVISORY, "An error's code is text.", change("/code", str), "404")
+weakness(
+    "text-error-code",
+    "An error's code is text.",
+    change("/code", str),
+    "404",
+    advisory="does not fit the Swagger contract",
+)
 
 variation(
     "demands-a-specification",

@@ -1,16 +1,13 @@
 """The quirks of a list that a `Lister` serves."""
 
-from conformance.seller.api import Visit
+from conformance.apis.lso.quirks import count_only_the_page, is_past_the_end
 from conformance.seller.quirks.table import Table, error, header, when
 
 
-def _is_past_the_end(visit: Visit) -> bool:
-    return not visit.body and visit.query.get("offset", "0") != "0"
-
-
 def add_list_quirks(table: Table, operation: str, *, use_case: str, cut: str) -> None:
-    """They show in a list of three entries or more."""
-    fault, variation, listed = table.fault, table.variation, f"^{operation} 200"
+    """They show in a list of three entries or more. `use_case` is the list's row, and `cut` the row on cut pages."""
+    fault, variation = table.fault, table.variation
+    listed = f"^{operation} 200"
     fault("last-filter-ignored", use_case, "Of several filters, the last has no effect.")
     fault("offset-drops-filters", use_case, "Beyond the first page, filters have no effect.")
     fault("matches-by-prefix", use_case, "A filter finds every value that starts like its own.")
@@ -23,7 +20,7 @@ def add_list_quirks(table: Table, operation: str, *, use_case: str, cut: str) ->
         "total-is-page-size",
         use_case,
         "X-Total-Count counts only the page.",
-        lambda visit: header("X-Total-Count", str(len(visit.body)))(visit),
+        count_only_the_page,
         listed,
     )
     throttled = header("X-Pagination-Throttled", "true")
@@ -35,5 +32,5 @@ def add_list_quirks(table: Table, operation: str, *, use_case: str, cut: str) ->
     variation("refuses-long-lists", "A page that would be too long gets 422.")
     variation("other-order", "Lists come in the reverse order.")
     variation("undated-always-listed", "An entry without a date passes every filter on it.")
-    past_the_end = when(_is_past_the_end, error(400, "invalidQuery"))
+    past_the_end = when(is_past_the_end, error(400, "invalidQuery"))
     variation("past-the-end-400", "An offset past the last entry gets 400.", past_the_end, listed)
