@@ -48,14 +48,22 @@ def _no_match(visit: Visit) -> object:
 
 
 add_common(table, payload="R10", too_many="R19", unknown_id="R20", retrieval="UC2")
+table.also_breaks("framework-404", "R6")
+table.also_breaks("framework-400", "R6")
+table.also_breaks("retrieval-of-another", "R21")
+table.also_breaks("server-error", "R8 R18 UC1")
 fault("match-without-city", "R6 R10", "A best match lacks its city.", drop(f"{BEST}/city"))
 fault("alternate-without-country", "R6 R10", "Alternates lack their country.", drop(f"{ALTERNATES}/*/country"))
 fault(
-    "misspelt-attribute", "R6 R10", "streetName is written streetname.", rename("/streetName", "streetname"), RETRIEVED
+    "misspelt-attribute",
+    "R6 R10 UC2",
+    "streetName is written streetname.",
+    rename("/streetName", "streetname"),
+    RETRIEVED,
 )
 fault(
     "street-types-refused",
-    "R8",
+    "R8 R18 UC1",
     "Only points and labels are understood.",
     when(lambda visit: not _is_point_or_label(visit), error(422, "invalidValue")),
     VALIDATED,
@@ -68,15 +76,17 @@ fault(
     change("/**/allowsNewSite", lambda value: str(value).lower()),
 )
 fault("null-for-absent", "R10", "An absent locality is null.", put(f"{BEST}/locality", None))
-fault("number-for-text", "R10", "A retrieved street number is a number.", change("/streetNr", int), RETRIEVED)
-fault("201-for-200", "R10", "A validation gets 201.", status(201), VALIDATED)
+fault("number-for-text", "R10 UC2", "A retrieved street number is a number.", change("/streetNr", int), RETRIEVED)
+fault("201-for-200", "R10 R18", "A validation gets 201.", status(201), VALIDATED)
 fault(
     "empty-list-for-best-match",
     "R10",
     "No best match is written [].",
     when(has("/validationResult", "fail"), put(BEST, [])),
 )
-fault("unknown-type", "R10 R16", "A best match has a type of the Seller's own.", put(f"{BEST}/@type", "PostalAddress"))
+fault(
+    "unknown-type", "R10 R16 R21", "A best match has a type of the Seller's own.", put(f"{BEST}/@type", "PostalAddress")
+)
 fault("echo-corrected", "R15", "The echo has the Seller's spelling.", echo_text(str.upper, "city"))
 fault("echo-trimmed", "R15", "The echo loses its padding.", echo_text(str.strip))
 fault(
@@ -112,7 +122,7 @@ fault(
 )
 fault(
     "alternate-of-another-type",
-    "R16",
+    "R16 UC2",
     "The last alternate is always formatted.",
     change(ALTERNATES, _with_a_formatted_one),
 )
@@ -145,14 +155,14 @@ fault(
 )
 fault(
     "id-shared-by-types",
-    "R21",
+    "R21 UC2",
     "Every type of an address has the same id.",
     change(f"{BEST}/id", lambda value: value.partition("~")[0]),
 )
-fault("id-shared-by-alternates", "R21", "All alternates have one id.", put(f"{ALTERNATES}/*/id", "cork-mill-12-1"))
+fault("id-shared-by-alternates", "R21 UC2", "All alternates have one id.", put(f"{ALTERNATES}/*/id", "cork-mill-12-1"))
 fault(
     "retrieval-of-a-neighbour",
-    "R21",
+    "R21 UC2",
     "A retrieval has the right id and another number.",
     change("/streetNr", lambda number: f"{number}1"),
     RETRIEVED,
@@ -203,7 +213,7 @@ fault(
 )
 fault(
     "associated-is-formatted",
-    "O1 R10",
+    "O1 R10 R6 UC2",
     "The associated address is formatted.",
     change(f"{BEST}/associatedGeographicAddress", lambda _: _FORMATTED),
 )

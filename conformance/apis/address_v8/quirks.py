@@ -38,6 +38,9 @@ def _repeat_best_match_under_another_id(visit: Visit) -> None:
 
 
 add_common(table, payload="R18", too_many="R38", unknown_id="R43", retrieval="UC3")
+table.also_breaks("framework-404", "R3 R19")
+table.also_breaks("framework-400", "R3 R19")
+table.also_breaks("server-error", "R21 R23 R36 R40 R42 UC1 UC6")
 fault(
     "no-alternates-list",
     "R3 R18 R36",
@@ -55,7 +58,10 @@ fault(
 )
 fault("unassigned-country", "R9", "The country code is UK.", put(f"{FIELDED}/countryCode", "UK"))
 fault(
-    "formatted-without-text", "R10", "A formatted representation lacks its text.", drop(f"{FORMATTED}/formattedAddress")
+    "formatted-without-text",
+    "R10 R3 R18",
+    "A formatted representation lacks its text.",
+    drop(f"{FORMATTED}/formattedAddress"),
 )
 fault(
     "formatted-without-language",
@@ -63,11 +69,11 @@ fault(
     "A formatted representation lacks the agreed language.",
     drop(f"{FORMATTED}/language"),
 )
-fault("label-without-authority", "R12", "A label lacks its authority.", drop(f"{LABEL}/administrativeAuthority"))
+fault("label-without-authority", "R12 R3 R18", "A label lacks its authority.", drop(f"{LABEL}/administrativeAuthority"))
 fault(
     "label-without-language", "R13", "Labels lack a language, although one was agreed.", agreed={"labelLanguage": True}
 )
-fault("point-without-longitude", "R14", "A point lacks its longitude.", drop(f"{POINT}/longitude"))
+fault("point-without-longitude", "R14 R3 R18", "A point lacks its longitude.", drop(f"{POINT}/longitude"))
 fault("unagreed-spatial-ref", "R15", "Points use another spatialRef.", put(f"{POINT}/spatialRef", "ED50"))
 fault("unagreed-accuracy", "R16", "Points have six decimals, although four were agreed.", agreed={"decimals": 4})
 fault(
@@ -88,28 +94,39 @@ fault(
 )
 fault(
     "deferrable-requests-refused",
-    "R21",
+    "R21 R36 UC1",
     "A request that allows deferring is refused.",
     error(422, "otherIssue"),
     DEFERRED,
 )
-fault("id-shared-by-alternates", "R22", "All alternates have one id.", put(f"{ALTERNATES}/*/id", "cork-mill-12-1"))
+fault(
+    "id-shared-by-alternates",
+    "R22 R37 R44 UC3",
+    "All alternates have one id.",
+    put(f"{ALTERNATES}/*/id", "cork-mill-12-1"),
+)
 fault(
     "retrieval-of-a-neighbour",
-    "R22",
+    "R22 R44 UC3",
     "A retrieval has the right id and another number.",
     put(f"{FIELDED}/streetNr", "77"),
     RETRIEVED,
 )
-fault("defers-without-hub", "R23", "The Seller defers, and subscribing gets 501.", error(501, "notImplemented"), "/hub")
+fault(
+    "defers-without-hub",
+    "R23 UC6",
+    "The Seller defers, and subscribing gets 501.",
+    error(501, "notImplemented"),
+    "/hub",
+)
 fault("defers-instant-requests", "R27", "The Seller defers although an instant answer was asked for.")
-fault("no-state", "R28 R32", "An immediate answer has no state.", drop("/state"), IMMEDIATE)
+fault("no-state", "R28 R32 R3 R18 R33", "An immediate answer has no state.", drop("/state"), IMMEDIATE)
 fault("immediate-201", "R29", "An immediate answer gets 201.", status(201), IMMEDIATE)
 fault("deferred-200", "R30", "A deferred answer gets 200.", status(200), DEFERRED)
-fault("echo-trimmed", "R31", "The echo loses its padding.", echo_text(str.strip))
+fault("echo-trimmed", "R31 R41", "The echo loses its padding.", echo_text(str.strip))
 fault(
     "echo-drops-po-box",
-    "R31",
+    "R31 R41",
     "The echo loses poBox.",
     drop("/submittedGeographicAddress/fieldedAddressRepresentation/*/poBox"),
 )
@@ -145,7 +162,7 @@ fault(
 )
 fault(
     "poll-without-request",
-    "R41",
+    "R41 R3 R18",
     "A polled validation lacks the submitted address.",
     drop("/submittedGeographicAddress"),
     POLLED,
@@ -171,7 +188,13 @@ fault(
     drop("/labelRepresentation"),
     RETRIEVED,
 )
-fault("retrieved-without-flag", "R45", "A retrieved address lacks allowsNewSite.", drop("/allowsNewSite"), RETRIEVED)
+fault(
+    "retrieved-without-flag",
+    "R45 R3 R18",
+    "A retrieved address lacks allowsNewSite.",
+    drop("/allowsNewSite"),
+    RETRIEVED,
+)
 fault("query-refused", "R47", "A subscription with a query is refused.")
 fault(
     "hub-refused-with-404",
@@ -181,12 +204,12 @@ fault(
     "/hub",
     deferred=False,
 )
-fault("unsubscribe-200", "R50", "Unsubscribing gets 200 and a body.", reply(200, {}), "DELETE .* 204")
+fault("unsubscribe-200", "R50 R18", "Unsubscribing gets 200 and a body.", reply(200, {}), "DELETE .* 204")
 fault("never-notifies", "R51 R53 R23", "No event is ever sent.", notificationTimeout=_WAIT)
 fault("notifies-after-unsubscribing", "R52", "A removed subscription still gets events.")
 fault("notifies-only-the-end", "R53", "The change to inProgress is not notified.", notificationTimeout=_WAIT)
-fault("notifies-one-subscriber", "R53", "Only the first subscription gets events.", notificationTimeout=_WAIT)
-fault("event-without-state", "R54", "Events lack the state.", notificationTimeout=_WAIT)
+fault("notifies-one-subscriber", "R53 R47", "Only the first subscription gets events.", notificationTimeout=_WAIT)
+fault("event-without-state", "R54 R3 R18", "Events lack the state.", notificationTimeout=_WAIT)
 fault(
     "range-without-start",
     "O2",
@@ -204,7 +227,7 @@ fault(
 )
 fault(
     "echo-capitalises-codes",
-    "R31",
+    "R31 R41",
     "The echo has its country code in capitals.",
     echo_text(str.upper, "countryCode"),
 )
@@ -212,7 +235,7 @@ fault("retrieval-loses-unit", "UC3", "The id of a unit retrieves its building.",
 fault("deferred-loses-alternates", "UC2", "A polled validation has no alternates.", put(ALTERNATES, []), POLLED)
 fault(
     "best-match-repeated-under-new-id",
-    "R37",
+    "R37 R22 R44 UC3",
     "The best match is an alternate too, under another id.",
     _repeat_best_match_under_another_id,
     IMMEDIATE,

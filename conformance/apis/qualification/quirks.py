@@ -81,7 +81,9 @@ _PROPOSAL = {
 }
 
 add_messages(table, payload="R14", unknown_id="UC8", retrieval="UC8")
-_fault_in_answers("item-without-state", "R7 R14", "A second item has no state.", drop(f"{SECOND}/state"))
+table.also_breaks("framework-404", "R7")
+table.also_breaks("framework-400", "R7")
+_fault_in_answers("item-without-state", "R7 R14 R48 R49", "A second item has no state.", drop(f"{SECOND}/state"))
 _fault_in_answers("created-200", "R14", "A create gets 200.", status(200), CREATED)
 _fault_in_answers(
     "interval-in-days", "R14", "An interval's units are days, as in the guide.", put(f"{ITEM}/{INTERVAL}/units", "days")
@@ -143,10 +145,12 @@ _fault_in_answers(
     "A yellow item has no interval.",
     _items_with(COLOUR, "yellow", lambda item: item.pop(INTERVAL)),
 )
-_fault_in_answers("proposal-flattened", "R11", "A proposal's attributes stand beside its offering.", _flatten_proposals)
+_fault_in_answers(
+    "proposal-flattened", "R11 R7 R14", "A proposal's attributes stand beside its offering.", _flatten_proposals
+)
 _fault_in_answers(
     "proposal-untyped",
-    "R12 R7",
+    "R12 R7 R14",
     "A proposed configuration has no type.",
     drop(f"{PROPOSED}/productConfiguration/@type"),
 )
@@ -164,7 +168,9 @@ _fault_in_answers(
     change(f"/{CONTACTS}", lambda contacts: contacts[:-1]),
     RETRIEVED,
 )
-_fault_in_answers("first-item-only", "R27", "Only the first item is answered.", change(ITEMS, lambda items: items[:1]))
+_fault_in_answers(
+    "first-item-only", "R27 R49", "Only the first item is answered.", change(ITEMS, lambda items: items[:1])
+)
 _fault_in_answers(
     "abandoned-with-colour",
     "R30",
@@ -179,7 +185,7 @@ _fault_in_answers(
 )
 _fault_in_answers(
     "ready-beside-a-terminated-item",
-    "R48",
+    "R48 UC7",
     "The first item alone decides the state.",
     when(has(f"{ITEMS}/0/state", READY), _without_logs(put("/state", READY))),
 )
@@ -225,7 +231,7 @@ _fault_in_answers(
     _items_with("state", "inProgress", lambda item: item.update({COLOUR: "red"})),
 )
 _fault_in_answers("log-lags", "UC6", "A log keeps only its first state.", change("/stateChange", lambda log: log[:1]))
-_fault_in_answers("one-id-for-all", "UC6", "Every qualification gets one id.", put("/id", "poq-1"), CREATED)
+_fault_in_answers("one-id-for-all", "UC6 R45 UC7 UC8", "Every qualification gets one id.", put("/id", "poq-1"), CREATED)
 fault(
     "immediate-not-kept",
     "UC8",
@@ -235,7 +241,7 @@ fault(
 )
 _fault_in_answers(
     "retrieval-reopens",
-    "UC8",
+    "UC8 UC6",
     "A ready one is retrieved as acknowledged.",
     when(has(f"/{NAMES.instant}", True), _without_logs(put("/state", "acknowledged"))),
     RETRIEVED,
@@ -278,10 +284,10 @@ fault("silent-when-terminated", "R46", "Only the change to ready is notified.", 
 fault("notifies-of-immediate-answers", "R46", "An immediate answer sends a change of state too.")
 fault("hub-refused-with-404", "UC5", "There is no /hub.", error(404, "notFound"), "/hub")
 fault("subscription-loses-query", "UC5", "A subscription comes back without its query.", drop("/query"), "POST /hub")
-fault("unsubscribe-200", "UC5", "Unsubscribing gets 200 and a body.", reply(200, {}), "DELETE .* 204")
+fault("unsubscribe-200", "UC5 R14", "Unsubscribing gets 200 and a body.", reply(200, {}), "DELETE .* 204")
 fault("other-listener-path", "UC9", "Events go to another path under the callback.")
 fault("event-of-unknown-item", "UC9", "An event numbers its item by itself.")
-fault("item-id-as-event-id", "UC9", "An item's event has the item's id as its own.", notificationTimeout=_WAIT)
+fault("item-id-as-event-id", "UC9 R46", "An item's event has the item's id as its own.", notificationTimeout=_WAIT)
 
 variation("never-defers", "Every answer is immediate.", deferred=False)
 variation("no-notifications", "The hub gets 501.")

@@ -74,14 +74,19 @@ def _flatten_configurations(visit: Visit) -> None:
 
 _fault_in_answers(
     "configuration-flattened",
-    "R6",
+    "R6 R13 R26",
     "A product's attributes stand beside its offering.",
     _flatten_configurations,
     RETRIEVED,
 )
-_fault_in_answers("configuration-untyped", "R7 R11", "A configuration loses its type.", drop(f"{CONFIGURED}/@type"))
 _fault_in_answers(
-    "adds-a-wrong-vlan", "R8", "A configuration gets a VLAN that its schema forbids.", put(f"{CONFIGURED}/vlanIds", [0])
+    "configuration-untyped", "R7 R11 R9 R13 R26", "A configuration loses its type.", drop(f"{CONFIGURED}/@type")
+)
+_fault_in_answers(
+    "adds-a-wrong-vlan",
+    "R8 R13 R26",
+    "A configuration gets a VLAN that its schema forbids.",
+    put(f"{CONFIGURED}/vlanIds", [0]),
 )
 _fault_in_answers(
     "term-as-an-object",
@@ -111,14 +116,14 @@ _fault_in_answers(
 _fault_in_answers("deal-dropped", "R13 R26", "An item's dealReference is left out.", drop("/quoteItem/0/dealReference"))
 fault(
     "instant-firm-refused",
-    "R14",
+    "R14 UC1",
     "An instant request for a firm quote is refused.",
     when(lambda visit: _FIRM(visit) and not _DEFERRED(visit), error(422, "otherIssue")),
     CREATED,
 )
 _fault_in_answers(
     "bare-unpriced-quote",
-    "R27 R28 R29 R31",
+    "R27 R28 R29 R31 R9 R11",
     "A quote with no price has no id, state or date.",
     _in_state(UNABLE, drop("/id", "/state", "/quoteDate", f"{ITEM}/state")),
     CREATED,
@@ -134,7 +139,7 @@ _fault_in_answers(
 )
 _fault_in_answers(
     "levels-swapped",
-    "R33 R34",
+    "R33 R34 UC2",
     "Each level is priced as the other.",
     change(f"/{LEVEL}", lambda level: FIRM if level == BUDGETARY else BUDGETARY),
 )
@@ -171,11 +176,13 @@ _fault_in_answers(
 )
 _fault_in_answers(
     "orderable-beside-an-alternate",
-    "R52",
+    "R52 R54",
     "An orderable quote's second item is an alternate.",
     _in_state(ORDERABLE, put(f"{SECOND}/state", ALTERNATE)),
 )
-_fault_in_answers("first-item-only", "R60", "Only the first item is answered.", change(ITEMS, lambda items: items[:1]))
+_fault_in_answers(
+    "first-item-only", "R60 R51 D1", "Only the first item is answered.", change(ITEMS, lambda items: items[:1])
+)
 _fault_in_answers(
     "unpriced-without-error", "D1", "A quote with no price does not say why.", drop(f"{ITEM}/{ERRORS}"), CREATED
 )

@@ -35,11 +35,15 @@ _OPTIONAL_ATTRIBUTES = (
 )
 
 add_common(table, payload="R9", too_many="R12", unknown_id="R15", retrieval="UC4")
+table.also_breaks("framework-404", "R6")
+table.also_breaks("framework-400", "R6")
+table.also_breaks("retrieval-of-another", "UC3")
+table.also_breaks("server-error", "R11 UC3")
 fault("contact-without-role", "R6 R9", "A contact lacks its role.", drop("/*/relatedContactInformation/*/role"))
-fault("place-without-city", "R6 R9", "A retrieved site's fielded place lacks its city.", drop("/place/*/city"))
+fault("place-without-city", "R6 R9 UC4", "A retrieved site's fielded place lacks its city.", drop("/place/*/city"))
 fault(
     "points-only",
-    "R8 R16",
+    "R8 R16 UC4",
     "Places are points, and a street address is refused.",
     every(put("/*/place", [_POINT]), when(lambda visit: "streetName" in visit.query, error(400, "invalidQuery"))),
     LISTED,
@@ -55,7 +59,7 @@ fault(
 )
 fault(
     "list-in-an-object",
-    "R9",
+    "R9 R11 UC3",
     "The list is wrapped in an object.",
     reply(200, lambda visit: {"items": visit.body}),
     LISTED,
@@ -63,7 +67,7 @@ fault(
 fault("unknown-site-type", "R9", "siteType is in capitals.", change("/siteType", str.upper))
 fault("count-header-not-a-number", "R9", "X-Total-Count is a word.", header("X-Total-Count", "many"), LISTED)
 fault("no-match-404", "R11", "A search that finds nothing gets 404.", when(has("", []), error(404, "notFound")))
-fault("site-without-id", "R13 R6", "The last site of a list lacks its id.", drop("/2/id"))
+fault("site-without-id", "R13 R6 R9", "The last site of a list lacks its id.", drop("/2/id"))
 fault("empty-place", "R14", "A listed site's place is [].", put("/1/place", []))
 fault("retrieved-without-place", "R14", "A retrieved site has no place.", drop("/place"))
 fault("unagreed-spatial-ref", "R17", "Points use another spatialRef.", change("/**/spatialRef", lambda _: "ED50"))
@@ -121,7 +125,7 @@ fault(
     noMatch=[{"geographicAddress.id": "cork-harbour-7"}],
 )
 fault("retrieval-loses-name", "UC4", "A retrieved site has no name.", drop("/name"), RETRIEVED)
-fault("shared-ids", "UC3", "All listed sites have one id.", put("/*/id", "site-harbour-2"))
+fault("shared-ids", "UC3 UC4", "All listed sites have one id.", put("/*/id", "site-harbour-2"))
 fault("wrong-result-count", "UC3", "X-Result-Count is always 1.", header("X-Result-Count", "1"), LISTED)
 weakness("name-filter-ignored", "The name filter has no effect.", advisory="seems to be ignored")
 

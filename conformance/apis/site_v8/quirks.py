@@ -35,35 +35,39 @@ def _is_by_value(visit: Visit) -> bool:
 
 
 add_common(table, payload="R4", too_many="R12", unknown_id="R19", retrieval="UC5")
-fault("201-for-200", "R4", "A list gets 201.", status(201), LISTED)
+table.also_breaks("framework-404", "R5")
+table.also_breaks("framework-400", "R5")
+table.also_breaks("retrieval-of-another", "R14")
+table.also_breaks("server-error", "R10 R11 UC4")
+fault("201-for-200", "R4 R10 R11", "A list gets 201.", status(201), LISTED)
 fault("site-without-type", "R4", "Sites lack @type.", drop("/*/@type"))
 fault("extra-attribute", "R5", "A retrieved site keeps v7's description.", put("/description", "A site"), RETRIEVED)
 fault("extra-nested-attribute", "R5", "A representation has v7's country.", put(f"{FIELDED}/*/country", "Ireland"))
 fault("extra-error-attribute", "R5", "An error has a trace id.", put("/traceId", "t-1"), "404")
 fault(
     "site-at-another-address",
-    "R9",
+    "R9 R14 UC5",
     "The last site refers to another address.",
     change("/2/place/id", lambda _: "cork-harbour-7"),
 )
 fault("place-contradicted", "R9", "A place by value has another postcode.", put(f"{FIELDED}/*/postcode", "T45 AAAA"))
-fault("loose-matching", "R9", "An unknown number gets a neighbour's sites.")
+fault("loose-matching", "R9 R10", "An unknown number gets a neighbour's sites.")
 fault("ambiguity-resolved", "R10", "An ambiguous place gets the first address's sites.")
 fault("ambiguity-resolved-by-a-filter", "R10", "An ambiguous place gets sites once it has a filter.")
-fault("no-match-404", "R11", "A search that finds nothing gets 404.", when(has("", []), error(404, "notFound")))
+fault("no-match-404", "R11 R10", "A search that finds nothing gets 404.", when(has("", []), error(404, "notFound")))
 fault("listed-without-customer", "R13 R4", "Listed sites lack customerName.", drop("/*/customerName"))
-fault("shared-ids", "R14", "All listed sites have one id.", put("/*/id", "site-harbour-2"), LISTED)
+fault("shared-ids", "R14 UC4 UC5", "All listed sites have one id.", put("/*/id", "site-harbour-2"), LISTED)
 fault(
     "retrieval-of-a-neighbour",
-    "R14",
+    "R14 UC5",
     "A retrieval has the right id and another name.",
     put("/name", "Another site"),
     RETRIEVED,
 )
 fault("reference-gets-value", "R15", "Places are always by value.", put("/*/place", _BY_VALUE), LISTED)
-fault("value-gets-reference", "R16", "Places are always by reference.", put("/*/place", _BY_REFERENCE), LISTED)
-fault("retrieved-without-sub-unit", "R17 R4", "A retrieved site lacks subUnit.", drop("/subUnit"))
-fault("unagreed-place-kind", "R18", "A retrieved site's place is by value.", put("/place", _BY_VALUE), RETRIEVED)
+fault("value-gets-reference", "R16 R9 UC5", "Places are always by reference.", put("/*/place", _BY_REFERENCE), LISTED)
+fault("retrieved-without-sub-unit", "R17 R4 UC5", "A retrieved site lacks subUnit.", drop("/subUnit"))
+fault("unagreed-place-kind", "R18 UC5", "A retrieved site's place is by value.", put("/place", _BY_VALUE), RETRIEVED)
 fault(
     "unknown-id-501",
     "R19",

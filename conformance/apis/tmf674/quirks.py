@@ -23,24 +23,26 @@ def _absolute_location(visit: Visit) -> None:
     visit.headers["Location"] = f"https://sites.seller.example{visit.headers['Location']}"
 
 
-fault("create-200", "N1 N5 T5", "A create gets 200.", status(200), CREATED)
-fault("no-location", "N1", "A create has no Location header.", header("Location", None), CREATED)
-fault("href-of-another", "N1", "href names another site than Location.", put("/href", "/geographicSite/1"), CREATED)
-fault("new-sites-unlisted", "N1", "The list is always empty.", reply(200, []), LISTED)
+fault("create-200", "N1 N5 T5 N2", "A create gets 200.", status(200), CREATED)
+fault("no-location", "N1 N2 N5", "A create has no Location header.", header("Location", None), CREATED)
+fault(
+    "href-of-another", "N1 N2 N5", "href names another site than Location.", put("/href", "/geographicSite/1"), CREATED
+)
+fault("new-sites-unlisted", "N1 N2 N4", "The list is always empty.", reply(200, []), LISTED)
 fault(
     "retrieval-changes-name",
-    "N1",
+    "N1 N3 T2 T4",
     "A retrieved site's name is cut short.",
     change("/name", lambda name: name[:8]),
     RETRIEVED,
 )
 fault("status-filter-ignored", "N2", "The status filter has no effect.")
-fault("address.id-filter-ignored", "N2", "The address.id filter has no effect.")
+fault("address.id-filter-ignored", "N2 N4", "The address.id filter has no effect.")
 fault("retrieval-ignores-fields", "N3 T4", "A retrieval ignores `fields`.")
 fault("list-ignores-fields", "N4 T4", "A list ignores `fields`.")
 fault(
     "no-default-status",
-    "N5 T1",
+    "N5 T1 N1 N2",
     "A site sent without a status is answered without one.",
     when(lambda visit: "status" not in visit.sent, drop("/status")),
     CREATED,
@@ -63,7 +65,7 @@ fault(
     when(lambda visit: "calendar" in visit.body["reason"], reply(201, {})),
     "POST .* 400",
 )
-fault("description-dropped", "T2", "A description is not stored.", drop("/description"))
+fault("description-dropped", "T2 N1 N2 N5", "A description is not stored.", drop("/description"))
 fault(
     "second-party-dropped",
     "T2",
@@ -82,14 +84,14 @@ fault("filters-joined-by-or", "N2", "Two filters list the sites that fit either.
 weakness(
     "chosen-id-dropped", "An id of the Buyer's choice is replaced in silence.", advisory="neither kept nor refused"
 )
-fault("listed-without-href", "T1", "Listed sites lack href.", drop("/*/href"))
+fault("listed-without-href", "T1 N1 N2 T4", "Listed sites lack href.", drop("/*/href"))
 fault("sub-address-dropped", "T2", "A sub-address is not stored.", drop("/address/geographicSubAddress"), RETRIEVED)
 fault("party-role-dropped", "T2", "A related party's role is not stored.", drop("/relatedParty/*/role"))
-fault("location-dropped", "T3", "geographicLocation is accepted and dropped.", drop("/geographicLocation"))
-fault("code-not-selectable", "T4", "`fields=code` gives nothing.", when(_has_fields, drop("/code")), RETRIEVED)
+fault("location-dropped", "T3 T1", "geographicLocation is accepted and dropped.", drop("/geographicLocation"))
+fault("code-not-selectable", "T4 T2", "`fields=code` gives nothing.", when(_has_fields, drop("/code")), RETRIEVED)
 fault(
     "null-for-absent",
-    "T5",
+    "T5 T2",
     "An absent @baseType is null.",
     when(lambda visit: not _has_fields(visit), put("/@baseType", None)),
     RETRIEVED,
