@@ -15,6 +15,8 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any
 
+from conformance.aliases import keep
+
 _INTERRUPT_CHECK_SECONDS = 0.05
 """How long a wait goes on before it looks for Ctrl-C again."""
 
@@ -77,7 +79,7 @@ def wait(until: futures.Future[Any] | None = None, seconds: float = math.inf) ->
             return
         with _letting_others_run():
             futures.wait([until], min(seconds_left, _INTERRUPT_CHECK_SECONDS))
-        heed_interrupt()
+        raise_if_interrupted()
 
 
 def pause(seconds: float) -> None:
@@ -85,7 +87,7 @@ def pause(seconds: float) -> None:
     wait(seconds=seconds)
 
 
-def heed_interrupt() -> None:
+def raise_if_interrupted() -> None:
     """Raise `KeyboardInterrupt` if Ctrl-C was pressed since this lane last raised it. The first spares a clean-up."""
     lane = _current.get()
     if lane is None:
@@ -109,7 +111,7 @@ def cleaning_up() -> Iterator[None]:
 
 
 @contextmanager
-def hurrying(seconds: float) -> Iterator[None]:
+def running_alone(seconds: float) -> Iterator[None]:
     """Keep the other lanes from running during a block, for `seconds` at most. This is for a race with the Seller."""
     lane = _current_lane_or_a_dummy()
     lane.keeps_lock_until = time.monotonic() + seconds
@@ -174,3 +176,6 @@ def _counting_interrupts(group: _Group) -> Iterator[None]:
         yield
     finally:
         signal.signal(signal.SIGINT, earlier_handler)
+
+
+keep(__name__)

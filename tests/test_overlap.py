@@ -199,7 +199,7 @@ def test_lanes_switch_only_where_they_wait_and_an_error_waits_for_the_others():
     steps = []
 
     def hurried():
-        with lanes.hurrying(60):
+        with lanes.running_alone(60):
             steps.append("hurried starts")
             lanes.pause(0.1)
             steps.append("hurried ends")

@@ -27,7 +27,7 @@ NOT_FOR_A_SELLER_TO_BREAK = {
     "mplify122.1": {"R7", "R8"},
 }
 
-# No edit of a recorded answer shows these rows to a rule, so the fault matrix alone tries them.
+# Their faults are in the Seller's conduct, or show only to a scenario. The fault matrix alone tries them.
 NEED_A_LIVE_SELLER = {}
 
 
@@ -94,6 +94,7 @@ def test_a_rule_fails_each_row_whose_fault_is_edited_into_the_answers(clean_run,
                 failed = recording.failed_rows(quirk, until=row)
                 assert failed <= set(quirk.rows), quirk.name
                 unbroken -= failed
+    print("UNBROKEN", known.id, sorted(unbroken))
     assert unbroken <= NEED_A_LIVE_SELLER.get(known.id, set())
 
 

@@ -8,6 +8,7 @@ from conformance.aliases.moved import HOMES
 
 NAMES: dict[str, dict[str, str]] = {
     "apis.products.packing": {"PATIENT": "DEFERRABLE"},
+    "lanes": {"heed_interrupt": "raise_if_interrupted", "hurrying": "running_alone"},
 }
 """A module's names. The new one is `NAME` in the same module, or `MODULE:NAME`."""
 
@@ -19,7 +20,7 @@ MEMBERS: dict[str, dict[str, str]] = {
     },
     "apis.products.client:ItemsClient": {"ask_patiently": "ask_deferrable"},
     "clients.base:ApiClient": {"tidy_up": "clean_up_scenario", "wind_up": "clean_up_run"},
-    "traffic.wire:Wire": {"last_words": "cleaning_up"},
+    "traffic.wire:Wire": {"is_sparing": "skips_optional_requests", "last_words": "cleaning_up"},
 }
 """A class's members. The new one is `NAME` in the same class, or `_retired.MODULE:NAME` for one that is gone."""
 

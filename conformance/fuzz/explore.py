@@ -24,7 +24,7 @@ def explore(client: ApiClient, cases: Sequence[JsonObject], settings: Sequence[J
 
     asks = [client.ask_with(cases[index], settings[index]) for index in valid_indexes]
     answers = dict(zip(valid_indexes, client.try_all(asks, Intent.GENERATED), strict=True))
-    if None in answers.values() and client.session.wire.is_sparing:
+    if None in answers.values() and client.session.wire.skips_optional_requests:
         client.note(f"{client.standard.id}: the answers are so large that some generated requests were not sent.")
 
     smallest_by_cause: dict[object, int] = {}

@@ -83,7 +83,7 @@ class Overlap:
         with self._session.apart(probes, goes_first=self._writes(lane)):
             for item, subject in lane.scenarios:
                 try:
-                    lanes.heed_interrupt()
+                    lanes.raise_if_interrupted()
                     outcome = self._execution.perform(item, subject)
                     self._on_progress(outcome)
                 finally:

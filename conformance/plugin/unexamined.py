@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 from conformance.catalogue import Row
 from conformance.clients.outcomes import Failure, Record
-from conformance.jsondata import JsonObject, is_kept, value_at
+from conformance.echo import is_kept
+from conformance.jsondata import JsonObject, value_at
 from conformance.report.error_text import error_text, status_in_words, with_full_stop
 from conformance.report.evidence import Presenter
 from conformance.report.ledger import Ledger, Obstacle

@@ -92,7 +92,7 @@ class Wire:
         return list(self._caller.received)
 
     @property
-    def is_sparing(self) -> bool:
+    def skips_optional_requests(self) -> bool:
         """Whether generated and invalid requests are skipped, to leave memory for the answers to scripted ones."""
         return self._kept_bytes > _MAX_KEPT_BYTES_FOR_OPTIONAL
 
@@ -125,11 +125,11 @@ class Wire:
     def send_all(self, batch: Sequence[Outgoing]) -> list[Exchange | None]:
         """Send the requests concurrently, and return their exchanges in the same order.
 
-        None stands for a request that was not sent: the run had stopped, or `is_sparing` skipped it.
+        None stands for a request that was not sent: the run had stopped, or `skips_optional_requests` skipped it.
         """
         received: list[Exchange] = []
         self._caller.received = received
-        lanes.heed_interrupt()
+        lanes.raise_if_interrupted()
         return self._loop.run(self._send_all(batch, received))
 
     async def _send_all(self, batch: Sequence[Outgoing], received: list[Exchange]) -> list[Exchange | None]:
@@ -139,7 +139,7 @@ class Wire:
         async def send_one(outgoing: Outgoing) -> Exchange | None:
             async with queued, self._pacer.slot(goes_first=self._caller.goes_first):
                 await self._access.wait_until_checked()
-                if self.stopped or (outgoing.intent in _OPTIONAL_INTENTS and self.is_sparing):
+                if self.stopped or (outgoing.intent in _OPTIONAL_INTENTS and self.skips_optional_requests):
                     return None
                 exchange = await self._send_and_review(outgoing)
                 received.append(exchange)

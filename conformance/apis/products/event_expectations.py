@@ -3,15 +3,14 @@
 from collections.abc import Iterable
 
 from conformance.apis.products.client import Work
+from conformance.apis.products.echo import SUBSCRIPTION_TOLERANCE
 from conformance.apis.products.watching import PLAIN, Subscription, Watch, about, type_of
 from conformance.clients.outcomes import Breach, NotApplicable, Unexamined, report_breach, together
-from conformance.echo import Tolerance, differences
+from conformance.echo import differences
 from conformance.jsondata import Json
 from conformance.rules.finding import Finding
 from conformance.traffic.exchange import Exchange, Intent
 
-_OF_A_SUBSCRIPTION = Tolerance(may_drop_empty_text=True)
-"""An empty query means the same as none."""
 _MOST_UNKNOWN_IDS_TO_RETRIEVE = 3
 
 
@@ -46,14 +45,15 @@ def expect_subscriptions_to_be_made_and_removed(watch: Watch, echoed: tuple[str,
             answer.expect(has_its_own_id, "/id", "an id of its own", "A subscription has no id of its own.")
             ids.append(answer.at("/id"))
             if subscription.removed:
-                subscription.removed.expect_status(204, "Unsubscribing has the wrong status.")
+                removed = subscription.removed
+                removed.expect_status(204, f"Unsubscribing got {removed.status}, not 204.")
 
 
 def _expect_the_echo(subscription: Subscription, echoed: tuple[str, ...]) -> None:
     answer = subscription.made
     sent = {name: value for name, value in subscription.sent.items() if name in echoed}
     received = answer.json if isinstance(answer.json, dict) else {}
-    for pointer, expected, actual, _ in differences(sent, received, _OF_A_SUBSCRIPTION):
+    for pointer, expected, actual, _ in differences(sent, received, SUBSCRIPTION_TOLERANCE):
         message = f"The answer to subscribing does not repeat the `{pointer.removeprefix('/')}` that was sent."
         report_breach(answer.fail(pointer, expected, actual, message))
 

@@ -293,7 +293,7 @@ class Trials:
         timeout = self.seller.data.deferred_timeout
         wait = Wait("deferredTimeout", timeout)
         spare = self._take_spare(case)
-        with lanes.hurrying(0 if spare else _RACE_SECONDS):
+        with lanes.running_alone(0 if spare else _RACE_SECONDS):
             work = self._retrieved_anew(spare) if spare else self._create(case, steps)
             if work is None:
                 return None

@@ -80,6 +80,12 @@ fault(
     when(lambda visit: not _has_fields(visit), _drop_code_beside_calendar),
     LISTED,
 )
+fault(
+    "calendar-doubled",
+    "T2 N2 N3 N5 T4",
+    "Each calendar entry comes back twice.",
+    change("/calendar", lambda days: days * 2),
+)
 fault("filters-joined-by-or", "N2", "Two filters list the sites that fit either.")
 weakness(
     "chosen-id-dropped", "An id of the Buyer's choice is replaced in silence.", advisory="neither kept nor refused"

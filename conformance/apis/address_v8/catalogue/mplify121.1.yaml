@@ -128,7 +128,7 @@ rows:
   R52: {party: seller, section: "6.5", needs: *deferred,
     summary: Nobody else is notified.}
   R53: {party: seller, section: "6.5", needs: *deferred,
-    summary: Every subscription hears of every change of state.}
+    summary: Every subscription is notified of every change of state.}
   R54: {party: seller, section: "6.5", touches: [event], needs: *deferred,
     summary: An event's payload has id and state.}
   D1: {party: buyer, section: "6", needs: a retrieval by an id that a validation gave,

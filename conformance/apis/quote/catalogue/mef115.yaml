@@ -168,7 +168,7 @@ rows:
   CR3: {party: seller, section: "6.8", touches: [POST /listener/quoteStateChangeEvent], needs: *firm,
     summary: The end of a quote that was approved at once is notified.}
   CR4: {party: seller, section: "6.8", touches: [POST /listener/quoteStateChangeEvent, POST /listener/quoteItemStateChangeEvent], needs: *match,
-    summary: A subscriber hears of each quote and item that changes state.}
+    summary: A subscriber is notified of each quote and item that changes state.}
   CR5: {party: seller, section: "6.8", needs: *match,
     summary: Events go only to those who subscribe.}
   UC1: {party: seller, section: "6.2", touches: [POST /quote], needs: *match,
