@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from datetime import datetime
 from enum import Enum
 from itertools import islice
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import Any, NoReturn
 
 from conformance.aliases import keep
 
@@ -190,11 +190,6 @@ def overlaid(under: Json, over: Json) -> Json:
     if isinstance(under, list) and isinstance(over, list) and under and over:
         return [*map(overlaid, under, over), *over[len(under) :]]
     return over
-
-
-if TYPE_CHECKING:
-    # This is `conformance.echo.is_kept`, which `keep` serves to the modules that import it from here.
-    def is_kept(sent: Json, received: Json) -> bool: ...
 
 
 keep(__name__)

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 
 from conformance.apis.places.client import PlaceAnswer
 from conformance.apis.places.rules.answers import ALTERNATES, BEST_MATCH, has_substance
-from conformance.apis.places.site_client import SiteClient
 from conformance.clients.base import ApiClient
 from conformance.clients.outcomes import NotApplicable, Unexamined, together
 from conformance.jsondata import JsonObject
@@ -91,13 +90,3 @@ def expect_unknown_ids_get_404(seller: ApiClient, known: list[str] | None = None
         if _resources_shown(seller):
             raise NotApplicable("The Seller gives out no ids.") from None
         raise
-
-
-def expect_filters_to_narrow(seller: SiteClient, case: JsonObject, row: str) -> None:
-    """A site's own values must find it, however filters and pages are combined.
-
-    Only one case of each kind, the one with the most sites, is probed in depth.
-    """
-    seller.sites_of(case)  # Ends the scenario if the case finds no site.
-    breaches = seller.listing(case).breaches(in_depth=seller.is_richest_of_its_kind(case))
-    seller.hold(breaches, row)

@@ -59,6 +59,7 @@ def guarded_target(bench, tokens, **guard_options):
     return bench.seller("mef122", wrap=tokens.guard(**guard_options)) | {"auth": tokens.auth}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("reads_basic", [True, False])
 def test_oauth2_uses_one_token_and_probes_without_it(bench, reads_basic):
     tokens = TokenServer(bench, reads_basic=reads_basic)
@@ -139,6 +140,7 @@ def test_no_secret_reaches_any_output_even_when_echoed(bench, monkeypatch):
     assert '-H "Authorization: Bearer $LSO_TOKEN"' in curl and '-H "X-Partner: $LSO_X_PARTNER"' in curl
 
 
+@pytest.mark.slow
 def test_mutual_tls_with_a_private_ca(bench):
     authority = trustme.CA()
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)

@@ -55,6 +55,7 @@ def damaged(message, choose):
     return replace(message, body=json.dumps(holder["body"]).encode() if holder else b"")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("standard", distinct_apis(), ids=lambda each: each.id)
 def test_no_rule_crashes(clean_run, standard):
     entries = clean_run(standard.id).entries
@@ -74,6 +75,7 @@ def test_no_rule_crashes(clean_run, standard):
     check()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(int(os.environ.get("LSO_CHAOS_SEEDS", 2))))
 def test_no_scenario_crashes(bench, seed):
     async def chaotic(request, inner):

@@ -90,6 +90,7 @@ def test_the_published_examples(bench, shared, standard_id, role, failing):
     assert outcome.with_status("pass") and outcome.report["traffic"]["leftOut"] == {}
 
 
+@pytest.mark.slow
 def test_a_runs_own_traffic_gives_its_rule_findings(bench):
     quirks = [
         "echo-trimmed",
@@ -166,6 +167,7 @@ def test_a_recordings_credentials_are_not_shown(bench):
     assert outcome.code == 1 and "-0123" not in outcome.everything()
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_file(bench, monkeypatch):
     monkeypatch.setattr("conformance.rules.memory._MAX_HELD", 50_000)  # In step with these small files.
 

@@ -75,6 +75,7 @@ NO_ANSWER = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NO_ANSWER)
 def test_a_seller_that_gives_no_answer_stops_the_run(bench, name):
     behave, words = NO_ANSWER[name]
@@ -105,6 +106,7 @@ MALFORMED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("words", MALFORMED)
 def test_malformed_json_fails_the_payload_row(bench, words):
     async def malformed(request, inner):
@@ -137,6 +139,7 @@ def test_compression_and_redirects_within_the_origin_are_legal(bench):
     assert bench.run(target | {"url": bench.raw_server(handle)}).code == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lives_for", [10, 100, "all but one"])
 def test_a_seller_that_dies_midway_is_never_conformant(bench, lives_for):
     target = bench.seller("mef121")
@@ -155,6 +158,7 @@ def test_a_seller_that_dies_midway_is_never_conformant(bench, lives_for):
     assert outcome.code == 3 and outcome.report["cutShort"] and not outcome.with_status("fail")
 
 
+@pytest.mark.slow
 def test_dropping_only_odd_requests_is_an_advisory(bench):
     target = bench.seller("mef121")
     relay = relay_to(target["url"])
@@ -169,6 +173,7 @@ def test_dropping_only_odd_requests_is_an_advisory(bench):
     assert (outcome.code, outcome.advisories) == (0, ["The Seller gave no answer to a generated request."])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupted_run_writes_its_report(bench, number):
     is_late = threading.Event()

@@ -142,6 +142,7 @@ def test_an_absent_header_is_absent(bench):
     assert "actual:   (absent)" in outcome.text
 
 
+@pytest.mark.slow
 def test_every_difference_is_shown_at_once(bench):
     nulls = [
         "streetNr", "streetNrSuffix", "streetNrLast", "streetNrLastSuffix", "streetType", "streetSuffix", "locality",
@@ -254,6 +255,7 @@ def test_what_is_left_on_the_server_is_one_line(bench, capsys):
         assert page.index("9 sites, perhaps 1 site") < page.index("R10") < page.index("The site s0")
 
 
+@pytest.mark.slow
 def test_the_offending_value_is_marked_and_in_view_in_a_long_body(bench):
     chromium = os.environ.get("LSO_CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
     if not chromium:

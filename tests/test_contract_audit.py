@@ -136,6 +136,7 @@ def test_a_missing_contract_is_explained(bench, arguments, words):
     assert outcome.code == 2 and words in outcome.text
 
 
+@pytest.mark.slow
 def test_every_format_of_a_run_says_that_our_contract_stood_in(bench):
     spec = ROOT / "specs" / standard("mef121").contracts[0]
     outcome = bench.run(bench.seller("mef121", "mef122"), "--spec", spec, "--only", "R9", "--allure", "allure")

@@ -156,6 +156,7 @@ def test_a_change_is_named_with_whom_it_breaks(bench, name):
         assert edit.words in outcome.text
 
 
+@pytest.mark.slow
 def test_a_run_judges_by_the_checkouts_file(bench):
     spec = address_v7()
     own_part(spec, "Validation")["required"] = ["traceId"]
@@ -166,6 +167,7 @@ def test_a_run_judges_by_the_checkouts_file(bench):
     assert outcome.report["standards"][0]["contracts"][0]["sha256"] == hashlib.sha256(file.read_bytes()).hexdigest()
 
 
+@pytest.mark.slow
 def test_a_run_on_the_official_files_agrees(bench, shared):
     for pin in pins():
         bench.write(official_file(shared, pin).read_bytes(), f"official/{pin.file}")
@@ -241,6 +243,7 @@ def test_a_malformed_spec_is_explained(bench, text):
     assert "spec.yaml" in outcome.text
 
 
+@pytest.mark.slow
 def test_fetch_verifies_each_file(bench, shared):
     served = {f"/{pin.repository}/{pin.revision}/{pin.path}": official_file(shared, pin).read_bytes() for pin in pins()}
     url = bench.raw_server(lambda handler: handler.answer(200, served[handler.path]))

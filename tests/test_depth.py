@@ -23,7 +23,7 @@ def deferrals(outcome):
 @pytest.mark.parametrize("size", [1, 2, 3, 10, 11, 35, 60])
 def test_any_two_values_meet(size):
     factors = {f"f{n}": ["a", "b"] for n in range(size)}
-    rows = covering(factors, turn=size)
+    rows = covering(factors, seed=size)
     assert {pair for row in rows for pair in pairs_in(row)} == set(all_pairs(factors)) and len(rows) <= 14
 
 
@@ -49,6 +49,7 @@ def test_an_altered_id_keeps_its_format():
         assert int(altered.replace("-", ""), 16)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("standard_id", RELEASED_REQUESTS)
 def test_a_default_run_stays_within_its_cost_and_says_how_deep_it_looked(bench, standard_id):
     outcome = bench.run(bench.seller(standard_id), fuzz=25)
@@ -69,6 +70,7 @@ def test_the_report_names_the_test_data_that_would_go_deeper(bench):
     )
 
 
+@pytest.mark.slow
 def test_optional_attributes_meet_on_a_match_without_the_seed(bench):
     def matched(seed):
         outcome = bench.cli("run", bench.write(bench.seller("mef121")), "--fuzz", 0, "--seed", seed)
@@ -85,6 +87,7 @@ def test_optional_attributes_meet_on_a_match_without_the_seed(bench):
         assert len({(f'"{first}"' in address, f'"{second}"' in address) for address in fielded}) == 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("workers", [0, 2])
 def test_many_cases_do_not_mean_many_deferrals(bench, workers):
     target = bench.seller("mplify121.1")
@@ -98,6 +101,7 @@ def test_many_cases_do_not_mean_many_deferrals(bench, workers):
     assert deferrals(outcome) <= 15
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("standard_id", RELEASED_REQUESTS)
 def test_a_seller_that_crashes_on_every_case_is_left_alone_early(bench, standard_id):
     async def crashing(request, inner):
@@ -107,6 +111,7 @@ def test_a_seller_that_crashes_on_every_case_is_left_alone_early(bench, standard
     assert outcome.code == 1 and len(bench.requests) < 35 and not outcome.with_status("pass")
 
 
+@pytest.mark.slow
 def test_a_validation_that_outlasts_our_wait_is_untested(bench):
     outcome = bench.run(bench.seller("mplify121.1", quirks=["never-finishes"]))
     assert (outcome.code, outcome.with_status("fail")) == (3, set())
@@ -132,6 +137,7 @@ def hollow(body):
         holder.pop("alternateGeographicAddress", None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("standard_id", "rows"), [("mef121", {"R8", "R16", "R17"}), ("mef122", {"R8", "R14", "R16"})])
 def test_a_type_without_its_attributes_passes_no_row(bench, standard_id, rows):
     async def hollowed(request, inner):
@@ -140,6 +146,7 @@ def test_a_type_without_its_attributes_passes_no_row(bench, standard_id, rows):
     assert rows <= bench.run(bench.seller(standard_id, wrap=hollowed)).with_status("untested")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("standard_id", "quirks", "route", "row", "status"),
     [
@@ -179,6 +186,7 @@ def test_a_condition_that_never_arose_is_not_applicable(bench):
     assert (rows["R6"]["status"], rows["R6"]["reason"]) == ("not-applicable", "No streetNrLastSuffix was used.")
 
 
+@pytest.mark.slow
 def test_t4_needs_the_list_too_and_t3_minds_only_the_optional_attribute(bench):
     async def empty_with_fields(request, inner):
         is_list = request.parts.path.endswith("Site") and "fields" in request.query

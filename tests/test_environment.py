@@ -129,6 +129,7 @@ ENCODINGS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ENCODINGS)
 def test_a_body_must_decode_as_it_is_labelled(bench, name):
     label, encode, status = ENCODINGS[name]
@@ -177,6 +178,7 @@ def test_a_failure_of_ours_is_one_line(bench, monkeypatch, error, code):
     assert outcome.code == code and "Error: " in outcome.text and "hush" not in outcome.text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "broken",
     [
@@ -195,6 +197,7 @@ def test_a_failure_of_ours_under_pytest_is_incomplete(bench, broken):
     assert "Traceback" not in outcome.text and "INTERNALERROR" not in outcome.text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", ["run", "pytest", "requirements"])
 def test_a_closed_pipe_loses_no_report(bench, how):
     target = str(bench.write(bench.seller("mef122")))

@@ -1,5 +1,7 @@
 """A whole run for each quirk: a fault fails its rows and no others, and no legal variation fails any."""
 
+import json
+
 import pytest
 
 from conformance.catalogue import standards
@@ -18,7 +20,8 @@ def test_a_fault_fails_its_rows_and_no_others_without_the_help_of_chance(bench, 
     outcome = bench.run(bench.seller(*(known.id for known in editions), quirks=[quirk.full_name]))
     for known in editions:
         rows = [row for name in quirk.rows for row in known.rows_for(quirk.standard, name)]
-        assert outcome.with_status("fail", known.id) == {row.id for row in rows}
+        reasons = {name: row["reason"] for name, row in outcome.rows(known.id).items() if row["status"] == "fail"}
+        assert reasons.keys() == {row.id for row in rows}, json.dumps(reasons)
         assert all(outcome.rows(known.id)[row.id]["evidence"][0]["curl"].startswith("curl ") for row in rows)
         assert outcome.code == 1 or all(row.level != "must" for row in rows)
     assert outcome.report["cutShort"] is None

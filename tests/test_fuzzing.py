@@ -78,6 +78,7 @@ def test_a_refusal_of_one_attribute_does_not_hide_a_fault_in_another(bench):
     assert bench.run(seller).with_status("fail") == {"R15"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("standard_id", ["mef121", "mplify122.1"])
 def test_a_seed_replays_in_another_process(bench, standard_id):
     file = bench.write(bench.seller(standard_id))

@@ -30,6 +30,7 @@ def test_a_new_failure_exits_1_and_a_mended_row_is_announced(bench, faulty):
     assert "New failures: mef122 R15" in outcome.text and "Mended: mef122 R14" in outcome.text
 
 
+@pytest.mark.slow
 def test_a_row_that_is_no_longer_tested_exits_1(bench, faulty):
     assert against_baseline(bench, faulty | {"url": bench.closed_port()}).code == 1
     assert against_baseline(bench, bench.seller("tmf674b") | {"standards": ["tmf674b"]}).code == 1
@@ -44,6 +45,7 @@ def test_a_baseline_cannot_pass_a_seller_that_was_never_reached(bench):
     assert against_baseline(bench, target).code == 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("until", "code", "words"), [("2999-01-01", 0, "Waived until 2999-01-01"), ("2020-01-01", 1, "Expired")]
 )
@@ -62,6 +64,7 @@ def test_a_bad_baseline_is_found_before_anything_is_sent(bench, content, words):
     assert outcome.code == 2 and words in outcome.text and not bench.requests
 
 
+@pytest.mark.slow
 def test_many_partners_one_of_them_dead(bench, faulty):
     targets = {
         "dead": faulty | {"url": bench.closed_port()},

@@ -98,6 +98,7 @@ PARTNER = {"mef121": "/v1/partner/geographicAddressManagement", "mplify122.1": "
 VERSIONED = {"mef121": "/a/geographicAddressManagement/v7", "mplify121.1": "/a/geographicAddressManagement/v8"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("mounts", "given"),
     [
@@ -165,6 +166,7 @@ def test_an_api_whose_cases_create_is_probed_by_its_list(bench):
     assert ApiClient(session, standard("mef121")).probe().operation == "GET /geographicAddress/{id}"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("response", "words"),
     [
@@ -339,6 +341,7 @@ def test_a_deferred_validation_counts_by_its_polled_result(bench):
     assert (data.deferred, data.match, data.no_match, data.partial) == (True, known["match"][:1], [], [])
 
 
+@pytest.mark.slow
 def test_a_runs_own_traffic_gives_a_target_that_passes(bench):
     assert bench.run(bench.seller("mef121", "mef122")).code == 0
     sent = len(bench.requests)

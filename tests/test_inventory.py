@@ -85,6 +85,7 @@ def carrier(bench, *, size=600, header="total", refuses=False, changes=False, fa
     return bench.seller("mef116", wrap=serve)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("habits", [{}, {"header": "throttled"}, {"refuses": True}], ids=str)
 def test_a_large_inventory_passes_in_few_requests(bench, habits):
     outcome = bench.run(carrier(bench, **habits))
@@ -93,6 +94,7 @@ def test_a_large_inventory_passes_in_few_requests(bench, habits):
     assert len(bench.requests) <= 260
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("header", ["total", "throttled"])
 def test_an_inventory_that_changes_at_every_request_is_not_blamed(bench, header):
     outcome = bench.run(carrier(bench, size=60, header=header, changes=True))
@@ -112,6 +114,7 @@ def empty_for_two_filters(query, body):
     return [] if {"externalId", "geographicalSiteId"} <= query.keys() else body
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("habits", "row"),
     [

@@ -64,6 +64,7 @@ def library(bench, **change):
     return {"url": bench.raw_server(handle), "agreed": {"currency": "EUR"}, "standards": {"library": entry}}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "failing"),
     [
@@ -82,6 +83,7 @@ def test_an_extension_brings_a_whole_standard(bench, change, failing):
     assert audited.with_status("fail") == failing - {"L2", "L3"}
 
 
+@pytest.mark.slow
 def test_an_extensions_standard_runs_under_pytest_with_workers(bench):
     outcome = bench.pytest(library(bench), "--lso-extend", TOY, "-n", 2, "--lso-fuzz", 0)
     assert outcome.code == 0 and outcome.report["verdict"] == "conformant"

@@ -32,6 +32,7 @@ def assert_rate_kept(entries, rate):
     assert max(starts) - min(starts) >= 0.9 * (len(starts) - 4) / rate
 
 
+@pytest.mark.slow
 def test_concurrency_rate_and_user_agent(bench):
     gauge = Gauge()
     assert bench.run(bench.seller("mef122", wrap=gauge) | {"limits": {"concurrency": 2}}).code == 0
@@ -40,6 +41,7 @@ def test_concurrency_rate_and_user_agent(bench):
     assert_rate_kept(bench.run(bench.seller("mef122") | {"limits": {"rate": 40}}).entries, 40)
 
 
+@pytest.mark.slow
 def test_the_limits_hold_across_workers(bench):
     gauge = Gauge()
     target = bench.seller("mef122", wrap=gauge) | {"limits": {"rate": 30, "concurrency": 1}}
@@ -48,6 +50,7 @@ def test_the_limits_hold_across_workers(bench):
     assert_rate_kept(outcome.entries, 30)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("status", "as_date"), [(429, False), (503, True)])
 def test_retry_after_is_honoured_and_not_held_against_the_seller(bench, status, as_date):
     times = []
@@ -65,6 +68,7 @@ def test_retry_after_is_honoured_and_not_held_against_the_seller(bench, status, 
     assert times[3] - times[2] >= 0.95 and bench.requests[3].url == bench.requests[2].url
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pause", ["0", "86400"])
 def test_a_seller_that_stays_busy_is_incomplete(bench, pause):
     async def busy_after_a_while(request, inner):

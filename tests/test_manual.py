@@ -42,6 +42,7 @@ def test_the_readmes_first_two_commands(bench):
     assert (ROOT / ".ci/run").read_text().splitlines()[-2:] == [tests, ".venv/bin/tox -e slow"]
 
 
+@pytest.mark.slow
 def test_the_readmes_path_from_a_url_to_a_verdict(bench):
     target = bench.seller("mef121")
     _, init, *rest = commands(blocks("README.md", "sh")[1])
@@ -51,6 +52,7 @@ def test_the_readmes_path_from_a_url_to_a_verdict(bench):
     assert [shell(bench, command).code for command in rest] == [0, 0, 0]
 
 
+@pytest.mark.slow
 def test_the_ci_recipes_gate_and_publish(bench):
     github, gitlab = map(yaml.safe_load, blocks("docs/ci.md", "yaml")[-2:])
     steps = [step["run"] for step in github["jobs"]["conformance"]["steps"] if "run" in step] + gitlab["conformance"][
@@ -66,6 +68,7 @@ def test_the_ci_recipes_gate_and_publish(bench):
     assert (bench.folder / gitlab["conformance"]["artifacts"]["reports"]["junit"]).is_file()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new", "code"),
     [("", "", 0), ("components:", "wrong: 1\ncomponents:", 1), ("/geographicAddressValidation:", "/renamed:", 1)],

@@ -38,6 +38,7 @@ def project(bench, monkeypatch):
     return bench
 
 
+@pytest.mark.slow
 def test_run_does_not_execute_the_projects_conftest(project):
     extension = shutil.copytree(ROOT / "examples/extension", project.folder / "house")
     file = project.write(project.seller("mef121"))
@@ -45,6 +46,7 @@ def test_run_does_not_execute_the_projects_conftest(project):
     assert outcome.code == 0 and not (project.folder / "conftest-ran").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [[], ["--import-mode=importlib"], ["-o", "python_files=*.py", "-n", 2, "-v"]])
 def test_the_projects_fixtures_and_names_do_not_reach_our_suites(project, options):
     extension = shutil.copytree(ROOT / "examples/extension", project.folder / "house")
@@ -54,6 +56,7 @@ def test_the_projects_fixtures_and_names_do_not_reach_our_suites(project, option
     assert any(entry["_lso"]["intent"] == "generated" for entry in outcome.entries)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "pytest_command", [[sys.executable, "-m", "pytest"], [Path(sys.executable).with_name("pytest")]]
 )

@@ -45,6 +45,7 @@ def creates_and(requests, name, *, url_part):
     return steps
 
 
+@pytest.mark.slow
 def test_the_rows_and_requests_are_those_of_a_run_without_lanes(bench):
     gauge = Gauge()
     standard_ids = ("mef121", "mef122", "mef116")
@@ -62,6 +63,7 @@ def test_the_rows_and_requests_are_those_of_a_run_without_lanes(bench):
         assert sent_to(together, standard_id) == sent_to(serial, standard_id)
 
 
+@pytest.mark.slow
 def test_three_apis_wait_together_and_share_one_listener_port(bench):
     deferring = set()
     all_have_deferred = asyncio.Event()
@@ -101,6 +103,7 @@ def test_an_api_that_dies_stops_no_other_lane_and_no_generated_request_follows(b
     assert not any("awkward_text" in entry["_lso"]["scenario"] for entry in outcome.entries)
 
 
+@pytest.mark.slow
 def test_an_interrupt_reaches_every_lane_and_each_cleans_up(bench):
     stuck_apis = set()
     both_are_stuck = threading.Event()
@@ -132,6 +135,7 @@ def test_an_interrupt_reaches_every_lane_and_each_cleans_up(bench):
     assert answered["geographicSiteManagement", "DELETE", 204] == sites_created > 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("can_be_called_back", [True, False])
 def test_every_validation_is_deferred_before_the_first_is_polled(bench, monkeypatch, can_be_called_back):
     monkeypatch.setattr("conformance.apis.lso.hub.is_loopback", lambda url: can_be_called_back)
@@ -142,6 +146,7 @@ def test_every_validation_is_deferred_before_the_first_is_polled(bench, monkeypa
     assert "poll" not in steps[:creates]
 
 
+@pytest.mark.slow
 def test_an_unanswered_deferral_is_not_sent_again(bench):
     async def losing_one(request, inner):
         first = next(filter(is_deferrable, bench.requests), None)

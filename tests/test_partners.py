@@ -12,6 +12,7 @@ import subprocess
 import threading
 from contextlib import suppress
 
+import pytest
 from harness import COMMAND
 
 
@@ -29,6 +30,7 @@ def request_times(bench, name):
     return [entry["startedDateTime"] for entry in entries]
 
 
+@pytest.mark.slow
 def test_a_stuck_partner_holds_up_no_other(bench):
     async def until_the_other_has_ended(request, inner):
         while not (bench.folder / "reports/quick/report.json").exists():
@@ -41,6 +43,7 @@ def test_a_stuck_partner_holds_up_no_other(bench):
     assert outcome.text.splitlines()[-2:] == ["stuck (mef122): conformant", "quick (mef122): conformant"]
 
 
+@pytest.mark.slow
 def test_targets_on_one_origin_or_one_listener_port_run_one_after_the_other(bench):
     with socket.create_server(("127.0.0.1", 0)) as free:
         listener = {"listener": {"bind": f"127.0.0.1:{free.getsockname()[1]}"}}
@@ -55,6 +58,7 @@ def test_targets_on_one_origin_or_one_listener_port_run_one_after_the_other(benc
     assert end_of_first <= min(request_times(bench, "other"))
 
 
+@pytest.mark.slow
 def test_sigterm_leaves_a_report_of_each_that_ran(bench):
     a_was_asked = threading.Event()
     b_was_asked = threading.Event()
@@ -81,6 +85,7 @@ def test_a_run_says_what_it_waits_for(bench, monkeypatch):
     assert "deferred validation" in outcome.text and "s of at most 60 s (`deferredTimeout`)." in outcome.text
 
 
+@pytest.mark.slow
 def test_a_terminal_keeps_a_line_for_each_partner(bench):
     files = write_all(bench, north=bench.seller("mef122"), south=bench.seller("mef122"))
     screen, terminal = pty.openpty()

@@ -3,6 +3,7 @@
 import re
 import sys
 
+import pytest
 from harness import COMMAND, ROOT, edited
 
 EXTENSION = ROOT / "examples/extension"
@@ -30,6 +31,7 @@ def test_a_marker_selects_by_each_standards_own_numbers(bench):
     assert not bench.requests
 
 
+@pytest.mark.slow
 def test_a_finding_fails_the_test_in_which_it_arose(bench):
     assert bench.pytest(bench.seller("mef121"), "-m", "R16", "--lso-fuzz", 0, "--strict-markers").code == 0
     outcome = bench.pytest(bench.seller("mef121", quirks=["mef121:framework-404"]), "-m", "R20")
@@ -39,6 +41,7 @@ def test_a_finding_fails_the_test_in_which_it_arose(bench):
     assert outcome.rows()["R20"]["status"] == "pass"
 
 
+@pytest.mark.slow
 def test_skipping_everything_is_not_success(bench):
     assert bench.pytest(bench.seller("mef121") | {"url": bench.closed_port()}, "-m", "R20").code == 3
     own_tests = bench.write("def test_other():\n    pass", "test_other.py")
@@ -47,6 +50,7 @@ def test_skipping_everything_is_not_success(bench):
     assert bad.code == 2 and "Did you mean 'url'?" in bad.text and "Traceback" not in bad.text
 
 
+@pytest.mark.slow
 def test_workers_give_the_rows_and_verdict_of_one_process(bench):
     quirks = ["id-shared-by-types", "mplify122.1:retrieval-of-a-neighbour", "mef121:echo-trimmed"]
     target = bench.seller("mef121", "mplify121.1", "mplify122.1", "tmf674b", quirks=quirks)
@@ -63,6 +67,7 @@ def test_workers_give_the_rows_and_verdict_of_one_process(bench):
     assert spread.with_status("fail", "mef121") == {"R15", "R21", "UC2"}
 
 
+@pytest.mark.slow
 def test_ids_are_compared_across_workers(bench):
     # Each worker validates one type, so only the whole run can see the clash.
     target = bench.seller("mef121", quirks=["id-shared-by-types"])
@@ -70,6 +75,7 @@ def test_ids_are_compared_across_workers(bench):
     assert outcome.code == 1 and "R21" in outcome.with_status("fail")
 
 
+@pytest.mark.slow
 def test_the_worked_extension(bench):
     async def no_postcodes(request, inner):
         response = await inner(request)
@@ -95,6 +101,7 @@ def test_ours(seller, match):
 """
 
 
+@pytest.mark.slow
 def test_a_teams_own_scenario_fails_its_row_and_a_broken_one_never_passes(bench):
     file = bench.write(bench.seller("mef121"))
 
@@ -112,6 +119,7 @@ def test_a_teams_own_scenario_fails_its_row_and_a_broken_one_never_passes(bench)
     assert bench.process(*COMMAND, "run", file, "--extend", "untagged").code == 2
 
 
+@pytest.mark.slow
 def test_other_projects_are_left_alone(bench):
     bench.write("import sys\ndef test_a():\n    assert 'conformance' not in sys.modules", "test_other.py")
     outcome = bench.process(sys.executable, "-m", "pytest", ".", EXTENSION / "test_house_rules.py", "-k", "case_of")

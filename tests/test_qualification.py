@@ -82,6 +82,7 @@ def accepts_anything(made):
     return lax
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("limit", [3, 14])
 def test_a_lax_seller_is_left_no_more_than_the_limit_and_the_cases_come_first(bench, limit):
     made = []
@@ -96,6 +97,7 @@ def test_a_lax_seller_is_left_no_more_than_the_limit_and_the_cases_come_first(be
         assert outcome.code == 0
 
 
+@pytest.mark.slow
 def test_workers_share_the_limits(bench):
     made = []
     target = target_with(bench, accepts_anything(made)) | {"limits": {"creates": 14, "deferrals": 6}}
@@ -175,6 +177,7 @@ def test_a_product_with_no_schema_is_named_and_never_passes(bench):
     assert row["status"] == "untested" and "urn:example:lso:spec:harbour-link:v1:all" in row["reason"]
 
 
+@pytest.mark.slow
 def test_a_slow_fussy_seller_that_adds_to_everything_is_conformant(bench):
     def embellish(body):
         for _, item in NAMES.items_in(body):
@@ -226,6 +229,7 @@ def test_a_recorded_404_for_an_empty_list_fails_once_the_list_is_seen_to_exist(b
         assert audited.with_status("fail") == failed
 
 
+@pytest.mark.slow
 def test_a_recording_gives_the_same_failures_and_the_cases(bench):
     target = target_with(bench, quirks=["retrieval-drops-links", "event-of-unknown-item"])
     assert bench.run(target).with_status("fail") == {"R8", "R23", "UC9"}
@@ -270,6 +274,7 @@ def test_the_published_examples_get_their_right_answers(bench, shared):
     assert {name: row["failed"] for name, row in buyer.rows().items() if row["failed"]} == {"R13": 6, "R19": 4}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("interface", "sdk"), [("sonata", "grace"), ("cantata", "grace-cantata")])
 def test_an_sdk_checkout_serves_as_the_contract(bench, shared, interface, sdk):
     assert bench.cli("spec", "diff", "mef87", shared / "sdk" / sdk).text.splitlines()[-1] == "No change on the wire."

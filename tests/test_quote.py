@@ -81,6 +81,7 @@ def test_an_unclear_create_is_not_repeated_and_subscriptions_are_removed(bench):
     assert len(removed_subscriptions(bench)) == methods.count("POST") > 0
 
 
+@pytest.mark.slow
 def test_the_path_leads_to_a_price_and_what_does_not_add_up_is_advisory(bench):
     async def forgets_qualifications(request, inner):
         if request.url.endswith("/quote") and QUALIFIED.encode() in request.body:
@@ -116,6 +117,7 @@ def test_the_published_examples_get_their_right_answers(bench, shared):
     assert (buyer["R8"], buyer["R24"]) == ([1, 2, 4], [4])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ids", [("mef121", "mef115"), ("mplify121.1", "mef87")])
 def test_the_path_goes_through_the_apis_that_the_target_has(bench, ids):
     outcome = bench.run(bench.seller(*ids))
@@ -123,6 +125,7 @@ def test_the_path_goes_through_the_apis_that_the_target_has(bench, ids):
     assert tuple(step["standard"] for step in outcome.report["buyerPath"]) == ids
 
 
+@pytest.mark.slow
 def test_an_interrupted_run_still_unsubscribes_and_closes_its_quotes(bench):
     under_way = threading.Event()
 

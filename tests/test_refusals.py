@@ -20,6 +20,7 @@ def is_ours(request):
     return has_fixed_credential or "access-" in (request.header("authorization") or "")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "status", "refused_from"),
     [
@@ -70,6 +71,7 @@ def test_one_operation_that_shuts_among_the_generated_requests_is_lost_access(be
     assert outcome.code == 3 and "access was lost" in outcome.report["cutShort"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("standard", ["mef121", "mef122", "mplify121.1"])
 def test_a_firewall_on_odd_text_costs_a_note_and_one_token(bench, standard):
     tokens = TokenServer(bench)
@@ -96,6 +98,7 @@ def test_a_refused_create_fails_nothing_and_leaves_nothing(bench):
     assert outcome.code == 3 and "auth.scope" in outcome.rows()["T2"]["reason"] and "may remain" not in outcome.text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "refusal", [FORBIDDEN, json_response(403, {}, WWW_Authenticate='Bearer error="insufficient_scope"')]
 )

@@ -94,6 +94,7 @@ def test_every_format_agrees_with_report_json(bench, mixed):
     assert re.findall(r"^ (\w+) +(?:must|should|may) +([a-z-]+)", mixed.text, re.M) == in_order
 
 
+@pytest.mark.slow
 def test_hostile_text_stays_text_in_the_terminal_markdown_and_shell(bench, mixed):
     markdown, page, junit = ((mixed.folder / name).read_text() for name in ("report.md", "report.html", "junit.xml"))
     for text in (mixed.text, markdown, page, junit):
@@ -111,6 +112,7 @@ def test_hostile_text_stays_text_in_the_terminal_markdown_and_shell(bench, mixed
     assert not (bench.folder / "hacked").exists()
 
 
+@pytest.mark.slow
 def test_the_pages_in_chromium(bench, mixed):
     chromium = os.environ.get("LSO_CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
     if not chromium:

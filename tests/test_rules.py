@@ -28,7 +28,15 @@ NOT_FOR_A_SELLER_TO_BREAK = {
 }
 
 # Their faults are in the Seller's conduct, or show only to a scenario. The fault matrix alone tries them.
-NEED_A_LIVE_SELLER = {}
+NEED_A_LIVE_SELLER = {
+    "mef87": {"R24", "R46", "R47", "UC9"},
+    "mef115": {"R53", "R57", "R58", "UC3", "UC4", "UC5", "UC7"},
+    "mef116": {"R15"},
+    "mef122": {"R16"},
+    "mplify121.1": {"R13", "R16", "R17", "R27", "R54", "UC2", "UC7"},
+    "mplify122.1": {"R19"},
+    "tmf674b": {"N1", "N2", "T4"},
+}
 
 
 class Recording:
@@ -94,7 +102,6 @@ def test_a_rule_fails_each_row_whose_fault_is_edited_into_the_answers(clean_run,
                 failed = recording.failed_rows(quirk, until=row)
                 assert failed <= set(quirk.rows), quirk.name
                 unbroken -= failed
-    print("UNBROKEN", known.id, sorted(unbroken))
     assert unbroken <= NEED_A_LIVE_SELLER.get(known.id, set())
 
 

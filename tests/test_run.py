@@ -11,6 +11,7 @@ from conformance.catalogue import standard, standard_ids
 from conformance.traffic.exchange import Response
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("interface", ["sonata", "cantata"])
 def test_the_demo_is_conformant_in_every_standard_and_both_v8_modes(bench, interface):
     outcome = bench.cli("demo", "--interface", interface, "--seed", 1, "--fuzz", 3)
@@ -50,6 +51,7 @@ def test_without_test_data_it_says_which_case_unlocks_which_row(bench):
         assert rows[row]["status"] == "untested" and f"`{case}`" in rows[row]["reason"]
 
 
+@pytest.mark.slow
 def test_with_only_a_url_it_tests_the_apis_that_answer(bench):
     async def no_v8(request, inner):
         return Response(status=404) if "/v8/" in request.url else await inner(request)
@@ -70,6 +72,7 @@ NOT_THE_API = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [*NOT_THE_API, "nothing listens"])
 def test_a_wrong_url_is_incomplete_and_no_evidence(bench, name):
     async def always(request, inner):
@@ -101,6 +104,7 @@ def test_a_seller_that_answers_404_to_every_site_query_is_not_excused(bench):
     assert "UC3" in bench.run(bench.seller("mef122", wrap=nothing_found)).with_status("fail")
 
 
+@pytest.mark.slow
 def test_base_path_replaces_the_standards_own(bench):
     async def moved(request, inner):
         return await inner(
@@ -116,6 +120,7 @@ def test_base_path_replaces_the_standards_own(bench):
     )
 
 
+@pytest.mark.slow
 def test_cantata_site_v8_is_found_at_the_official_files_path(bench):
     async def only_v8(request, inner):
         return await inner(replace(request, url=request.url.replace("/v2/", "/v0/").replace("/v8/", "/v2/")))
@@ -134,6 +139,7 @@ def test_only_leaves_the_other_rows_untested(bench):
     assert bench.run(bench.seller("mef121"), "--only", "R99").code == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("quirk", ["mef121:validation-status", "mef121:accepts-invalid-requests"])
 def test_strict_counts_should_rows_and_advisories(bench, quirk):
     target = bench.seller("mef121", quirks=[quirk])
@@ -157,6 +163,7 @@ def test_one_unanswered_case_blocks_its_row(bench):
     assert outcome.code == 3 and "504" in outcome.rows()["UC1"]["reason"]
 
 
+@pytest.mark.slow
 def test_an_agreed_extra_type_is_checked_by_its_schema(bench):
     grid = {"@type": "GridSquare", "square": "W67", "size": 100}
     size = 100
@@ -203,6 +210,7 @@ HINTS = {
 }
 
 
+@pytest.mark.slow
 def test_messages_know_the_common_mistakes(bench):
     for fault, (row, words) in HINTS.items():
         outcome = bench.run(
@@ -211,6 +219,7 @@ def test_messages_know_the_common_mistakes(bench):
         assert words in outcome.rows()[row]["reason"] and words in outcome.text
 
 
+@pytest.mark.slow
 def test_the_buyers_path_finds_what_does_not_add_up(bench):
     async def disagreeing(request, inner):
         response = await inner(request)
@@ -248,6 +257,7 @@ WEAKNESSES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("words", WEAKNESSES)
 def test_each_further_advisory_can_arise(bench, words):
     in_url, change = WEAKNESSES[words]
@@ -269,6 +279,7 @@ def test_refusing_everything_does_not_pass_the_rows_that_ask_for_a_refusal(bench
     assert {"R27", "R39"} <= broken.with_status("untested")
 
 
+@pytest.mark.slow
 def test_tmf_sends_only_gets_unless_writes_are_allowed(bench):
     outcome = bench.run(bench.seller("tmf674b") | {"standards": ["tmf674b"]}, fuzz=3)
     assert {request.method for request in bench.requests} == {"GET"}
@@ -276,6 +287,7 @@ def test_tmf_sends_only_gets_unless_writes_are_allowed(bench):
     assert outcome.code == 3 and "allowWrites" in outcome.rows()["N1"]["reason"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("quirk", "rows"),
     [
@@ -291,6 +303,7 @@ def test_without_writes_tmf_judges_the_sites_that_are_there(bench, quirk, rows):
     assert bench.run(bench.seller("tmf674b", quirks=[quirk]) | {"standards": ["tmf674b"]}).with_status("fail") == rows
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("quirks", [[], ["no-delete", "checks-address-references"]])
 def test_tmf_runs_twice_and_lists_what_remains(bench, quirks):
     target = bench.seller("tmf674b", quirks=quirks)
@@ -328,6 +341,7 @@ def test_a_remote_seller_needs_a_listener_url(bench, monkeypatch):
     assert len(callbacks) == len({request.url for request in bench.requests if request.method == "DELETE"})
 
 
+@pytest.mark.slow
 def test_a_dry_run_lists_requests_and_sends_none(bench):
     target = bench.seller() | {"auth": {"type": "bearer", "token": "not-to-be-shown"}}
     outcome = bench.run(target, "--dry-run", fuzz=2)

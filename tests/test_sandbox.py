@@ -71,6 +71,7 @@ def test_every_observable_buyer_row_has_a_planted_buyer():
     assert rows - planted == unobservable
 
 
+@pytest.mark.slow
 def test_the_harness_passes_as_a_buyer_of_every_standard(bench):
     process, url, banner = bench.sandbox("--out", "graded")
     assert all(word in banner for word in ("match:", "partial:", "noMatch:", "tooMany:", f"{url}/mefApi/cantata/"))

@@ -332,6 +332,7 @@ def start_of_path_for(example_file):
     return "/"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("release", "exit_code", "defects_by_key", "example_files"),
     [

@@ -7,7 +7,8 @@ from conformance.apis.places.client import PlaceAnswer
 from conformance.apis.tmf674.client import Made, TmfClient
 from conformance.apis.tmf674.rules.sites import CREATE
 from conformance.clients.outcomes import Unexamined
-from conformance.jsondata import Json, JsonObject, is_kept, objects_in, overlaid, walk
+from conformance.echo import is_kept
+from conformance.jsondata import Json, JsonObject, objects_in, overlaid, walk
 from conformance.plugin import requirement
 from conformance.probing.form import Form, Variant
 from conformance.probing.lists.checks import check_list

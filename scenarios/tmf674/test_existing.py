@@ -8,7 +8,8 @@ from conformance.apis.tmf674.rules.sites import CREATE, SELECTABLE, lacking, uns
 from conformance.clients.outcomes import Breach, Unexamined
 from conformance.contract.model import Shape
 from conformance.contract.validate import problems
-from conformance.jsondata import JsonObject, is_kept, objects_in
+from conformance.echo import is_kept
+from conformance.jsondata import JsonObject, objects_in
 from conformance.plugin import requirement
 from conformance.probing.lists.checks import check_list
 from conformance.probing.lists.listing import MAX_PAGES

@@ -3,7 +3,8 @@
 from conformance.apis.places.client import PlaceAnswer
 from conformance.apis.tmf674.client import Made, TmfClient
 from conformance.apis.tmf674.rules.sites import unselected
-from conformance.jsondata import is_kept, objects_in
+from conformance.echo import is_kept
+from conformance.jsondata import objects_in
 from conformance.plugin import requirement
 
 from .sites import CALENDAR, PROFILE_ADDRESS_ID, create_by_reference, expect_as_sent, expect_created, find, site, usable

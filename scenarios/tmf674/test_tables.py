@@ -6,7 +6,8 @@ from itertools import cycle
 from conformance.apis.tmf674.client import Made, TmfClient
 from conformance.apis.tmf674.rules.sites import SELECTABLE
 from conformance.clients.outcomes import Blocked, Breach, Unexamined
-from conformance.jsondata import JsonObject, is_kept, objects_in
+from conformance.echo import is_kept
+from conformance.jsondata import JsonObject, objects_in
 from conformance.plugin import requirement
 from conformance.probing.pairs import SET, UNSET, covering
 

@@ -68,9 +68,9 @@ class Table:
     """The quirks of one standard. An API's `quirks.py` has one, named `table`.
 
     ```python
-    table = Table("mef122")
-    table.fault("empty-place", "R14", "A listed site's place is [].", put("/1/place", []))
-    table.variation("shuffled", "Each list comes in another order.", shuffle, on="Site 200")
+    table = Table("library")
+    table.fault("no-author", "L1", "A listed book lacks its author.", drop("/*/author"))
+    table.variation("shuffled", "Each list comes in another order.", shuffle, on="GET /book 200")
     ```
 
     Further keyword arguments go into the standard's entry in the target file.
