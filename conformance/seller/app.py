@@ -164,6 +164,9 @@ def _check_query(operation: Operation, request: Request) -> None:
 def _check_body(operation: Operation, request: Request) -> None:
     if operation.request.shape is None:
         return
+    if request.encoding_error:
+        reason = f"The body does not decode as its Content-Encoding says: {request.encoding_error}."
+        raise RefusalError(400, "invalidBody", reason)
     if request.json_error:
         raise RefusalError(400, "invalidBody", f"The body cannot be read: {request.json_error}.")
     if mistakes := problems(operation.request.shape, request.json, first_only=True):

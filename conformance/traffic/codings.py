@@ -1,7 +1,7 @@
 """Undoing a Content-Encoding. The output is bounded, so that a small body cannot unpack into a huge one."""
 
 import zlib
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import brotli
@@ -23,7 +23,7 @@ _GZIP_SIGNATURE = b"\x1f\x8b"
 
 _OFFERED_CODINGS = ("gzip", "x-gzip", "deflate")
 RECORDED_CODINGS = frozenset((*_OFFERED_CODINGS, "br", "zstd"))
-"""What is undone in a recording. Someone else's request may have offered more than ours do."""
+"""What is undone in a recording, and in a request to us. Someone else may use more than our requests offer."""
 
 _ZLIB_CHUNK = 4096
 # zstandard has no limit on output, and 4 bytes give at most 128 KB.
@@ -49,14 +49,23 @@ def coding_names(listed: Sequence[str]) -> list[str]:
 
 def decode(body: bytes, codings: Sequence[str]) -> Decoded:
     """Undo the codings of a response to our own request, the last one first."""
+    return _undo_all(body, codings, _OFFERED_CODINGS, "which the request's Accept-Encoding did not offer")
+
+
+def decode_request(body: bytes, codings: Sequence[str]) -> Decoded:
+    """Undo the codings of a request that we received, the last one first."""
+    return _undo_all(body, codings, RECORDED_CODINGS, "which is not gzip, deflate, br or zstd")
+
+
+def _undo_all(body: bytes, codings: Sequence[str], allowed: Collection[str], why_not_allowed: str) -> Decoded:
     names = coding_names(codings)
     if body and len(names) > MAX_CODINGS:
         return Decoded(body, f"more than {MAX_CODINGS} encodings")
     for name in reversed(names):
         if not body or len(body) > MAX_BODY:
             break
-        if name not in _OFFERED_CODINGS:
-            return Decoded(body, f"{name[:_LONGEST_NAME_SHOWN]}, which the request's Accept-Encoding did not offer")
+        if name not in allowed:
+            return Decoded(body, f"{name[:_LONGEST_NAME_SHOWN]}, {why_not_allowed}")
         undone = undo(body, name)
         if undone.problem:
             return Decoded(undone.body or inflate(body), f"labelled {name}, but {undone.problem}")

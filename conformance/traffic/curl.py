@@ -9,6 +9,8 @@ from conformance.traffic.redaction import MASK
 
 MAX_INLINE_BODY = 100_000
 _SET_BY_CURL = {"host", "content-length", "connection", "accept-encoding", "transfer-encoding", "user-agent"}
+_LEFT_OUT = {*_SET_BY_CURL, "content-encoding"}
+"""The line has the body unpacked, however it was sent."""
 _PLAIN_HEADER_NAME = re.compile(r"\w[\w.-]*", re.ASCII)
 _SAFE_IN_DOUBLE_QUOTES = re.compile(r"[\w.: -]*", re.ASCII)
 
@@ -19,7 +21,7 @@ def curl_line(request: Request, options: tuple[str, ...] = ()) -> str:
     words += [_quoted(option) for option in options]
     words += ["-X", _quoted(request.method), _with_variable(request.url, "LSO_SECRET")]
     for name, value in request.headers:
-        if name.lower() not in _SET_BY_CURL and _PLAIN_HEADER_NAME.fullmatch(name):
+        if name.lower() not in _LEFT_OUT and _PLAIN_HEADER_NAME.fullmatch(name):
             words += ["-H", _with_variable(f"{name}: {value}", _variable_for(name))]
     words += _body_options(request)
     return " ".join(words)

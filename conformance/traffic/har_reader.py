@@ -41,8 +41,9 @@ def _request(raw: JsonObject, files: HarFiles | None, our_fields: JsonObject) ->
     content = raw.get("postData") or {}
     headers = _headers(raw, content)
     method = _text(raw["method"]).upper()
+    encoding_error = _text(our_fields.get("requestEncodingError", ""))
     if content or method in ("POST", "PUT", "PATCH"):
-        recovered = _body(raw, content, headers, files, our_fields)
+        recovered = _body(raw, content, headers, files, encoding_error, is_ours=bool(our_fields))
     else:
         recovered = Recovered(b"")
     request = Request(
@@ -50,7 +51,7 @@ def _request(raw: JsonObject, files: HarFiles | None, our_fields: JsonObject) ->
         url=url,
         headers=headers,
         body=recovered.body,
-        encoding_error=recovered.encoding_error,
+        encoding_error=encoding_error or recovered.encoding_error,
         why_lost=recovered.why_lost.format("request"),
     )
     if request.parts.scheme not in ("http", "https") and not url.startswith("/"):
@@ -65,16 +66,19 @@ def _response(raw: JsonObject, files: HarFiles | None, our_fields: JsonObject) -
         return None
     content = raw.get("content") or {}
     headers = _headers(raw, content)
-    # A browser keeps the status of a response that was aborted halfway through its body.
-    was_aborted = raw.get("_error")
-    recovered = Recovered(None) if was_aborted else _body(raw, content, headers, files, our_fields)
+    encoding_error = _text(our_fields.get("encodingError", ""))
+    if raw.get("_error"):
+        # A browser keeps the status of a response that was aborted halfway through its body.
+        recovered = Recovered(None)
+    else:
+        recovered = _body(raw, content, headers, files, encoding_error, is_ours=bool(our_fields))
     if status == 204 and recovered.body is None:
         recovered = Recovered(b"")
     return Response(
         status=status,
         headers=headers,
         body=recovered.body,
-        encoding_error=_text(our_fields.get("encodingError", "")) or recovered.encoding_error,
+        encoding_error=encoding_error or recovered.encoding_error,
         why_lost=recovered.why_lost.format("response"),
     )
 
@@ -102,13 +106,19 @@ def _headers(raw: JsonObject, content: JsonObject) -> Headers:
 
 
 def _body(
-    raw: JsonObject, content: JsonObject, headers: Headers, files: HarFiles | None, our_fields: JsonObject
+    raw: JsonObject,
+    content: JsonObject,
+    headers: Headers,
+    files: HarFiles | None,
+    encoding_error: str,
+    *,
+    is_ours: bool,
 ) -> Recovered:
     """Raises `UnusableEntryError` when the body is beyond the limits."""
-    if our_fields.get("encodingError"):
+    if encoding_error:
         # The run found that the body does not decode, and kept what could be read. The headers no longer describe it.
         headers = ()
-    recovered = recover(raw, content, Message(headers=headers), files, is_ours=bool(our_fields))
+    recovered = recover(raw, content, Message(headers=headers), files, is_ours=is_ours)
     body = recovered.body or b""
     if len(body) > MAX_BODY:
         raise UnusableEntryError(f"a body larger than the limit of {MAX_BODY // MEGABYTE} MB")

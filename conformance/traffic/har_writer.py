@@ -24,6 +24,7 @@ def har_entry(exchange: Exchange, run: JsonObject | None = None) -> JsonObject:
         "scenario": exchange.scenario,
         "failure": exchange.failure,
         "encodingError": response.encoding_error,
+        "requestEncodingError": exchange.request.encoding_error,
         **(run or {}),
     }
     return {

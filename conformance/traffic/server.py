@@ -15,6 +15,7 @@ from starlette.types import Receive, Scope, Send
 
 from conformance.errors import InputError
 from conformance.files import MEGABYTE
+from conformance.traffic.codings import decode_request
 from conformance.traffic.exchange import Request, Response
 
 MAX_REQUEST_BODY = MEGABYTE
@@ -35,7 +36,8 @@ def serving(
     """Serve `handler` for the length of the block, and yield the server's URL.
 
     Connections are queued from the moment that the URL is known. A request whose body is too large or too slow never
-    reaches the handler: it is refused, and `on_refusal` is told why.
+    reaches the handler: it is refused, and `on_refusal` is told why. A compressed body is unpacked first. One that
+    does not unpack reaches the handler, with an `encoding_error`.
     """
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
@@ -55,8 +57,10 @@ def serving(
             outgoing = JSONResponse({"code": "invalidBody", "reason": str(refusal)}, refusal.status)
         await outgoing(scope, receive, send)
 
+    # Left to choose, uvicorn takes httptools if that is installed, which drops the body of a request with an
+    # `Upgrade` header. Java's client sends `Upgrade: h2c` by default.
     config = uvicorn.Config(
-        app, log_config=None, log_level="error", lifespan="off", ws="none", timeout_graceful_shutdown=1
+        app, http="h11", log_config=None, log_level="error", lifespan="off", ws="none", timeout_graceful_shutdown=1
     )
     server = uvicorn.Server(config)
     thread = threading.Thread(target=server.run, args=([listening],), daemon=True)
@@ -78,8 +82,17 @@ class _UnreadBodyError(Exception):
 
 
 async def _read_request(incoming: Incoming) -> Request:
-    body = await _read_body(incoming)
-    return Request(method=incoming.method, url=_url_of(incoming), headers=tuple(incoming.headers.items()), body=body)
+    codings = ",".join(incoming.headers.getlist("content-encoding")).split(",")
+    decoded = decode_request(await _read_body(incoming), codings)
+    if len(decoded.body) > MAX_REQUEST_BODY:
+        raise _UnreadBodyError(413, f"The body unpacks to more than the limit of {MAX_REQUEST_BODY // MEGABYTE} MB.")
+    return Request(
+        method=incoming.method,
+        url=_url_of(incoming),
+        headers=tuple(incoming.headers.items()),
+        body=decoded.body,
+        encoding_error=decoded.problem,
+    )
 
 
 async def _read_body(incoming: Incoming) -> bytes:
