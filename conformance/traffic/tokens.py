@@ -24,12 +24,21 @@ _ASSERTION_SECONDS = 120
 _HEADERS = {"User-Agent": USER_AGENT, "Accept": "application/json", "Content-Type": "application/x-www-form-urlencoded"}
 _CLIENT_REFUSED_STATUSES = (400, 401, 403)
 """After one of these, another way to authenticate may still work."""
+_PASSING_STATUSES = (*BUSY_STATUSES, 500, 502, 504)
 _VISIBLE_ASCII = re.compile(r"[!-~]+")
 _PLAIN_ERROR_CODE = re.compile(r"[a-z_]{1,40}")
 
 
 class TokenError(Exception):
-    """No token could be had."""
+    """No token could be had.
+
+    `is_passing` says that the tries ended in an error that may go away by itself, so that it is worth asking later:
+    a busy or failing server, or no answer. It is false for a refusal, and when the server asked for a long pause.
+    """
+
+    def __init__(self, *args: object, is_passing: bool = False) -> None:
+        super().__init__(*args)
+        self.is_passing = is_passing
 
 
 @dataclass(frozen=True)
@@ -137,29 +146,35 @@ class TokenClient:
         return _ClientProof(headers={}, form_fields=fields)
 
     async def _send_with_retries(self, method: _AuthMethod) -> Response:
-        """The first response that does not say that the server is busy."""
+        """The first response that is not a passing error. Raises `TokenError` when there is none."""
         retries = 0
         while True:
+            is_last_try = retries + 1 >= MAX_ATTEMPTS
             try:
                 response = await self._transport.send(self._request(method()))
             except TransportError as error:
-                # Only a first attempt that failed quickly is tried again.
-                if retries > 0 or error.costly:
-                    raise TokenError(f"the token server gave no answer: {error}. Check `auth.tokenUrl`") from None
+                # A try that took the whole timeout is not repeated at once: every request of the run waits for it.
+                if is_last_try or error.costly or error.lasting:
+                    message = f"the token server gave no answer: {error}. Check `auth.tokenUrl`"
+                    raise TokenError(message, is_passing=not error.lasting) from None
+                pause = 0.0
             else:
-                if not _is_busy(response):
+                if not _is_passing_error(response):
                     return response
-                await self._wait_to_retry(response, retries)
+                pause = self._pause_asked_by(response)
+                if is_last_try:
+                    state = "failing" if response.status == 500 else "busy"
+                    message = f"the token server is {state}: still {_status_and_error(response)} after retrying"
+                    raise TokenError(f"{message}. Try later", is_passing=True)
+            await asyncio.sleep(max(pause, backoff(retries)))
             retries += 1
 
-    async def _wait_to_retry(self, busy: Response, retries: int) -> None:
-        """Raises `TokenError` when the pause is too long, or the attempts are used up."""
-        pause = retry_after(busy) or 0
+    def _pause_asked_by(self, response: Response) -> float:
+        """The seconds in its Retry-After, or 0. Raises `TokenError` when that is too long to wait."""
+        pause = retry_after(response) or 0
         if pause > self._longest_wait:
             raise TokenError(f"the token server asked for a pause of {pause:.0f} s, more than `limits.retryWait`")
-        if retries + 1 >= MAX_ATTEMPTS:
-            raise TokenError(f"the token server is busy: still {_status_and_error(busy)} after retrying. Try later")
-        await asyncio.sleep(max(pause, backoff(retries)))
+        return pause
 
     def _request(self, proof: _ClientProof) -> Request:
         auth = self._auth
@@ -191,10 +206,10 @@ def _by_basic(spelling: str) -> _ClientProof:
     return _ClientProof(headers={"Authorization": f"Basic {spelling}"}, form_fields={})
 
 
-def _is_busy(response: Response) -> bool:
+def _is_passing_error(response: Response) -> bool:
     if value_at(response.json, "/error") in ("temporarily_unavailable", "slow_down"):
         return True
-    return response.status in (*BUSY_STATUSES, 502, 504)
+    return response.status in _PASSING_STATUSES
 
 
 def _status_and_error(response: Response) -> str:

@@ -27,13 +27,14 @@ class TransportError(Exception):
     """No whole response came.
 
     A `costly` failure took the full timeout or the full size limit. An `unsent` request never reached the server, so
-    it is safe to send again.
+    it is safe to send again. A `lasting` failure, such as a certificate that is not trusted, would only come again.
     """
 
-    def __init__(self, message: str, *, costly: bool = False, unsent: bool = False) -> None:
+    def __init__(self, message: str, *, costly: bool = False, unsent: bool = False, lasting: bool = False) -> None:
         super().__init__(message)
         self.costly = costly
         self.unsent = unsent
+        self.lasting = lasting
 
 
 def _urls_of(target: Target) -> list[str]:
@@ -122,15 +123,18 @@ class Transport:
         except TimeoutError:
             raise TransportError(f"no complete answer within {self._timeout:g} s{through}", costly=True) from None
         except SOCKSError:
-            raise TransportError(f"no connection{through}, which does not answer as SOCKS5", unsent=True) from None
+            message = f"no connection{through}, which does not answer as SOCKS5"
+            raise TransportError(message, unsent=True, lasting=True) from None
         except (httpx.ConnectError, httpx.ProxyError) as error:
-            raise TransportError(_why_no_connection(error, through), unsent=True) from None
+            raise TransportError(
+                _why_no_connection(error, through), unsent=True, lasting=_is_untrusted(error)
+            ) from None
         except (httpx.HTTPError, httpx.InvalidURL, OSError) as error:
             raise TransportError(f"the connection broke{through} ({_root_cause(error)})") from None
         headers = tuple((name.decode("latin-1"), value.decode("latin-1")) for name, value in response.headers.raw)
         received = Response(status=response.status_code, headers=headers, body=body, encoding_error=encoding_error)
         if received.values > MAX_VALUES:
-            raise TransportError(f"the body has more than the limit of {MAX_VALUES} values", costly=True)
+            raise TransportError(f"the body has more than the limit of {MAX_VALUES} values", costly=True, lasting=True)
         return received
 
 
@@ -142,7 +146,9 @@ async def _read_body(response: httpx.Response) -> Decoded:
             break
     decoded = decode(bytes(raw), response.headers.get_list("content-encoding", split_commas=True))
     if len(decoded.body) > MAX_BODY:
-        raise TransportError(f"the body is larger than the limit of {MAX_BODY // MEGABYTE} MB", costly=True)
+        raise TransportError(
+            f"the body is larger than the limit of {MAX_BODY // MEGABYTE} MB", costly=True, lasting=True
+        )
     return decoded
 
 
@@ -159,9 +165,13 @@ def _root_cause(error: BaseException) -> str:
     return messages[-1] if messages else type(error).__name__
 
 
+def _is_untrusted(error: Exception) -> bool:
+    return any(isinstance(cause, ssl.SSLCertVerificationError) for cause in _causes(error))
+
+
 def _why_no_connection(error: Exception, through: str) -> str:
     root_cause = _root_cause(error)
-    if any(isinstance(cause, ssl.SSLCertVerificationError) for cause in _causes(error)):
+    if _is_untrusted(error):
         return f"the server's certificate is not trusted; for a private CA set `tls.ca` ({root_cause})"
     if isinstance(error, httpx.ProxyError):
         return f"the proxy refused{through} ({root_cause})"
