@@ -13,6 +13,9 @@ from conformance.errors import InputError
 from conformance.jsondata import ABSENT, Json, JsonObject, pointer_to, token
 
 MAX_PROBLEMS = 100
+_MAX_BRANCHES = 100_000
+_LISTS_OF_BRANCHES = ("allOf", "anyOf", "oneOf")
+_SINGLE_BRANCHES = ("not", "if", "then", "else")
 
 Kind = Literal["required", "type", "value", "null", "undeclared", "read-only"]
 
@@ -38,11 +41,43 @@ class Problem:
 
 def compiled(schema: JsonObject) -> jsonschema_rs.Draft7Validator:
     """A validator for `schema`, formats included. A malformed schema is an `InputError`."""
+    _check_branches(schema)
     try:
         return jsonschema_rs.Draft7Validator(schema, validate_formats=True)
     except jsonschema_rs.ValidationError as error:
         keyword = error.instance_path[-1]
         raise InputError(f"{error.instance!r} is not valid as a schema's `{keyword}`. Correct it.") from None
+
+
+def _check_branches(root: JsonObject) -> None:
+    """Refuse a schema that holds one value against too many others, as choices that each name the next twice do."""
+    definitions = root.get("definitions", {})
+    counts: dict[int, int] = {}
+
+    def count(schema: Json) -> int:
+        if id(schema) not in counts:
+            counts[id(schema)] = 1  # What it counts for within itself, if it is part of a circle.
+            counts[id(schema)] += sum(map(count, _branches(schema, definitions)))
+        return counts[id(schema)]
+
+    for schema in (root, *definitions.values()):
+        if count(schema) > _MAX_BRANCHES:
+            raise InputError(
+                f"its allOf, anyOf and oneOf set more than the limit of {_MAX_BRANCHES} schemas against one value."
+            )
+
+
+def _branches(schema: Json, definitions: JsonObject) -> list[Json]:
+    """The schemas that apply to the same value as `schema` does."""
+    if not isinstance(schema, dict):
+        return []
+    if "$ref" in schema:
+        return [definitions.get(str(schema["$ref"]).removeprefix("#/definitions/"))]
+    branches = [schema[keyword] for keyword in _SINGLE_BRANCHES if keyword in schema]
+    for keyword in _LISTS_OF_BRANCHES:
+        if isinstance(schema.get(keyword), list):
+            branches += schema[keyword]
+    return branches
 
 
 def problems_by(checker: jsonschema_rs.Draft7Validator, value: Json, *, first_only: bool = False) -> list[Problem]:

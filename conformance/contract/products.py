@@ -47,7 +47,7 @@ class Products:
     """The product schemas in some files and folders. Each is compiled when a configuration first needs it."""
 
     def __init__(self, paths: Iterable[Path] = ()) -> None:
-        self._references = References()
+        self._references = References(shares_schemas=False)
         self._checkers: dict[str, jsonschema_rs.Draft7Validator | str] = {}
         self.files: dict[str, list[Path]] = {}
         """By `$id`. More than one file is a defect of the folder."""

@@ -11,6 +11,7 @@ from urllib.parse import unquote, urlsplit
 import yaml
 
 from conformance.catalogue import SafeLoader
+from conformance.contract.yaml_aliases import check_aliases
 from conformance.errors import InputError
 from conformance.files import read_text
 from conformance.jsondata import Json, JsonObject, value_at
@@ -44,7 +45,9 @@ class References:
     It parses each file once, and knows which file each object came from, since a relative `$ref` starts there.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, *, shares_schemas: bool = True) -> None:
+        """A caller that copies a schema for each YAML alias of it must say that it does not share them."""
+        self._shares_schemas = shares_schemas
         self._files: dict[Path, Json] = {}
         self._home: dict[int, Path] = {}
         """The file of each object, by the object's `id()`."""
@@ -53,7 +56,7 @@ class References:
     def read(self, path: Path) -> Json:
         """The parsed content of a JSON or YAML file."""
         if path not in self._files:
-            self.adopt(_parse(read_text(path), path), path)
+            self.adopt(_parse(read_text(path), path, self._shares_schemas), path)
             self.sha256[path] = hashlib.sha256(path.read_bytes()).hexdigest()
         return self._files[path]
 
@@ -114,11 +117,12 @@ def _refuse_remote(reference: str, path: Path) -> None:
         )
 
 
-def _parse(text: str, path: Path) -> Json:
+def _parse(text: str, path: Path, shares_schemas: bool) -> Json:
     try:
         if text.lstrip().startswith("{") and path.suffix not in (".yaml", ".yml"):
             return json.loads(text)
         _refuse_deep_nesting(text)
+        check_aliases(text, path, SafeLoader, shares_schemas=shares_schemas)
         return yaml.load(text, JsonLikeLoader)
     except json.JSONDecodeError as error:
         raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}.") from None

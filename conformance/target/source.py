@@ -12,6 +12,7 @@ import yaml
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
+from conformance.contract.yaml_aliases import check_aliases
 from conformance.errors import InputError
 from conformance.files import read_text
 from conformance.jsondata import Json, JsonObject
@@ -111,7 +112,7 @@ class Source:
     def _mapping(self, node: yaml.MappingNode, location: Location) -> JsonObject:
         """A key of the mapping itself wins over one that `<<` merges in, and an earlier merge over a later one."""
         written: JsonObject = {}
-        merged: JsonObject = {}
+        merged_mappings = []
         for key, child in node.value:
             if not isinstance(key, yaml.ScalarNode):
                 raise self.error(location, "a key must be plain text.")
@@ -120,13 +121,16 @@ class Source:
                 for parent in parents:
                     if not isinstance(parent, yaml.MappingNode):
                         raise self.error(location, "`<<` must merge a mapping.")
-                    merged = self._mapping(parent, location) | merged
+                    merged_mappings.append(self._mapping(parent, location))
                 continue
             child_location = (*location, key.value)
             self._lines[child_location] = key.start_mark.line + 1
             if key.value in written:
                 raise self.error(child_location, "this key is given twice. Remove one.")
             written[key.value] = self._value(child, child_location)
+        merged: JsonObject = {}
+        for mapping in reversed(merged_mappings):
+            merged.update(mapping)
         return merged | written
 
     def _expanded(self, variable: re.Match[str], location: Location) -> str:
@@ -151,6 +155,7 @@ def _compose(text: str, path: Path) -> yaml.Node | None:
         # JSON may be laid out with tabs, which YAML refuses. Those within a string stay.
         text = _STRING_OR_TAB.sub(lambda match: match[1] or " ", text)
     try:
+        check_aliases(text, path, yaml.BaseLoader)
         node: yaml.Node | None = yaml.compose(text, yaml.BaseLoader)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1

@@ -25,6 +25,11 @@ class OutsideError(Exception):
     """An attached name leads out of the recording's folder."""
 
 
+def normal_name(name: str) -> str:
+    """The name of an attached file with forward slashes, and without detours such as `a/../`."""
+    return posixpath.normpath(name.replace("\\", "/"))
+
+
 class HarFiles:
     """A HAR file, and the files in its folder in which its entries keep their bodies."""
 
@@ -44,7 +49,7 @@ class HarFiles:
 
         None when it cannot be read. Raises `OutsideError` when the name leads out of the recording's folder.
         """
-        name = posixpath.normpath(name.replace("\\", "/"))
+        name = normal_name(name)
         is_absolute = name.startswith("/") or name[1:2] == ":"
         if is_absolute or name == ".." or name.startswith("../"):
             raise OutsideError

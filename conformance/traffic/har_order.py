@@ -19,7 +19,8 @@ from conformance.jsondata import Json
 from conformance.traffic.exchange import Exchange
 from conformance.traffic.har_files import HarFiles, har_files
 from conformance.traffic.har_reader import exchange_from
-from conformance.traffic.har_stream import entries_in, text_of
+from conformance.traffic.har_sharing import entries_within_the_limit
+from conformance.traffic.har_stream import text_of
 
 _STARTED = re.compile(r'"startedDateTime"\s{0,64}:\s{0,64}"([^"]{0,64})"')
 _LONGEST_MATCH = 256
@@ -41,7 +42,7 @@ class Entry(NamedTuple):
 
 def entries_by_time(path: Path) -> Iterator[Entry]:
     with har_files(path) as files:
-        numbered: Iterator[tuple[int, Json]] = enumerate(entries_in(files), 1)
+        numbered: Iterator[tuple[int, Json]] = enumerate(entries_within_the_limit(files), 1)
         if not files.can_be_read_twice or not _is_in_order(files):
             numbered = _sorted_on_disk(numbered)
         for number, raw in numbered:

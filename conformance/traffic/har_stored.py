@@ -7,7 +7,7 @@ import base64
 import re
 from typing import NamedTuple
 
-from conformance.jsondata import JsonObject
+from conformance.jsondata import Json, JsonObject
 from conformance.traffic.har_files import HarFiles, OutsideError
 
 CUT = "the recorder cut the {}'s body short"
@@ -95,9 +95,14 @@ def _is_recorders_base64(text: str, decoded: bytes, sizes: Sizes, *, is_marked: 
     return is_marked or looks_like_a_body
 
 
+def attached_name(content: JsonObject) -> Json:
+    """What an entry's `content` or `postData` gives as the name of the file with its body. None if it names none."""
+    return content.get("_file") or content.get("_sha1")
+
+
 def _attached(content: JsonObject, files: HarFiles | None) -> Stored | None:
     """The body in the file that the entry names, if it names one."""
-    name = content.get("_file") or content.get("_sha1")
+    name = attached_name(content)
     if not name or files is None:
         return None
     for path in (name, f"resources/{name}"):
