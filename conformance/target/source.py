@@ -24,6 +24,7 @@ _VARIABLE = re.compile(r"\$(\$?)\{(\w+)\}")
 _JSON_BOOLEAN_OR_NUMBER = re.compile(r"true|false|-?(0|[1-9]\d*)(\.\d+)?")
 _STRING_OR_TAB = re.compile(r'("(?:[^"\\\n]|\\.)*")|\t')
 _MAX_VALUES = 500_000
+_MAX_OPEN_BRACKETS = 100
 _SYNTAX_HINTS = {
     "'@'": 'Put quotes around it, as in "@type".',
     r"'\t'": "Indent with spaces, not tabs.",
@@ -149,14 +150,23 @@ def _dotted_name(location: Location) -> str:
     return "".join(steps).lstrip(".")
 
 
+class _Loader(yaml.BaseLoader):
+    """A loader that gives up early on deep nesting. Its scanner visits every open bracket again for each new one."""
+
+    def fetch_flow_collection_start(self, token_class: type) -> None:
+        if self.flow_level >= _MAX_OPEN_BRACKETS:
+            raise RecursionError
+        super().fetch_flow_collection_start(token_class)
+
+
 def _compose(text: str, path: Path) -> yaml.Node | None:
     """The file as a tree of YAML nodes, or None when it is empty."""
     if text.lstrip().startswith("{"):
         # JSON may be laid out with tabs, which YAML refuses. Those within a string stay.
         text = _STRING_OR_TAB.sub(lambda match: match[1] or " ", text)
     try:
-        check_aliases(text, path, yaml.BaseLoader)
-        node: yaml.Node | None = yaml.compose(text, yaml.BaseLoader)
+        check_aliases(text, path, _Loader)
+        node: yaml.Node | None = yaml.compose(text, _Loader)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         hint = next((hint for sign, hint in _SYNTAX_HINTS.items() if sign in str(error.problem)), "")
