@@ -11,7 +11,7 @@ from conformance.traffic.exchange import Intent
 @every_standard("payload", "required", "closed_model")
 def test_results_and_errors_fit_the_contract(seller: ApiClient) -> None:
     cases = [case for kind in seller.standard.cases for case in seller.data.cases(kind)]
-    asks = [seller.ask_for(case) for case in cases or seller.samples]
+    asks = [seller.ask_with(case, settings={}) for case in cases or seller.samples]
     seller.send_all([*asks, seller.ask_by_id(seller.unknown_ids[0])])
     seller.leave_to_the_rules()
 

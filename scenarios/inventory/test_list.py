@@ -2,7 +2,7 @@
 
 from conformance.apis.inventory.client import InventoryClient
 from conformance.apis.inventory.rules.lists import FILTERS
-from conformance.clients.outcomes import Unexamined, together
+from conformance.clients.outcomes import Blocked, Unexamined, together
 from conformance.jsondata import JsonObject
 from conformance.plugin import requirement
 from conformance.probing.lists.checks import check_filters, check_pages
@@ -38,7 +38,9 @@ def test_pages_fit_together_and_say_when_more_follows(seller: InventoryClient) -
 
 @requirement("mef116", "R11", "O1", "O2")
 def test_a_list_needs_no_filter_but_may_be_bounded(seller: InventoryClient) -> None:
-    seller.send(seller.ask_for({}))
+    if seller.sample().reader.is_huge:
+        with seller.checking("O1", "O2"):
+            raise Blocked("The inventory is too long for us to read without a `limit`, so a bound might not show.")
     seller.leave_to_the_rules()
 
 

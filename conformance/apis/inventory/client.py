@@ -16,6 +16,7 @@ from conformance.probing.lists.pages import Page, key_of
 from conformance.probing.lists.sample import Sample
 
 MAX_RETRIEVALS = 50
+_SHORT_PAGE = 10
 _MAX_PAGES_READ_AGAIN = 4
 _MAX_RETRIEVED_AGAIN = 8
 _FILTER_NAMES = {list_filter.name for list_filter in FILTERS}
@@ -65,6 +66,10 @@ class InventoryClient(ApiClient):
         answers = self.send_all([replace(self.ask_by_id(product_id), fresh=True) for product_id in ids])
         return dict(zip(ids, answers, strict=True))
 
+    def seeds(self) -> list[JsonObject]:
+        """Each with a `limit`, since a run sends them before it knows how many products they find."""
+        return [case | {"limit": _SHORT_PAGE} for case in super().seeds()]
+
     def probe(self) -> Ask:
         return self.ask_for({}, limit="1")
 
@@ -73,7 +78,7 @@ class InventoryClient(ApiClient):
 
     def ask_with(self, case: JsonObject, settings: JsonObject) -> Ask:
         """Always with a `limit`, since a generated request may match thousands of products."""
-        return super().ask_with(case, {"limit": "10"} | settings)
+        return super().ask_with(case, {"limit": str(_SHORT_PAGE)} | settings)
 
     def settings(self) -> JsonObject:
         return {"offset": "0"}

@@ -134,7 +134,7 @@ def _check_filtered_pages(
             to_send.append(Wanted(query, limit=2, offset=1))
     for wanted in pairs:
         first = first_page_of[query_key(wanted.filters)]
-        may_be_huge = first.is_full and not wanted.limit
+        may_be_huge = not wanted.limit and (first.is_full or sample.reader.may_be_huge(first))
         if wanted.is_paged and first.is_list and not may_be_huge:
             to_send.append(wanted)
     for page in sample.reader.get_all(to_send):

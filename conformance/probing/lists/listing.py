@@ -48,6 +48,11 @@ class Listing:
     empty_result_rows: Sequence[str] = ()
     """The rows that fail when a query that should find nothing makes the Seller fail. By default `rows`."""
 
+    @property
+    def can_be_huge(self) -> bool:
+        """Whether to ask with a `limit` first: the list holds all that a Seller has, and is not a search for a few."""
+        return self.promises_paging and self.promises_every_entry
+
     def report(self, breach: Breach, rows: Sequence[str] = ()) -> None:
         """Fail `rows`, or else the list's own. The scenario goes on."""
         self.client.hold([breach], *(rows or self.rows))

@@ -91,7 +91,7 @@ class Paging:
         pages = [first, *self._reader.get_all([*self._pages_to_compare(first), *also])]
         unmeasured = Extent(first.size, False)
         # Where `offset` does not work, nothing can be learnt of the length.
-        faults = list(_offset_faults(pages, Extent(furthest_reach(pages), False)))
+        faults = list(_offset_faults(pages, Extent(furthest_reach(pages), False), self._reader.large_limit))
         if faults:
             return _Examination(first, unmeasured, faults[:1] if self._listing.promises_paging else [])
         extent, probes = self._reader.measure(pages)
@@ -111,15 +111,16 @@ class Paging:
         if first.total is None or 2 * third <= first.total:
             wanted.append(Wanted(filters, third, 2 * third))
         if self._listing.cut_rows:
-            wanted.append(Wanted(filters, LARGE_LIMIT))
+            wanted.append(Wanted(filters, self._reader.large_limit))
         # Without a limit, a Seller that never cuts a page would send thousands of entries.
-        if first.size < PAGE_SIZE or not first.is_full:
+        is_short_or_cut = first.size < PAGE_SIZE or not first.is_full
+        if is_short_or_cut and not self._reader.may_be_huge(first):
             wanted += [Wanted(filters), Wanted(filters, offset=1)]
         return wanted
 
     def _faults_in(self, pages: Sequence[Page], extent: Extent) -> list[Fault]:
         """What these pages break of the listing's promises. A fault of `offset` comes alone: it explains the rest."""
-        offset_faults = list(_offset_faults(pages, extent))
+        offset_faults = list(_offset_faults(pages, extent, self._reader.large_limit))
         if not self._listing.promises_paging and (offset_faults or pages[0].is_throttled):
             return []  # There may be entries that no page reaches.
         if offset_faults:
@@ -172,13 +173,13 @@ def _is_plainly_cut(fault: Fault, again: Page, extent: Extent) -> bool:
     return again.size == page.size and extent.size >= page.reached + _PLAINLY_MORE
 
 
-def _offset_faults(pages: Sequence[Page], extent: Extent) -> Iterator[Fault]:
+def _offset_faults(pages: Sequence[Page], extent: Extent, large_limit: int) -> Iterator[Fault]:
     """The signs that `limit` and `offset` do not cut pages from one ordered list."""
     comparable = [page for page in pages if _has_a_known_place(page, extent)]
     for one, other in combinations(comparable, 2):
         yield from _overlap_faults(one, other)
     for page in pages:
-        yield from unserved(page, extent)
+        yield from unserved(page, extent, large_limit)
 
 
 def _has_a_known_place(page: Page, extent: Extent) -> bool:
@@ -204,11 +205,11 @@ def _overlap_faults(one: Page, other: Page) -> Iterator[Fault]:
     yield Fault(later, later.answer.fail("", expected, shared_ids, message))
 
 
-def unserved(page: Page, extent: Extent) -> Iterator[Fault]:
+def unserved(page: Page, extent: Extent, large_limit: int = LARGE_LIMIT) -> Iterator[Fault]:
     """The fault of a page that is refused or empty, although it lies within the list."""
     status = page.answer.status
     is_within = page.start < extent.size
-    has_large_limit = page.wanted.limit == LARGE_LIMIT
+    has_large_limit = page.wanted.limit == large_limit
     may_be_refused = not is_within or page.start >= DEEP or (has_large_limit and status == 422)
     if page.is_refused and (status >= 500 or not may_be_refused):
         subject = "A `limit` above the Seller's page size" if has_large_limit else "A page"

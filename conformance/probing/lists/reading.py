@@ -13,6 +13,7 @@ from conformance.jsondata import JsonObject
 from conformance.probing.lists.filters import Query
 from conformance.probing.lists.listing import Listing
 from conformance.probing.lists.pages import Extent, Page, Wanted, query_key
+from conformance.traffic.codings import MAX_BODY, MAX_VALUES
 from conformance.traffic.exchange import Intent
 
 PAGE_SIZE = 50
@@ -20,8 +21,11 @@ LARGE_LIMIT = 1000
 DEEP = 1000
 """A database may refuse an offset beyond this, so a refusal there is not the end of the list."""
 _LIMITS_TO_TRY = (PAGE_SIZE, 10, 2)
-_MAX_PROBES = 20
+_MAX_PROBES = 40
+"""Enough to find the end of the longest list that is measured, without a total and in pages of two."""
 _MAX_LENGTH = 10**7
+_SAFETY_FACTOR = 2
+"""A page should fit the limits on a body this many times, since its size is estimated from one entry."""
 _GROWTH = 4
 """Until an offset past the end is known, each probe goes this many times as far as the list is known to reach."""
 
@@ -85,8 +89,48 @@ class Reader:
 
     @cached_property
     def plain(self) -> Page:
-        """The answer with no filter and no paging."""
+        """The answer with no filter and no paging. If the list `is_huge`, a large first page stands in for it."""
+        if not self.listing.can_be_huge:
+            return self.get({})
+        large = self.get({}, self.large_limit)
+        # A Seller that cuts or refuses a large page bounds its answers itself.
+        is_known_to_fit = large.total is not None and large.size < large.total <= self._most_that_fit
+        if large.is_full and not is_known_to_fit:
+            return large
+        if large.says_more and self._is_unanswered(Wanted({})):
+            return large  # It bounds only a list that has a `limit`.
         return self.get({})
+
+    @property
+    def is_huge(self) -> bool:
+        """Whether the list without a `limit` may be too large to read. Then every request for it has one."""
+        return self.plain.wanted.is_paged
+
+    @cached_property
+    def large_limit(self) -> int:
+        """A `limit` above most Sellers' page size, at which a page can still be read."""
+        if not self.listing.can_be_huge:
+            return LARGE_LIMIT
+        return max(min(LARGE_LIMIT, self._most_that_fit), PAGE_SIZE + 1)
+
+    @cached_property
+    def _most_that_fit(self) -> int:
+        """How many entries one answer can hold within our limits on a body, going by the first entry."""
+        first = self.get({}, 1)
+        response = first.answer.exchange.response
+        if not first.size or response is None or not response.body:
+            return LARGE_LIMIT
+        times_it_fits = min(MAX_BODY // len(response.body), MAX_VALUES // response.values)
+        return first.size * times_it_fits // _SAFETY_FACTOR
+
+    def _is_unanswered(self, wanted: Wanted) -> bool:
+        """Whether the request was sent and no whole response came, as when that is too large or too slow."""
+        [answer] = self.client.try_all([self._ask(wanted)], Intent.SCRIPTED)
+        return answer is not None and answer.exchange.response is None
+
+    def may_be_huge(self, first: Page) -> bool:
+        """Whether the list that starts with this page must not be asked for without a `limit`."""
+        return self.is_huge and (first.is_full or first.says_more)
 
     @cached_property
     def limit(self) -> int | None:
@@ -95,12 +139,17 @@ class Reader:
             return None
         if self.plain.is_too_long:
             return next((limit for limit in _LIMITS_TO_TRY if self.get({}, limit).is_list), None)
-        return PAGE_SIZE if self.plain.size > 2 * PAGE_SIZE else None
+        return PAGE_SIZE if self.is_huge or self.plain.size > 2 * PAGE_SIZE else None
 
     def first_pages(self, queries: Sequence[Query], is_wide: Callable[[Query], bool] = lambda _: True) -> list[Page]:
-        """The first page of each query. Only one that `is_wide`, or that proves too long, is sent with a `limit`."""
+        """The first page of each query. Only one that `is_wide`, or that proves too long, is sent with a `limit`.
+
+        In a huge list all are, since even a small share of it may be too large.
+        """
         if self.limit is None:
             return self.get_all([Wanted(query) for query in queries])
+        if self.is_huge:
+            return self.get_all([Wanted(query, self.limit) for query in queries])
         pages = self.get_all([Wanted(query, self.limit if is_wide(query) else None) for query in queries])
         return [self.get(page.filters, self.limit) if page.is_too_long else page for page in pages]
 

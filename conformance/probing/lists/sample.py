@@ -11,7 +11,7 @@ from conformance.jsondata import JsonObject
 from conformance.probing.lists.filters import Dated, Query, written
 from conformance.probing.lists.listing import Listing
 from conformance.probing.lists.pages import Extent, Page, Wanted
-from conformance.probing.lists.reading import LARGE_LIMIT, PAGE_SIZE, Reader
+from conformance.probing.lists.reading import PAGE_SIZE, Reader
 
 _FAR_PAGES = 6
 _EARLIEST = datetime(1990, 1, 1, tzinfo=UTC)
@@ -69,7 +69,7 @@ class Sample:
         last_offset = length - limit
         offsets = [*range(limit, last_offset, max(limit, length // _FAR_PAGES)), last_offset]
         wanted = [Wanted({}, limit, offset) for offset in offsets]
-        return self.reader.get_all([*wanted, Wanted({}, LARGE_LIMIT)])
+        return self.reader.get_all([*wanted, Wanted({}, self.reader.large_limit)])
 
     @cached_property
     def pages(self) -> list[Page]:

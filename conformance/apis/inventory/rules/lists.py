@@ -38,15 +38,19 @@ def _is_answered_list(view: View) -> bool:
     return view.call.operation == LIST and answer is not None and answer.status not in REFUSAL_STATUSES
 
 
-def _is_plain_list(view: View) -> bool:
-    return _is_answered_list(view) and view.call.request.query.keys() <= set(PARTIES)
+def _shows_whether_a_filter_is_needed(view: View) -> bool:
+    """Any answer to the plain list does. So does a page of it, which is all that is asked of a huge inventory."""
+    if not _is_answered_list(view):
+        return False
+    parameters = view.call.request.query.keys() - set(PARTIES)
+    return not parameters or (parameters == {"limit"} and isinstance(view.call.result, list))
 
 
 def _is_listed_or_too_long(view: View) -> bool:
     return isinstance(view.call.result, list) or is_too_long(view.call.answer)
 
 
-@rule("mef116", "R11", when=_is_plain_list, proves=_is_listed_or_too_long)
+@rule("mef116", "R11", when=_shows_whether_a_filter_is_needed, proves=_is_listed_or_too_long)
 def a_list_needs_no_filter(view: View) -> Findings:
     answer = view.call.answer
     if answer is None or answer.status < 400 or is_too_long(answer):
