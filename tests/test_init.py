@@ -221,7 +221,7 @@ def test_a_literal_secret_is_sent_and_not_kept(bench, key, code):
     url = locked(bench, "x-api-key", "right-key-123")
     outcome = bench.cli("init", url, "--header", f"X-Api-Key: {key}", "--header", "X-Tenant: lab")
     assert outcome.code == code and key not in outcome.text + (bench.folder / "target.yaml").read_text()
-    assert written(bench)["headers"] == {"X-Api-Key": "${X_API_KEY}", "X-Tenant": "lab"}
+    assert written(bench)["headers"] == {"X-Api-Key": "${X_API_KEY}", "X-Tenant": "${X_TENANT}"}
 
 
 def test_access_is_borrowed_as_written(bench, monkeypatch):

@@ -48,7 +48,7 @@ class Access:
     def remarks(self) -> list[str]:
         """A line for each secret that is not written, to say which variable to set."""
         return [
-            f"The value of {secret.key} is a secret, so it is not written. Before a run: export {secret.variable}=..."
+            f"The value of {secret.key} may be secret, so it is not written. Before a run: export {secret.variable}=..."
             for secret in _literal_secrets(self.sections)
         ]
 
@@ -144,12 +144,24 @@ def _parse_header(option: str) -> tuple[str, str]:
 def _literal_secrets(sections: JsonObject) -> list[_LiteralSecret]:
     auth = sections.get("auth", {})
     return [
-        *_secrets_in(sections.get("headers")),
-        *_secrets_in(auth.get("headers"), variable_prefix="TOKEN_"),
+        *_secret_headers(sections.get("headers")),
+        *_secret_headers(auth.get("headers"), variable_prefix="TOKEN_"),
         *_secrets_in(auth.get("params"), variable_prefix="TOKEN_"),
         *_secrets_in(auth, only_keys=("token", "clientSecret")),
         *_secrets_in(sections.get("tls"), only_keys=("keyPassword",)),
     ]
+
+
+def _secret_headers(headers: Json, *, variable_prefix: str = "") -> Iterator[_LiteralSecret]:
+    """Any header may be a gateway's key, whatever its name."""
+    if not isinstance(headers, dict):
+        return
+    for name, value in headers.items():
+        if isinstance(value, str) and _has_a_literal_part(value):
+            variable = variable_prefix + _variable_name(name)
+            if "_" not in variable and not is_secret_name(name):
+                variable = f"HEADER_{variable}"  # The shell has its own USER, HOST and PATH.
+            yield _LiteralSecret(headers, name, variable)
 
 
 def _secrets_in(holder: Json, *, variable_prefix: str = "", only_keys: Sequence[str] = ()) -> Iterator[_LiteralSecret]:
@@ -171,6 +183,10 @@ def _holds_a_secret(name: str, value: str) -> bool:
     """Whether the value is a credential of which some part is written out, and not left to a variable."""
     if not is_secret_name(name) and not re.match(r"(?i)(Bearer|Basic) ", value):
         return False
+    return _has_a_literal_part(value)
+
+
+def _has_a_literal_part(value: str) -> bool:
     if not _VARIABLE.search(value):
         return True
     literal_part = _VARIABLE.sub("", _FRAMING.sub("", value))
