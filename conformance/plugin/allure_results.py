@@ -1,6 +1,8 @@
 """Allure labels and attachments for the scenario that is running."""
 
 import json
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from conformance.catalogue import Row
@@ -41,6 +43,37 @@ def describe(subject: Subject, record: Record, secrets: Secrets, basis: str = ""
     for exchange in exchanges[:MAX_ATTACHMENTS]:
         redacted = secrets.exchange(exchange)
         allure.attach(json.dumps(har_entry(redacted), indent=1), _title(redacted), allure.attachment_type.JSON)
+
+
+def mask_tracebacks(secrets: Secrets) -> Callable[[], None]:
+    """Mask the errors that Allure takes straight from exceptions. Returns the function that ends this."""
+    import allure_commons
+
+    hookimpl: Any = allure_commons.hookimpl
+
+    class Masking:
+        """An Allure plugin that sees each result before the one that writes it."""
+
+        @hookimpl(tryfirst=True)  # type: ignore[untyped-decorator]
+        def report_result(self, result: Any) -> None:
+            _mask_errors([result], secrets)
+
+        @hookimpl(tryfirst=True)  # type: ignore[untyped-decorator]
+        def report_container(self, container: Any) -> None:
+            _mask_errors([*container.befores, *container.afters], secrets)
+
+    plugin = Masking()
+    allure_commons.plugin_manager.register(plugin)
+    return partial(allure_commons.plugin_manager.unregister, plugin)
+
+
+def _mask_errors(results: list[Any], secrets: Secrets) -> None:
+    """`results` are Allure's, of tests, fixtures or steps."""
+    for result in results:
+        if details := result.statusDetails:
+            details.message = secrets.value(details.message)
+            details.trace = secrets.value(details.trace)
+        _mask_errors(result.steps, secrets)
 
 
 def _severity(rows: list[Row]) -> str:
