@@ -56,6 +56,8 @@ HOMES: dict[str, list[str]] = {
     "traffic.listener": ["apis.lso.listener"],
     # These still exist, and call `keep`.
     "apis.lso.rules.paging": ["probing.lists.answers"],
+    "apis.lso.deferral": ["apis.lso.poll_schedule"],
+    "apis.products.watching": ["apis.lso.watching", "apis.lso.events"],
     "clients.answer": _PLACE_RULES,
     "clients.base": ["clients.sending", "clients.reporting"],
     "clients.session": ["clients.building"],

@@ -1,6 +1,7 @@
 """Released names under today's spellings. Every path is relative to the package."""
 
 NAMES: dict[str, dict[str, str]] = {
+    "apis.quote.watching": {"QuoteWatch": "apis.lso.watching:Watch"},
     "apis.products.lists.sample": {"set_of_signs": "probing.lists.sample:special_characters"},
     "apis.products.packing": {"PATIENT": "DEFERRABLE"},
     "clients.address_v8": {"lawful_address": "apis.places.lawful:lawful_address"},
@@ -25,12 +26,14 @@ MEMBERS: dict[str, dict[str, str]] = {
     "apis.products.client:ItemsClient": {"ask_patiently": "ask_deferrable", "shortfall": "why_unanswered"},
     "apis.products.gate:Gate": {"vouch_for": "allow_products_of"},
     "apis.products.seller.desk:Desk": {"announced": "event_payload", "home": "first_address"},
-    "apis.products.watching:Subscription": {"saw": "awaited_ids"},
-    "apis.products.watching:Watch": {
+    "apis.lso.watching:Subscription": {"saw": "awaited_ids"},
+    "apis.lso.events:Due": {"ends_an_immediate_quote": "_retired.watching:ends_an_immediate_quote"},
+    "apis.lso.watching:Watch": {
+        "due": "_retired.watching:due",
         "heard": "events_about",
         "leave": "unsubscribe",
         "take": "track",
-        "unheard": "missing_events",
+        "unheard": "_retired.watching:unheard",
     },
     "apis.quote.trial:Trial": {
         "act": "operation",
@@ -39,7 +42,7 @@ MEMBERS: dict[str, dict[str, str]] = {
         "is_fitting": "is_in_right_state",
         "was": "state_before",
     },
-    "apis.quote.trials:Trials": {"stand_in": "for_late_subscriber"},
+    "apis.quote.trials:Trials": {"stand_in": "to_catch_up"},
     "clients.base:ApiClient": {"tidy_up": "clean_up_scenario", "wind_up": "clean_up_run"},
     "plugin.execution:Execution": {"meet": "connect"},
     "probing.form:Form": {"at_rest": "seed_choices"},
@@ -61,7 +64,7 @@ PARAMETERS: dict[str, dict[str, str]] = {
     "apis.products.gate:Gate.due_date": {"turn": "step"},
     "apis.products.gate:Gate.why_not_created": {"patient": "deferrable"},
     "apis.products.packing:Packer.ask": {"turn": "sequence_number"},
-    "apis.products.watching:Subscription.__init__": {"saw": "awaited_ids"},
+    "apis.lso.watching:Subscription.__init__": {"saw": "awaited_ids"},
     "apis.quote.client:QuoteClient.close": {"act": "operation"},
     "apis.quote.trial:Trial.__init__": {"act": "operation", "at": "answer_index"},
     "cli.diff_output:exit_code": {"found": "differences"},

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from conformance import TOOL, __version__
-from conformance.cli import audit, compare, demo, init, listings, run, serve, spec, spec_check
+from conformance.cli import audit, compare, demo, init, listings, resume, run, serve, spec, spec_check
 from conformance.mishaps import BAD_INPUT, INCOMPLETE, explain, guarded_output
 
 
@@ -56,7 +56,17 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace", line_buffering=True)
 
 
-for _command in (demo.demo, run.run, init.init, serve.serve, audit.audit, compare.compare, spec.spec):
+for _command in (
+    demo.demo,
+    run.run,
+    resume.resume,
+    resume.cleanup,
+    init.init,
+    serve.serve,
+    audit.audit,
+    compare.compare,
+    spec.spec,
+):
     main.add_command(_command)
 for _command in listings.COMMANDS:
     main.add_command(_command)

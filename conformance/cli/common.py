@@ -2,11 +2,11 @@
 
 import atexit
 import gc
-import signal
 from pathlib import Path
 
 import click
 
+from conformance import signals
 from conformance.errors import InputError
 from conformance.text import printable
 
@@ -45,12 +45,8 @@ def complain(error: InputError) -> None:
 
 
 def treat_sigterm_as_ctrl_c() -> None:
-    """Make both SIGINT and SIGTERM raise `KeyboardInterrupt`, so that a run cleans up and writes its report.
-
-    CI ends a job with SIGTERM, and a background job starts with SIGINT ignored.
-    """
-    signal.signal(signal.SIGINT, signal.default_int_handler)
-    signal.signal(signal.SIGTERM, lambda number, frame: signal.raise_signal(signal.SIGINT))
+    """Make SIGINT, SIGTERM and SIGHUP raise `KeyboardInterrupt`, so that a run cleans up and writes its report."""
+    signals.treat_as_ctrl_c()
 
 
 def collect_garbage_rarely() -> None:

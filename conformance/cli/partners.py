@@ -10,6 +10,7 @@ from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 from urllib.parse import urlsplit
 
+from conformance import signals
 from conformance.cli.common import collect_garbage_rarely, treat_sigterm_as_ctrl_c
 from conformance.cli.progress import Board
 from conformance.clients.waiting import announcing
@@ -100,7 +101,13 @@ def side_by_side(plans: list[Plan], jobs: int, board: Board) -> Iterator[Partner
         for child in list(children):
             child.process.terminate()
 
+    def hang_up(*signal_arguments: object) -> None:
+        signal.signal(signal.SIGHUP, lambda number, frame: None)  # It may come twice, and a second stop skips clean-up.
+        stop()
+
     earlier_handlers = {number: signal.signal(number, stop) for number in (signal.SIGINT, signal.SIGTERM)}
+    if signals.hangs_up():
+        earlier_handlers[signal.SIGHUP] = signal.signal(signal.SIGHUP, hang_up)
     try:
         while queued or children:
             for partner in list(queued):
@@ -131,7 +138,7 @@ def _is_free(partner: Partner, children: list[_Child]) -> bool:
 def _start(partner: Partner) -> _Child:
     context = multiprocessing.get_context("spawn")
     reading_end, writing_end = context.Pipe(duplex=False)
-    process = context.Process(target=_run_in_child, args=(partner.plan.options, writing_end))
+    process = context.Process(target=_run_in_child, args=(partner.plan.options, writing_end, os.getpid()))
     process.start()
     writing_end.close()
     return _Child(partner, process, reading_end)
@@ -170,7 +177,7 @@ def _reap(child: _Child, board: Board) -> None:
     board.show(partner.plan, partner.report.verdict if partner.report else "not tested")
 
 
-def _run_in_child(options: Options, pipe: Connection) -> None:
+def _run_in_child(options: Options, pipe: Connection, parent_id: int) -> None:
     def send(message: _Message) -> None:
         with suppress(OSError):  # Without its parent, a run still cleans up.
             pipe.send(message)
@@ -182,6 +189,7 @@ def _run_in_child(options: Options, pipe: Connection) -> None:
     treat_sigterm_as_ctrl_c()
     collect_garbage_rarely()
     try:
+        signals.when_orphaned(parent_id, signals.interrupt_this_process)
         with announcing(lambda text: send(_Waiting(text))):
             plan = with_discovery(make_plan(options))
             collector = run_suites(plan, on_progress=lambda outcome: send(_ScenarioEnded()))

@@ -24,6 +24,7 @@ from conformance.cli import common
 @click.option("--allure", type=common.PATH, metavar="DIR", help="Write Allure results here.")
 @common.extend_option
 @click.option("--dry-run", is_flag=True, help="List what would be sent, and send nothing.")
+@click.option("--resumable", is_flag=True, help="When a wait ends or a signal comes, leave the work open for `resume`.")
 @click.option("--jobs", type=click.IntRange(1), default=8, show_default=True, help="Targets to test side by side.")
 @common.verbose_option
 def run(targets: tuple[Path, ...], verbose: bool, jobs: int, **options: Any) -> None:

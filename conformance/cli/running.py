@@ -1,5 +1,6 @@
 """Running targets from the command line, for `run` and `demo`."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -68,19 +69,41 @@ def _in_subfolder(options: Options, name: str) -> Options:
     return replace(options, out=options.out / name, allure=allure, baseline=baseline)
 
 
-def run_all(all_options: list[Options], *, verbose: bool = False, jobs: int = 1) -> int:
-    """Test every target, at most `jobs` at once, print the reports, and return the worst exit code."""
+def run_all(
+    all_options: list[Options], *, verbose: bool = False, jobs: int = 1, other_codes: Sequence[int] = ()
+) -> int:
+    """Test every target, at most `jobs` at once, print the reports, and return the worst exit code.
+
+    `other_codes` are those of targets that had nothing to run. While a run is suspended, that outweighs any verdict.
+    """
     # Every file is checked first, so that a slip in the last does not surface an hour in.
     plans = [make_plan(options) for options in all_options]
     treat_sigterm_as_ctrl_c()
     out = terminal.console(terminal.UNWRAPPED)
+    for plan in plans:
+        _give_the_id(plan, out, names_target=len(plans) > 1)
     if jobs > 1 and len(plans) > 1 and not plans[0].settings.dry_run:
         results = _run_side_by_side(plans, out, verbose, jobs)
     else:
         results = _run_one_by_one(plans, out, verbose)
     if len(plans) > 1:
         _list_verdicts([result.report for result in results if result.report], out)
-    return worst_exit_code(result.code for result in results)
+    codes = [*other_codes, *(result.code for result in results)]
+    if BAD_INPUT not in codes and any(result.report and result.report.suspended for result in results):
+        return INCOMPLETE
+    return worst_exit_code(codes)
+
+
+def _give_the_id(plan: Plan, out: Console, *, names_target: bool) -> None:
+    """First of all, since it is what the Seller can find the run's work by, should the process die."""
+    options = plan.options
+    if options.dry_run:
+        return
+    line = f"{'Resuming the run' if options.resumes else 'Run'} {options.run_id}"
+    fit(out, f"{line} for {options.target}" if names_target else line)
+    if options.resumes:
+        for folder in options.extensions:
+            fit(out, f"It runs the code of its extension {folder}.")
 
 
 def _run_one_by_one(plans: list[Plan], out: Console, verbose: bool) -> list[_Result]:

@@ -1,6 +1,6 @@
 """`ApiClient`, the base of every API's client, and the hooks by which an API tells the engine about itself."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import ClassVar
 
@@ -9,6 +9,7 @@ from propcache.api import cached_property
 from conformance.aliases import keep
 from conformance.catalogue import Standard
 from conformance.clients.answer import Answer, Ask
+from conformance.clients.outcomes import LeftBehind
 from conformance.clients.reporting import Reporting
 from conformance.clients.sending import A as A
 from conformance.clients.session import Session
@@ -102,10 +103,17 @@ class ApiClient(Reporting[A]):
     # Hooks for clean-up, which the pytest plugin calls
 
     def clean_up_scenario(self) -> None:
-        """Remove what the scenario made on the Seller's side. Runs however the scenario ended."""
+        """Remove what the scenario made on the Seller's side. Runs however it ended, unless the run is suspended."""
 
     def clean_up_run(self, exchanges: Sequence[Exchange]) -> None:
-        """Close what the scenarios shared. Runs once, however the run ended, with all that it sent to this API."""
+        """Close whatever the run still has open, going by all its exchanges with this API.
+
+        It runs when the run finishes, and for `cleanup`. So it must rely on nothing that a scenario kept in memory.
+        """
+
+    def left_behind(self, exchanges: Sequence[Exchange]) -> Iterable[LeftBehind]:
+        """What the same exchanges show to be still at the Seller, or perhaps to be. It sends nothing."""
+        return []
 
     # Hooks for `init`, which looks for the API at a URL and takes cases from a recording
 

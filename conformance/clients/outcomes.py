@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 from conformance.report.depth import Probed
 from conformance.report.ledger import Gap
@@ -56,6 +56,32 @@ class NeedsPeople(Unexamined):
     """
 
     gap = "manual"
+
+
+class Suspended(Exception):
+    """A resumable run goes no further with one API for now. Its scenarios go on from here when the run is resumed.
+
+    Without a standard, it is the whole run that has had to stop sending, and `awaited` is why.
+    """
+
+    def __init__(self, standard_id: str, awaited: str) -> None:
+        if standard_id:
+            super().__init__(f"The run is suspended: it waits for {awaited}.")
+        else:
+            super().__init__(f"The run was cut short: {awaited}.")
+        self.standard_id = standard_id
+        self.awaited = awaited
+
+
+class LeftBehind(NamedTuple):
+    """Something that a run has made at the Seller and that is still there, or may be."""
+
+    note: str
+    """The sentence for the report."""
+    is_open: bool = True
+    """False for what needs no closing, such as a finished qualification."""
+    can_be_retried: bool = False
+    """Whether a later `cleanup` may close it."""
 
 
 class Breach(AssertionError):
@@ -160,6 +186,8 @@ class Record:
     stopped: str = ""
     """Why no more requests are sent, if so."""
     crash: str = ""
+    awaited: dict[str, str] = field(default_factory=dict)
+    """By standard, what a suspended API waits for."""
     is_left_to_rules: bool = False
     """Whether the scenario expects nothing itself, so that its rows pass only where a rule examined them."""
     probed: dict[str, Probed] = field(default_factory=dict)

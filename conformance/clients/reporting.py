@@ -69,6 +69,10 @@ class Reporting(Sending[A]):
             raise Unexamined("There was nothing to send.")
         assert not record.rule_failures
 
+    def withhold(self, reason: str, *rows: str) -> None:
+        """Say that a limit of ours kept back a request for `rows`. They may pass, but are never not applicable."""
+        self.session.record.gaps += [(self.standard.id, row, "withheld", reason) for row in self._row_ids(rows)]
+
     def note(self, text: str) -> None:
         """Add a remark to the report. It bears on no row."""
         self.session.record.notes.append(text)

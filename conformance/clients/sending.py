@@ -1,16 +1,16 @@
 """The part of a client that sends, records and judges in one step."""
 
-import uuid
+import hashlib
 from collections.abc import Sequence
 from typing import ClassVar, Generic, cast
 
-from propcache.api import cached_property
 from typing_extensions import TypeVar
 
 from conformance.catalogue import Standard
 from conformance.clients.answer import Answer, Ask
 from conformance.clients.outcomes import Blocked, Refused
 from conformance.clients.session import Session
+from conformance.clients.write_gate import UNKNOWN, Fate
 from conformance.traffic.exchange import Exchange, Intent
 
 A = TypeVar("A", bound=Answer, default=Answer, covariant=True)
@@ -28,15 +28,47 @@ class Sending(Generic[A]):
         self.data = session.target.data_for(standard)
         self.terms = session.judge_of(standard).terms
         self.contract = session.judge_of(standard).contract
+        session.gate.look_ups[standard.id] = self.look_up
 
-    @cached_property
+    @property
     def mark(self) -> str:
-        """The run's id, with which it labels what it creates at the Seller.
+        """The run's id, with which it labels what it creates at the Seller."""
+        return self.session.journal.run_id
 
-        It does not come from the seed, or two runs with one seed would find each other's resources.
+    def unique_hex(self) -> str:
+        """32 hexadecimal digits that no other call or run gives. Unlike random ones, a resumed run gets them again."""
+        step = self.session.next_step(self.standard, "unique value")
+        return hashlib.sha256(f"{self.mark} {step}".encode()).hexdigest()[:32]
+
+    def look_up(self, write: Exchange) -> Fate:
+        """What became of a write that got no clear answer. An API that can find its own creates adds to this.
+
+        The write gate asks, and sends the write again only for `NO_EFFECT`. Use `ask_aside` for the requests.
         """
-        with self.session.store("run") as run:
-            return str(run.setdefault("mark", f"lso-conformance-{uuid.uuid4().hex[:10]}"))
+        method, _, path = self.operation_of(write).partition(" ")
+        if method != "DELETE" or f"GET {path}" not in self.contract.operations:
+            return UNKNOWN
+        (answer,) = self.ask_aside([Ask(f"GET {path}", self.id_asked_for(write))])
+        return Fate.took_effect(204) if answer and answer.status == 404 else UNKNOWN
+
+    def ask_aside(self, asks: Sequence[Ask]) -> list[A | None]:
+        """Send requests that are evidence of nothing, for a look-up or a clean-up. None for one with no answer."""
+        answers: list[A | None] = []
+        with self.session.outside_the_script():
+            for exchange in self.session.fetch(self.standard, asks, Intent.UNJUDGED):
+                answer = self.session.adopt(self.standard, exchange, counts=False) if exchange else None
+                answers.append(cast(A, answer) if exchange and exchange.answer else None)
+        return answers
+
+    def operation_of(self, exchange: Exchange) -> str:
+        """The method and path of a request of ours, as the contract has them. Empty if it has no such operation."""
+        route = self.session.judge_of(self.standard).router.route(exchange, ours=True)
+        return route.operation.key if route and route.operation else ""
+
+    def id_asked_for(self, exchange: Exchange) -> str:
+        """The id in the path of a request of ours."""
+        route = self.session.judge_of(self.standard).router.route(exchange, ours=True)
+        return route.resource_id if route else ""
 
     def send(self, ask: Ask, intent: Intent = Intent.SCRIPTED) -> A:
         """Send one request. If it gets no answer, the scenario ends and its rows are left untested."""

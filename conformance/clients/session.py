@@ -1,6 +1,8 @@
 """`Session`, which holds what all the clients in one process share: connections, judges and earlier answers."""
 
-import pickle
+import hashlib
+import uuid
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -12,7 +14,9 @@ from conformance.aliases import keep
 from conformance.catalogue import Standard
 from conformance.clients.answer import Answer, Ask
 from conformance.clients.building import ProbeMarker, request_for
-from conformance.clients.outcomes import Blocked, Failure, Record, Unexamined
+from conformance.clients.outcomes import Blocked, Failure, Record, Suspended, Unexamined
+from conformance.clients.write_gate import Write, WriteGate
+from conformance.journal.journal import Journal
 from conformance.rules.judge import Judge, Judgement
 from conformance.target.load import TargetFile
 from conformance.traffic.auth import secrets_of
@@ -34,6 +38,8 @@ class Settings:
     spec: Path | None = None
     dry_run: bool = False
     use_proxies: bool = True
+    resumable: bool = False
+    """Whether pending work stays open when a wait ends or a signal comes."""
 
 
 class _RequestKey(NamedTuple):
@@ -46,6 +52,12 @@ class _RequestKey(NamedTuple):
     body: bytes | None
     media_type: str
 
+    @property
+    def digest(self) -> str:
+        """A short form, for a key in the journal."""
+        content = f"{self.intent} {self.method} {self.url} {self.media_type} ".encode("utf-8", "replace")
+        return hashlib.sha256(content + (self.body or b"")).hexdigest()[:20]
+
 
 @dataclass
 class _Scenario:
@@ -54,19 +66,31 @@ class _Scenario:
     record: Record
     refusal: str = ""
     """Why one of its scripted requests was refused."""
+    is_outside_the_script: bool = False
 
 
 class Session:
-    """One process's dealings with one target. It sends each request, has it judged, and records it for a scenario."""
+    """One process's dealings with one target. It sends each request, has it judged, and records it for a scenario.
 
-    def __init__(self, target_file: TargetFile, settings: Settings, share: Share | None = None) -> None:
+    With the path of a `journal`, a request that an earlier process of the run has sent gets its exchange from there.
+    """
+
+    def __init__(
+        self, target_file: TargetFile, settings: Settings, share: Share | None = None, journal: Path | None = None
+    ) -> None:
         self.target = target_file.target
         self.settings = settings
         self.secrets = secrets_of(self.target)
         self.base_urls: dict[str, str] = {}
+        self.skips_clean_up = False
+        """Whether a second Ctrl-C has cut a clean-up off."""
         self.causes_seen: set[tuple[str, object]] = set()
         """The cause of each finding so far, with the id of its standard."""
+        self.journal = Journal()
+        if journal:
+            self.journal.open(journal, self.secrets)
         self.wire = Wire(self.target, self.secrets, share or Share(), use_proxies=settings.use_proxies)
+        self.gate = WriteGate(self.wire, self.journal, self.target.limits)
         self._target_file = target_file
         self._judges: dict[str, Judge] = {}
         self._fetched: dict[_RequestKey, Exchange] = {}
@@ -74,7 +98,7 @@ class Session:
         self._outside_lanes = _Scenario(Record())
         self._in_lane: ContextVar[_Scenario] = ContextVar("scenario")
         self._probe_marker = ProbeMarker()
-        self._lock_folder = share.lock_folder if share else None
+        self._times_named: Counter[str] = Counter()
         self._stores: dict[str, dict[Any, Any]] = {}
 
     @contextmanager
@@ -102,6 +126,7 @@ class Session:
 
     def close(self) -> None:
         self.wire.close()
+        self.journal.close()
         for judge in self._judges.values():
             judge.close()
 
@@ -112,7 +137,37 @@ class Session:
         return self._judges[standard.id]
 
     def base_url(self, standard: Standard) -> str:
-        return self.base_urls.get(standard.id) or self.target.base_urls(standard)[0]
+        """Where the API was found: by this process, or else by another of the run. Until then, its usual place."""
+        if url := self.base_urls.get(standard.id):
+            return url
+        candidates = self.target.base_urls(standard)
+        position = self.journal.value(f"{standard.id} base URL")
+        return candidates[position if position in range(len(candidates)) else 0]
+
+    def keep_base_url(self, standard: Standard) -> None:
+        """Enter in the journal which of the API's possible base URLs answered."""
+        position = self.target.base_urls(standard).index(self.base_url(standard))
+        if position:
+            self.journal.once(f"{standard.id} base URL", lambda: position)
+
+    def next_step(self, standard: Standard, kind: str) -> str:
+        """A name for the running scenario's next step of this kind. The step has it in every process of the run."""
+        return self._numbered(f"{standard.id} {self.record.scenario} {kind}")
+
+    def _numbered(self, name: str) -> str:
+        self._times_named[name] += 1
+        return f"{name} {self._times_named[name]}"
+
+    @contextmanager
+    def outside_the_script(self) -> Iterator[None]:
+        """For look-ups and clean-up, which are about the present. No request in the block gets an earlier answer."""
+        scenario = self._scenario
+        was_outside = scenario.is_outside_the_script
+        scenario.is_outside_the_script = True
+        try:
+            yield
+        finally:
+            scenario.is_outside_the_script = was_outside
 
     def take_record(self) -> Record:
         """Finish the running scenario's record and give it, and start an empty one."""
@@ -148,10 +203,14 @@ class Session:
             distinct[key] = (ask, request)
 
         outgoing: dict[_RequestKey, Outgoing] = {}
+        repeatable = set()
         for key, (ask, request) in distinct.items():
-            if ask.fresh or ask.creates or key not in self._fetched:
+            is_repeatable = ask.fresh or ask.creates or self._scenario.is_outside_the_script
+            if is_repeatable or key not in self._fetched:
                 marked = self._probe_marker.marked(standard, request, Intent.INVALID if ask.bends_a_rule else intent)
-                outgoing[key] = Outgoing(marked, intent, ask.creates, self.base_url(standard), ask.operation)
+                outgoing[key] = self._outgoing(standard, ask, marked, intent)
+            if is_repeatable:
+                repeatable.add(key)
 
         if self.settings.dry_run:
             self._record_unsent(standard, outgoing, intent)
@@ -159,8 +218,21 @@ class Session:
                 return [None] * len(asks)
             raise Unexamined("This is a dry run.")
         if outgoing:
-            self._send(standard, outgoing)
+            self._send(standard, outgoing, repeatable)
         return [self._fetched.get(key) for key in keys]
+
+    def poll(self, standard: Standard, asks: Sequence[Ask]) -> list[Exchange | None]:
+        """Send polls, and keep nothing of them: the poller decides which are worth the journal and the record."""
+        polls = []
+        for ask in asks:
+            request = request_for(ask, self.base_url(standard), self._parties(standard))
+            polls.append(replace(self._outgoing(standard, ask, request, Intent.SCRIPTED), is_poll=True))
+        exchanges = self.wire.send_all(polls)
+        return [poll.labelled(exchange) if exchange else None for poll, exchange in zip(polls, exchanges, strict=True)]
+
+    def _outgoing(self, standard: Standard, ask: Ask, request: Request, intent: Intent) -> Outgoing:
+        base_url = self.base_url(standard)
+        return Outgoing(request, intent, ask.creates, base_url, ask.operation, standard.id, self.record.scenario)
 
     def _parties(self, standard: Standard) -> dict[str, str]:
         """The target's ids for the Buyer and the Seller, as far as this API takes them in the query."""
@@ -174,24 +246,66 @@ class Session:
             self.record.new_exchanges.append(Exchange(request=unsent.request, intent=intent, standard=standard.id))
             self._fetched[key] = Exchange(request=unsent.request)
 
-    def _send(self, standard: Standard, outgoing: dict[_RequestKey, Outgoing]) -> None:
-        """Send the requests, and put their exchanges in place of any earlier ones with the same keys."""
+    def _send(self, standard: Standard, outgoing: dict[_RequestKey, Outgoing], repeatable: set[_RequestKey]) -> None:
+        """Get the requests' exchanges, and put them in place of any earlier ones with the same keys."""
+        journal_keys = {key: self._journal_key(standard, key, outgoing[key], key in repeatable) for key in outgoing}
+        writes = [Write(journal_keys[key], request) for key, request in outgoing.items() if request.is_write]
+        queries = [
+            self._journalled(journal_keys[key], request)
+            for key, request in outgoing.items()
+            if not request.is_write and self.journal.exchange(journal_keys[key]) is None
+        ]
         try:
-            exchanges = self.wire.send_all(list(outgoing.values()))
+            if writes:
+                self.gate.send_all(standard, writes)
+            if queries:
+                self.wire.send_all(queries)
         except KeyboardInterrupt:
-            for interrupted in self.wire.interrupted:
-                self.adopt(standard, replace(interrupted, standard=standard.id))
+            # The report has what came before the interrupt, and the writes that it cut off.
+            for interrupted in filter(None, map(self.journal.exchange, journal_keys.values())):
+                self.adopt(standard, interrupted)
             raise
-        for key, exchange in zip(outgoing, exchanges, strict=True):
-            if exchange:
-                self._fetched[key] = replace(exchange, standard=standard.id, scenario=self.record.scenario)
+        for key, journal_key in journal_keys.items():
+            if exchange := self.journal.exchange(journal_key):
+                self._suspend_if_unreachable(standard, exchange)
+                self._fetched[key] = exchange
             else:
                 self._fetched.pop(key, None)
 
+    def _journal_key(self, standard: Standard, key: _RequestKey, outgoing: Outgoing, is_repeatable: bool) -> str:
+        """What the request is known by in every process of the run."""
+        name = f"{outgoing.operation} {key.digest}"
+        if self._scenario.is_outside_the_script:
+            return f"{standard.id} {name} {uuid.uuid4().hex[:12]}"
+        if outgoing.is_write:
+            # Whichever scenario comes to it, it is the same write.
+            return self._numbered(f"{standard.id} {name}")
+        return self.next_step(standard, name) if is_repeatable else f"{standard.id} {name}"
+
+    def _journalled(self, journal_key: str, query: Outgoing) -> Outgoing:
+        def enter(exchange: Exchange) -> None:
+            self.journal.add_exchange(journal_key, query.labelled(exchange))
+
+        return replace(query, after_ending=enter)
+
     def stop_if_cut_short(self) -> None:
-        """Raise Blocked if the run has stopped sending."""
+        """End the scenario if the run has stopped sending."""
+        if self.wire.stopped and self.waits_out_an_outage:
+            raise Suspended("", self.wire.stopped)
         if self.wire.stopped:
             raise Blocked(f"The run was cut short: {self.wire.stopped}.")
+
+    @property
+    def waits_out_an_outage(self) -> bool:
+        """Whether the run is suspended when it cannot go on, and not given up: someone means to resume it."""
+        return self.settings.resumable or self.journal.is_resumed
+
+    def _suspend_if_unreachable(self, standard: Standard, exchange: Exchange) -> None:
+        """A Seller that has our open work and cannot be reached may well be back for the next process."""
+        if exchange.may_have_arrived or exchange.intent is not Intent.SCRIPTED or not self.waits_out_an_outage:
+            return
+        if self.journal.writes_of(standard.id):
+            raise Suspended(standard.id, f"the Seller to be reachable again ({exchange.failure})")
 
     # Recording and judging
 
@@ -202,7 +316,8 @@ class Session:
             self._judged[exchange] = self.judge_of(standard).judge(exchange)
             self.causes_seen |= {(standard.id, finding.cause) for _, finding in self._judged[exchange].findings}
             record.new_exchanges += [replace(attempt, standard=standard.id) for attempt in exchange.earlier]
-            record.new_exchanges.append(exchange)
+            if not exchange.is_reconstructed:
+                record.new_exchanges.append(exchange)
         judgement = self._judged[exchange]
         if exchange.is_refused:
             self._note_refusal(standard, exchange)
@@ -228,29 +343,15 @@ class Session:
                 "held, perhaps by a firewall. They count neither for nor against the Seller."
             )
 
-    # Sharing between workers
+    # Sharing between scenarios
 
     @contextmanager
     def store(self, name: str) -> Iterator[dict[Any, Any]]:
-        """A dictionary that lasts for the run, for the results of what must happen only once.
+        """A dictionary that the scenarios of this process share, for the results of what must happen only once.
 
-        Worker processes share it through a file, which is locked while one of them is in the block.
+        All scenarios of an API that writes are in one process. A resumed run fills it anew, from the journal.
         """
-        entries = self._stores.setdefault(name, {})
-        if self._lock_folder is None:
-            yield entries
-            return
-        from filelock import FileLock
-
-        file = self._lock_folder / name
-        with FileLock(f"{file}.lock"):
-            if file.exists():
-                for key, value in pickle.loads(file.read_bytes()).items():
-                    entries.setdefault(key, value)
-            try:
-                yield entries
-            finally:
-                file.write_bytes(pickle.dumps(entries))
+        yield self._stores.setdefault(name, {})
 
 
 keep(__name__)

@@ -1,9 +1,12 @@
-"""Saying what a run waits for, and for how long. Under plain pytest, `--log-cli-level=INFO` shows it."""
+"""A run's clock, and saying what it waits for. Under plain pytest, `--log-cli-level=INFO` shows it."""
 
 import logging
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import Future
 from contextlib import contextmanager
+
+from conformance import lanes
 
 FIRST_NOTICE = 1.0
 """Seconds before a wait is first logged."""
@@ -12,19 +15,34 @@ NEXT_NOTICE = 15.0
 _LOG = logging.getLogger(__name__)
 
 
+class Clock:
+    """What every wait for a Seller goes by. A test puts one of its own in `clock`, and so waits a day in no time."""
+
+    def now(self) -> float:
+        """Seconds since some fixed moment."""
+        return time.monotonic()
+
+    def pause(self, seconds: float, until: Future[None] | None = None) -> None:
+        """Let the other lanes run for `seconds`, or `until` the future is done."""
+        lanes.wait(until, seconds)
+
+
+clock = Clock()
+
+
 class Wait:
     """A stopwatch for one wait, which logs now and then what the run is waiting for. It does not sleep itself."""
 
     def __init__(self, setting: str, seconds: float) -> None:
         """`setting` names the option in the target file that limits the wait to `seconds`."""
         self._bound = f"of at most {seconds:g} s (`{setting}`)"
-        self._started = time.monotonic()
+        self._started = clock.now()
         self._next_notice = FIRST_NOTICE
 
     @property
     def seconds(self) -> float:
         """How long the wait has lasted."""
-        return time.monotonic() - self._started
+        return clock.now() - self._started
 
     def goes_on(self, what: str) -> None:
         """Log that the run is still waiting for `what`, if a notice is due."""

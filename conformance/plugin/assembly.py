@@ -123,6 +123,7 @@ class ReportAssembly:
             target=Subject(name=redacted(target.name), url=redacted(target.url), interface=target.interface),
             started_at=datetime.fromtimestamp(started, UTC),
             seconds=round(time.time() - started, 3),
+            run_id=self._session.journal.run_id,
             seed=self._plan.settings.seed,
             fuzz=self._plan.settings.fuzz,
             strict=self._plan.options.strict,

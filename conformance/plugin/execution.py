@@ -12,7 +12,7 @@ from conformance import lanes
 from conformance.aliases import keep
 from conformance.catalogue import Standard, standards
 from conformance.clients.base import ApiClient, client_for
-from conformance.clients.outcomes import Blocked, Failure, NotApplicable, Record, Unexamined
+from conformance.clients.outcomes import Blocked, Failure, NotApplicable, Record, Suspended, Unexamined
 from conformance.clients.reach import reach
 from conformance.clients.session import Session
 from conformance.fuzz.from_contract import ContractCases
@@ -40,6 +40,9 @@ class Execution:
         self._uses_allure = bool(getattr(config.option, "allure_report_dir", None))
         self._clients: dict[Standard, ApiClient] = {}
         self._why_unreachable: dict[Standard, str] = {}
+        self._awaited: dict[str, str] = {}
+        """By standard, what each suspended API waits for."""
+        self._is_interrupted = False
         self._contract_cases = ContractCases()
         config.add_cleanup(self._contract_cases.close)
         # An API that follows another on a Buyer's path has a fixture that is named after its subject.
@@ -91,6 +94,7 @@ class Execution:
             self._why_unreachable[standard] = "" if session.settings.dry_run else reach(client).problem
             self._clients[standard] = client
             session.record.base_urls[standard.id] = session.base_url(standard)
+            session.keep_base_url(standard)
         return self._clients[standard]
 
     def perform(self, item: pytest.Function, subject: Subject) -> str:
@@ -158,12 +162,33 @@ class Execution:
         if problem := self._why_unreachable[standard]:
             self._session.record.unreachable[standard.id] = problem
             raise Blocked(problem)
+        if standard.id in self._awaited:
+            raise Suspended(standard.id, self._awaited[standard.id])
         self._session.stop_if_cut_short()
         try:
             yield client
         finally:
+            if not self._leaves_work_open(standard):
+                self._clean_up_scenario(client)
+
+    def _leaves_work_open(self, standard: Standard) -> bool:
+        """Whether the scenario was suspended, so that it goes on when the run is resumed."""
+        session = self._session
+        if standard.id in self._awaited or (self._is_interrupted and session.settings.resumable):
+            return True
+        return bool(session.wire.stopped) and session.waits_out_an_outage
+
+    def _clean_up_scenario(self, client: ApiClient) -> None:
+        session = self._session
+        if self._is_interrupted or session.wire.stopped:
+            # What is closed now is what the rest of the scenario would need.
+            session.journal.end(is_clean=False)
+        try:
             with lanes.cleaning_up():
                 client.clean_up_scenario()
+        except KeyboardInterrupt:
+            session.skips_clean_up = self._is_interrupted
+            raise
 
     def _check_ready(self, item: pytest.Function, arguments: dict[str, object]) -> None:
         """Raise `Unexamined` if the scenario may not generate its requests, or the target has no case for it."""
@@ -193,6 +218,14 @@ class Execution:
             yield
         except (AssertionError, Unexamined, pytest.fail.Exception) as error:
             outcome = error
+        except Suspended as suspension:
+            if suspension.standard_id:
+                self._awaited[suspension.standard_id] = suspension.awaited
+                self._session.record.awaited[suspension.standard_id] = suspension.awaited
+            outcome = Blocked(str(suspension))
+        except KeyboardInterrupt:
+            self._is_interrupted = True
+            raise
         except pytest.skip.Exception as skipped:
             outcome = Unexamined(skipped.msg or "")
         except Exception as error:

@@ -11,6 +11,8 @@ from conformance.clients.session import DEFAULT_FUZZ, Session, Settings
 from conformance.contract.sources import check_fits
 from conformance.errors import InputError
 from conformance.files import make_folder
+from conformance.journal.folder import journal_path
+from conformance.journal.journal import new_run_id
 from conformance.report.model import Report, load_report
 from conformance.rules.extensions import load_extension
 from conformance.target.cases import case_shape
@@ -43,6 +45,11 @@ class Options:
     allure: Path | None = None
     dry_run: bool = False
     use_proxies: bool = True
+    resumable: bool = False
+    run_id: str = ""
+    """Empty until `make_plan` chooses one."""
+    resumes: bool = False
+    """Whether the run with this id is there already, in a journal under `out`."""
 
 
 @dataclass(frozen=True)
@@ -58,6 +65,10 @@ class Plan:
     notes: list[str] = field(default_factory=list)
     stopped: str = ""
     """Why the run was over before its first scenario."""
+
+    @property
+    def journal(self) -> Path:
+        return journal_path(self.options.out, self.options.run_id)
 
 
 def make_plan(options: Options) -> Plan:
@@ -76,9 +87,10 @@ def make_plan(options: Options) -> Plan:
         make_folder(options.out)
     seed = secrets.randbelow(_SEED_LIMIT) if options.seed is None else options.seed
     fuzz = DEFAULT_FUZZ if options.fuzz is None else options.fuzz
-    settings = Settings(seed, fuzz, options.spec, options.dry_run, options.use_proxies)
+    settings = Settings(seed, fuzz, options.spec, options.dry_run, options.use_proxies, options.resumable)
     baseline = load_report(options.baseline) if options.baseline else None
     notes = [_BASELINE_REPLACED] if _replaces_its_baseline(options) else []
+    options = replace(options, run_id=options.run_id or new_run_id())
     return Plan(options, target_file, settings, chosen, baseline, notes)
 
 

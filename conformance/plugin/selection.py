@@ -10,6 +10,8 @@ from conformance.catalogue import Row, Standard, standards
 from conformance.catalogue import standard as standard_named
 from conformance.errors import InputError
 from conformance.files import shipped
+from conformance.journal.journal import Journal
+from conformance.jsondata import ABSENT
 from conformance.plugin import TAG
 from conformance.plugin.plan import Plan
 from conformance.rules.registry import rules_for
@@ -17,6 +19,7 @@ from conformance.target.sections import case_fields
 
 _MANY_REQUESTS = ("many_requests", "lavish")
 """The marker, and its name in an earlier release. Either one tags a scenario, and either selects it."""
+_SELECTED = "selected scenarios"
 _FIXTURES_IN_A_LANE = ("seller", "contract_cases", "subject")
 
 
@@ -92,8 +95,9 @@ def tagged_rows(marks: list[pytest.Mark], standard: Standard) -> list[str] | Non
 class Selection:
     """The pytest plugin that makes a test of each scenario for every standard and case, and puts the tests in order."""
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, journal: Journal | None = None) -> None:
         self._plan = plan
+        self._journal = journal or Journal()
 
     def pytest_generate_tests(self, metafunc: pytest.Metafunc) -> None:
         marks = list(metafunc.definition.iter_markers())
@@ -116,6 +120,11 @@ class Selection:
     @pytest.hookimpl(tryfirst=True)
     def pytest_collection_modifyitems(self, items: list[pytest.Item]) -> None:
         items[:] = sorted(filter(self._is_wanted, items), key=self._position)
+
+    def pytest_collection_finish(self, session: pytest.Session) -> None:
+        """Under plain pytest, enter what `-m`, `-k` and the paths have selected, so that `resume` runs no more."""
+        if session.config.option.lso_target:
+            self._journal.once(_SELECTED, lambda: [item.name for item in session.items if subject_of(item)])
 
     def _subjects(self, marks: list[pytest.Mark]) -> list[Subject]:
         """What a scenario with these marks is run for."""
@@ -159,6 +168,9 @@ class Selection:
         if not subject_of(item):
             return False  # pytest's placeholder for a scenario that is for none of the run's standards.
         if "fuzz" in marker_names and self._plan.settings.fuzz <= 0:
+            return False
+        selected = self._journal.value(_SELECTED)
+        if selected is not ABSENT and self._journal.is_resumed and item.name not in selected:
             return False
         only = self._plan.options.only
         return not only or not marker_names.isdisjoint(only)

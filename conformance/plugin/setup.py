@@ -1,13 +1,14 @@
 """Wiring a plan into pytest: in one process, or as the controller or a worker of pytest-xdist."""
 
-import tempfile
 from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import pytest
 
+from conformance import signals
 from conformance.aliases import keep
 from conformance.catalogue import standards
 from conformance.clients.session import Session
@@ -16,10 +17,12 @@ from conformance.mishaps import explain, guarded_output
 from conformance.plugin.collection import Collection
 from conformance.plugin.collector import Collector
 from conformance.plugin.execution import Execution
+from conformance.plugin.journalling import holding_journal
 from conformance.plugin.overlap import Overlap
 from conformance.plugin.plan import Options, Plan, make_plan, with_discovery
 from conformance.plugin.selection import Selection
 from conformance.plugin.verdict import PytestVerdict
+from conformance.plugin.workers import Controller, follow_the_controller
 from conformance.traffic.pacing import Share
 
 
@@ -37,14 +40,20 @@ def set_up(
         config.args = [str(shipped("scenarios"))]
     config.args += [str(folder.resolve()) for folder in plan.options.extensions]
 
-    session = Session(plan.target_file, plan.settings, share)
+    resources = ExitStack()
+    config.add_cleanup(resources.close)
+    has_journal = not plan.settings.dry_run
+    if has_journal and not share:  # A worker adds to the journal that its controller holds.
+        notes = resources.enter_context(holding_journal(plan))
+        plan = replace(plan, notes=[*plan.notes, *notes])
+    session = Session(plan.target_file, plan.settings, share, plan.journal if has_journal else None)
     session.wire.stopped = plan.stopped
-    config.add_cleanup(session.close)
+    resources.callback(session.close)
     collector = None if share else Collector(plan, session)
     execution = Execution(session, config)
 
     register = config.pluginmanager.register
-    register(Selection(plan), "lso-selection")
+    register(Selection(plan, session.journal), "lso-selection")
     register(execution, "lso-execution")
     register(Collection(plan, execution.fixtures()), "lso-collection")
     if collector:
@@ -58,6 +67,7 @@ def set_up(
 def set_up_from_options(config: pytest.Config) -> None:
     """Set up a plain pytest run from its `--lso-` options. A mistake in them ends pytest with a message."""
     guarded_output()
+    config.add_cleanup(signals.treat_as_ctrl_c())
     options = _options_of(config)
     try:
         if worker_input := getattr(config, "workerinput", None):
@@ -70,7 +80,7 @@ def set_up_from_options(config: pytest.Config) -> None:
     if collector and not config.option.collectonly:
         config.pluginmanager.register(PytestVerdict(collector), "lso-verdict")
     if config.pluginmanager.has_plugin("xdist"):
-        config.pluginmanager.register(_WorkerInput(plan, config), "lso-briefing")
+        config.pluginmanager.register(Controller(plan, config), "lso-briefing")
 
 
 def _register_markers(config: pytest.Config) -> None:
@@ -101,7 +111,10 @@ def _options_of(config: pytest.Config) -> Options:
 
 
 def _set_up_worker(config: pytest.Config, options: Options, worker_input: dict[str, Any]) -> None:
-    plan = make_plan(replace(options, seed=worker_input["lso_seed"], standards=tuple(worker_input["lso_standards"])))
+    standard_ids = tuple(worker_input["lso_standards"])
+    run_id = worker_input["lso_run_id"]
+    plan = make_plan(replace(options, seed=worker_input["lso_seed"], standards=standard_ids, run_id=run_id))
+    follow_the_controller(worker_input)
     workers = worker_input["workercount"]
     # A worker that replaces a crashed one gets a new number, so the number wraps.
     index = int(worker_input["workerid"].removeprefix("gw")) % workers
@@ -114,26 +127,6 @@ class _InternalErrors:
     @pytest.hookimpl(tryfirst=True)
     def pytest_internalerror(self, excinfo: pytest.ExceptionInfo[BaseException]) -> None:
         pytest.exit(*explain(excinfo.value))
-
-
-class _WorkerInput:
-    """The pytest plugin that gives every worker the controller's seed and standards, and a folder for shared locks.
-
-    If they chose for themselves, workers would collect different tests.
-    """
-
-    def __init__(self, plan: Plan, config: pytest.Config) -> None:
-        locks = tempfile.TemporaryDirectory(prefix="lso-conformance-")
-        config.add_cleanup(locks.cleanup)
-        self._values = {
-            "lso_seed": plan.settings.seed,
-            "lso_standards": [standard.id for standard in plan.standards],
-            "lso_locks": locks.name,
-        }
-
-    @pytest.hookimpl(optionalhook=True)
-    def pytest_configure_node(self, node: Any) -> None:
-        node.workerinput.update(self._values)
 
 
 keep(__name__)

@@ -24,7 +24,7 @@ class PytestVerdict:
     def pytest_report_header(self) -> str:
         plan = self._collector.plan
         standard_ids = ", ".join(standard.id for standard in plan.standards)
-        return f"lso-conformance: {standard_ids}; --lso-seed {plan.settings.seed}"
+        return f"lso-conformance: run {plan.options.run_id}; {standard_ids}; --lso-seed {plan.settings.seed}"
 
     @pytest.hookimpl(wrapper=True)
     def pytest_runtest_makereport(

@@ -20,8 +20,11 @@ from conformance.rules.wording import is_crash
 from conformance.text import counted
 from conformance.traffic.exchange import Exchange, Intent, Response
 
-Gap = Literal["blocked", "not-applicable", "manual", "unexamined"]
-"""Why a scenario did not examine a row. Only `blocked`, a case that got no answer, outweighs a pass elsewhere."""
+Gap = Literal["blocked", "withheld", "not-applicable", "manual", "unexamined"]
+"""Why a scenario did not examine a row. Only `blocked`, a case that got no answer, outweighs a pass elsewhere.
+
+`withheld` is for a request that a limit of ours kept back. The row's condition might have arisen there.
+"""
 
 
 @dataclass(frozen=True)
@@ -182,7 +185,7 @@ class Ledger:
         obstacle = self._obstacle(row, tally) if status == "untested" else None
         if status == "fail":
             reason = _why_failed(evidence[0], tally)
-        elif obstacle and "blocked" not in tally.gaps:
+        elif obstacle and tally.gaps.keys().isdisjoint(("blocked", "withheld")):
             scenarios_reason = "" if obstacle.is_whole_reason else tally.gaps.get("unexamined", "")
             reason = f"{scenarios_reason} {obstacle.text}".strip()
         return Requirement(
@@ -222,6 +225,8 @@ class Ledger:
             return "untested", reason
         if row.term and row.term not in self.judge.terms.given():
             return "manual", f"It depends on what the parties agreed. `agreed.{row.term}` puts it to the test."
+        if "withheld" in gaps:
+            return "untested", gaps["withheld"]
         if gaps.get("not-applicable"):
             return "not-applicable", gaps["not-applicable"]
         if "manual" in gaps:

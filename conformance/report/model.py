@@ -257,10 +257,12 @@ class Report(Record):
     target: Subject = Field(default_factory=Subject)
     started_at: datetime | None = None
     seconds: float = 0
+    run_id: str | None = Field(default=None, description="What marks the things that the run made at the Seller.")
     seed: int | None = None
     fuzz: int | None = None
     strict: bool = False
     cut_short: str | None = Field(default=None, description="Why the run ended early. Such a run is never conformant.")
+    suspended: bool = Field(default=False, description="Whether the run has left its work open, to be resumed.")
     notes: list[str] = []
     traffic: Traffic = Field(default_factory=Traffic)
     gate: Gate | None = None

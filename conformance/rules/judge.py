@@ -77,7 +77,7 @@ class Judge:
     def judge(self, exchange: Exchange, route: Route | None = None) -> Judgement:
         judgement = Judgement()
         route = route or self.router.route(exchange, ours=True)
-        if route is None or exchange.intent is Intent.UNJUDGED:
+        if route is None or exchange.intent is Intent.UNJUDGED or exchange.is_reconstructed:
             return judgement
         call = self._call(exchange, route)
         for rule, rows in self._rules:

@@ -145,6 +145,10 @@ class StandardData(Section):
         """Whether scenarios make things at the Seller, and read them back."""
         return False
 
+    def leaves_work(self) -> bool:
+        """Whether a run may write to the Seller or have it defer work, so that its scenarios depend on each other."""
+        return self.lets_the_run_write()
+
     def claims(self) -> set[object]:
         """What a run holds on this machine, such as a port. Targets that claim the same run one after another."""
         return set()

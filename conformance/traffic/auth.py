@@ -81,7 +81,7 @@ class Credentials:
             self._token_client = TokenClient(auth, transport, secrets, target.limits.retry_wait)
         self._renew_at = 0.0
         self._token_error: TokenError | None = None
-        """Once the token server has failed, it is not asked again."""
+        """Once the token server has refused, it is not asked again."""
         self._lock = asyncio.Lock()
 
     async def headers(self, *, anonymous: bool) -> Headers:
@@ -127,7 +127,8 @@ class Credentials:
         try:
             token = await self._token_client.fetch()
         except TokenError as error:
-            self._token_error = error
+            if not error.is_passing:
+                self._token_error = error
             raise
         self._token = token.value
         margin = min(_RENEW_EARLY_SECONDS, token.lifetime * _RENEW_EARLY_SHARE)

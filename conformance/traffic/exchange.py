@@ -167,6 +167,10 @@ class Exchange:
     scenario: str = ""
     earlier: tuple["Exchange", ...] = field(default=(), repr=False)
     """The attempts that were retried or redirected before this one."""
+    may_have_arrived: bool = True
+    """False when the request surely did not reach the Seller, or a look-up showed that it had no effect."""
+    is_reconstructed: bool = False
+    """The real answer was lost, and `response` is made from a look-up. The real attempt is among `earlier`."""
 
     @property
     def answer(self) -> Response | None:
@@ -179,6 +183,15 @@ class Exchange:
     def is_refused(self) -> bool:
         """Whether a 401 or 403 stands in place of an answer. It is about our access, and shows nothing else."""
         return bool(self.failure) and self.response is not None and self.response.status in REFUSAL_STATUSES
+
+    @property
+    def is_in_doubt(self) -> bool:
+        """Whether the request may have been carried out or not: it got no response, a 408 or a server error."""
+        if not self.may_have_arrived:
+            return False
+        if self.response is None:
+            return True
+        return self.response.status == 408 or (self.response.status >= 500 and self.response.status != 501)
 
     def after(self, other: "Exchange") -> "Exchange":
         """A copy of this exchange that has `other` among its earlier attempts, to be recorded but not judged."""

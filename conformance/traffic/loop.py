@@ -2,7 +2,7 @@
 
 import asyncio
 import threading
-from collections.abc import Coroutine
+from collections.abc import Callable, Coroutine
 from typing import TypeVar
 
 from conformance import lanes
@@ -19,11 +19,14 @@ class Loop:
         self._thread = threading.Thread(target=self._loop.run_forever, daemon=True)
         self._thread.start()
 
-    def run(self, work: Coroutine[None, None, T]) -> T:
+    def run(self, work: Coroutine[None, None, T], before_cancelling: Callable[[], None] = lambda: None) -> T:
         """Run `work` with the caller's context variables, and wait for its result. Ctrl-C cancels it."""
         future = asyncio.run_coroutine_threadsafe(work, self._loop)
         try:
             lanes.wait(future)
+        except KeyboardInterrupt:
+            before_cancelling()
+            raise
         finally:
             future.cancel()
         return future.result()

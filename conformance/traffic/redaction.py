@@ -4,6 +4,7 @@ import base64
 import html.entities
 import re
 import threading
+from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
 from typing import TypeVar
@@ -88,13 +89,14 @@ class Secrets:
         for old_secret in list(self.values)[:-number_kept]:
             del self.values[old_secret]
 
-    def text(self, text: str) -> str:
+    def text(self, text: str, mask: Callable[[str], str] | None = None) -> str:
+        """`mask` gives what stands for a secret as it was found. By default that is `MASK`."""
         if not self.values:
             return text
         with self._lock:
             if self._pattern is None:
                 self._pattern = self._compile_pattern()
-            text = self._pattern.sub(MASK, text)
+            text = self._pattern.sub(lambda match: mask(match[0]) if mask else MASK, text)
             for secret in self.values:
                 text = _without_fragments(text, secret)
             return text
@@ -114,6 +116,9 @@ class Secrets:
         response = self._message(exchange.response) if exchange.response else None
         return replace(exchange, request=request, response=response, failure=self.text(exchange.failure))
 
+    def headers(self, headers: Headers) -> Headers:
+        return tuple((self.text(name), self._header_value(name, value)) for name, value in headers)
+
     def _compile_pattern(self) -> re.Pattern[str]:
         spellings = []
         for secret in self.values:
@@ -127,7 +132,7 @@ class Secrets:
         if body:
             masked = self.text(body.decode("utf-8", "surrogateescape"))
             body = masked.encode("utf-8", "surrogateescape")
-        headers: Headers = tuple((self.text(name), self._header_value(name, value)) for name, value in message.headers)
+        headers = self.headers(message.headers)
         return replace(message, headers=headers, body=body, encoding_error=self.text(message.encoding_error))
 
     def _header_value(self, name: str, value: str) -> str:

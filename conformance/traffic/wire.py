@@ -13,7 +13,16 @@ from conformance.files import MEGABYTE
 from conformance.target.model import Target
 from conformance.traffic.access import Access
 from conformance.traffic.auth import Credentials
-from conformance.traffic.exchange import BUSY_STATUSES, Exchange, Headers, Intent, Request, Response, merged_headers
+from conformance.traffic.exchange import (
+    BUSY_STATUSES,
+    Exchange,
+    Headers,
+    Intent,
+    Message,
+    Request,
+    Response,
+    merged_headers,
+)
 from conformance.traffic.loop import Loop
 from conformance.traffic.outgoing import Outgoing as Outgoing
 from conformance.traffic.pacing import BACKOFF, MAX_ATTEMPTS, Pacer, Share, backoff, retry_after
@@ -25,11 +34,26 @@ from conformance.traffic.transport import USER_AGENT, Transport, TransportError
 MAX_FAILURES_IN_A_ROW = 4
 MAX_COSTLY_FAILURES = 10
 MAX_KEPT_BYTES = 60 * MEGABYTE
-"""The most memory that a run's responses may take."""
-_MAX_KEPT_BYTES_FOR_OPTIONAL = MAX_KEPT_BYTES / 3
+"""The most memory that a run's responses may take, beyond the allowance for what it created."""
+_SHARE_FOR_OPTIONAL = 1 / 3
+_COPIES_OF_A_CREATE = 20
+"""What we create comes back in its answer, in each state and in later retrievals. The limit grows by so many copies."""
 _BYTES_PER_JSON_VALUE = 40
+_GATEWAY_STATUSES = (502, 504)
+_RETRIES_AFTER_A_GATEWAYS_ERROR = 2
+_SECONDS_FOR_WRITES_IN_FLIGHT = 2
+"""After Ctrl-C. Only its answer gives the id of a subscription, which clean-up needs."""
 _OPTIONAL_INTENTS = (Intent.GENERATED, Intent.INVALID)
 _STANDARD_HEADERS = (("User-Agent", USER_AGENT), ("Accept", "application/json"), ("Accept-Encoding", "gzip, deflate"))
+
+
+@dataclass
+class _Batch:
+    """Requests that are sent together."""
+
+    received: list[Exchange] = field(default_factory=list)
+    writes_in_flight: int = 0
+    is_interrupted: bool = False
 
 
 @dataclass
@@ -40,8 +64,7 @@ class _Caller:
     goes_first: bool = False
     failures_in_a_row: int = 0
     is_cleaning_up: bool = False
-    received: list[Exchange] = field(default_factory=list)
-    """The exchanges of the latest batch, so far."""
+    latest_batch: _Batch = field(default_factory=_Batch)
 
 
 class Wire:
@@ -65,6 +88,7 @@ class Wire:
         """The first scripted request that got 200 and is safe to repeat."""
         self._costly_failures = 0
         self._kept_bytes = 0
+        self._max_kept_bytes = MAX_KEPT_BYTES
         self._seller_asked_for_long_pause = False
 
     @property
@@ -89,12 +113,17 @@ class Wire:
     @property
     def interrupted(self) -> list[Exchange]:
         """The exchanges that the latest batch had completed when Ctrl-C cut it off."""
-        return list(self._caller.received)
+        return list(self._caller.latest_batch.received)
 
     @property
     def skips_optional_requests(self) -> bool:
-        """Whether generated and invalid requests are skipped, to leave memory for the answers to scripted ones."""
-        return self._kept_bytes > _MAX_KEPT_BYTES_FOR_OPTIONAL
+        """Whether generated and invalid queries are skipped, to leave memory for the answers to scripted ones."""
+        return self._kept_bytes > self._max_kept_bytes - MAX_KEPT_BYTES * (1 - _SHARE_FOR_OPTIONAL)
+
+    def forget(self, exchange: Exchange) -> None:
+        """Stop counting a response that the run does not keep."""
+        if exchange.response:
+            self._kept_bytes -= _memory_taken_by(exchange.response)
 
     def close(self) -> None:
         self._loop.run(self._transport.close())
@@ -111,41 +140,58 @@ class Wire:
 
     @contextmanager
     def cleaning_up(self) -> Iterator[None]:
-        """Send within the block even if the run has stopped, unless the Seller asked for a pause."""
+        """Send within the block whatever has stopped the run, unless the Seller asked for a pause."""
         caller = self._caller
         earlier_reason = self.stopped
+        was_cleaning_up = caller.is_cleaning_up
         caller.stopped = ""
+        caller.failures_in_a_row = 0
         caller.is_cleaning_up = True
         try:
             yield
         finally:
             caller.stopped = earlier_reason or caller.stopped
-            caller.is_cleaning_up = False
+            caller.is_cleaning_up = was_cleaning_up
 
     def send_all(self, batch: Sequence[Outgoing]) -> list[Exchange | None]:
         """Send the requests concurrently, and return their exchanges in the same order.
 
         None stands for a request that was not sent: the run had stopped, or `skips_optional_requests` skipped it.
         """
-        received: list[Exchange] = []
-        self._caller.received = received
+        progress = _Batch()
+        self._caller.latest_batch = progress
         lanes.raise_if_interrupted()
-        return self._loop.run(self._send_all(batch, received))
+        return self._loop.run(self._send_all(batch, progress), lambda: _let_writes_end(progress))
 
-    async def _send_all(self, batch: Sequence[Outgoing], received: list[Exchange]) -> list[Exchange | None]:
+    async def _send_all(self, batch: Sequence[Outgoing], progress: _Batch) -> list[Exchange | None]:
         # A long batch queues only a few at a time, so that another lane's next step need not wait for all of it.
         queued = asyncio.Semaphore(self._limits.concurrency)
 
-        async def send_one(outgoing: Outgoing) -> Exchange | None:
+        async def send_when_free(outgoing: Outgoing) -> Exchange | None:
             async with queued, self._pacer.slot(goes_first=self._caller.goes_first):
                 await self._access.wait_until_checked()
-                if self.stopped or (outgoing.intent in _OPTIONAL_INTENTS and self.skips_optional_requests):
+                is_optional = outgoing.intent in _OPTIONAL_INTENTS and not outgoing.is_write
+                if self.stopped or progress.is_interrupted or (is_optional and self.skips_optional_requests):
                     return None
-                exchange = await self._send_and_review(outgoing)
-                received.append(exchange)
-                return await self._track_health(outgoing, exchange)
+                return await self._send_one(outgoing, progress)
 
-        return await asyncio.gather(*(send_one(outgoing) for outgoing in batch))
+        return await asyncio.gather(*(send_when_free(outgoing) for outgoing in batch))
+
+    async def _send_one(self, outgoing: Outgoing, progress: _Batch) -> Exchange:
+        if outgoing.is_write:
+            progress.writes_in_flight += 1
+            self._max_kept_bytes += _COPIES_OF_A_CREATE * _memory_taken_by(outgoing.request)
+        try:
+            exchange = await self._send_and_review(outgoing)
+            if not outgoing.is_poll:
+                exchange = await self._track_health(outgoing, exchange)
+            if outgoing.after_ending:
+                outgoing.after_ending(exchange)
+            progress.received.append(exchange)
+            return exchange
+        finally:
+            if outgoing.is_write:
+                progress.writes_in_flight -= 1
 
     async def _send_and_review(self, outgoing: Outgoing) -> Exchange:
         exchange = await self._send_with_retries(outgoing)
@@ -156,9 +202,11 @@ class Wire:
         caller = self._caller
         if exchange.is_refused or (outgoing.intent is Intent.FORGED and exchange.response):
             return exchange
+        if outgoing.is_write and exchange.response and exchange.response.status == 503:
+            return exchange  # The write gate looks it up, and that shows whether the Seller is there.
         if exchange.answer is not None:
             caller.failures_in_a_row = 0
-            is_repeatable = outgoing.intent is Intent.SCRIPTED and not outgoing.creates
+            is_repeatable = outgoing.intent is Intent.SCRIPTED and not outgoing.is_write
             if self._health_check is None and is_repeatable and exchange.answer.status == 200:
                 self._health_check = outgoing
             return exchange
@@ -174,7 +222,7 @@ class Wire:
 
         if caller.failures_in_a_row >= MAX_FAILURES_IN_A_ROW and not self.stopped:
             caller.stopped = f"{MAX_FAILURES_IN_A_ROW} requests in a row got no answer; the last: {exchange.failure}"
-        if self._costly_failures >= MAX_COSTLY_FAILURES:
+        if self._costly_failures >= MAX_COSTLY_FAILURES and not caller.is_cleaning_up:
             self._stop(f"{MAX_COSTLY_FAILURES} answers ran into the time or size limit; the last: {exchange.failure}")
         return exchange
 
@@ -188,7 +236,7 @@ class Wire:
         attempts: list[Exchange] = []
         request: Request | None = outgoing.request
         while request is not None:
-            exchange, error = await self._attempt(request, outgoing.intent)
+            exchange, error = await self._attempt(outgoing, request)
             request = await self._next_request(outgoing, request, exchange.response, error, attempts)
             attempts.append(exchange)
             if len(attempts) >= MAX_ATTEMPTS or self.stopped:
@@ -200,34 +248,33 @@ class Wire:
             earlier=tuple(replace(attempt, intent=Intent.UNJUDGED) for attempt in earlier),
         )
 
-    async def _attempt(self, request: Request, intent: Intent) -> tuple[Exchange, TransportError | None]:
+    async def _attempt(self, outgoing: Outgoing, request: Request) -> tuple[Exchange, TransportError | None]:
         """Send the request once. Returns the exchange, and the transport's error if there was one."""
         await self._pacer.wait()
-        started = time.time()
-        response = None
-        transport_error = None
-        failure = ""
         try:
-            credentials = await self._credential_headers(intent)
-            request = replace(request, headers=merged_headers(_STANDARD_HEADERS, request.headers, credentials))
-            started = time.time()  # Fetching a token is no part of the Seller's time.
-            response = await self._transport.send(request)
-            self._kept_bytes += _memory_taken_by(response)
+            credentials = await self._credential_headers(outgoing.intent)
         except TokenError as error:
-            failure = str(error)
-            self._stop(failure)
+            # A token server that is down may be back for the next request. Those count as unanswered meanwhile.
+            if not error.is_passing:
+                self._stop(str(error))
+            unsent = Exchange(request=request, intent=outgoing.intent, started=time.time(), may_have_arrived=False)
+            return replace(unsent, failure=str(error)), None
+
+        request = replace(request, headers=merged_headers(_STANDARD_HEADERS, request.headers, credentials))
+        attempt = Exchange(request=request, intent=outgoing.intent, started=time.time())
+        if outgoing.before_sending:
+            outgoing.before_sending(attempt)
+        try:
+            response = await self._transport.send(request)
         except TransportError as error:
-            transport_error = error
-            failure = str(error)
-            if error.costly:
+            if error.costly and not outgoing.is_poll:
                 self._costly_failures += 1
-        if self._kept_bytes > MAX_KEPT_BYTES:
-            self._stop(f"the answers add up to more than the limit of {MAX_KEPT_BYTES // MEGABYTE} MB")
-        seconds = time.time() - started
-        exchange = Exchange(
-            request=request, response=response, failure=failure, intent=intent, started=started, seconds=seconds
-        )
-        return exchange, transport_error
+            seconds = time.time() - attempt.started
+            return replace(attempt, failure=str(error), seconds=seconds, may_have_arrived=not error.unsent), error
+        self._kept_bytes += _memory_taken_by(response)
+        if self._kept_bytes > self._max_kept_bytes and not self._caller.is_cleaning_up:
+            self._stop(f"the answers add up to more than the limit of {self._max_kept_bytes // MEGABYTE} MB")
+        return replace(attempt, response=response, seconds=time.time() - attempt.started), None
 
     async def _credential_headers(self, intent: Intent) -> Headers:
         if intent is Intent.FORGED:
@@ -248,15 +295,20 @@ class Wire:
         if response.status in BUSY_STATUSES:
             may_retry = await self._wait_to_retry(outgoing, response, len(earlier))
             return request if may_retry else None
+        if response.status in _GATEWAY_STATUSES and not outgoing.is_write:
+            if len(earlier) >= _RETRIES_AFTER_A_GATEWAYS_ERROR:
+                return None
+            await asyncio.sleep(backoff(len(earlier)))
+            return request
         return redirected(request, response)
 
     async def _wait_to_retry(self, outgoing: Outgoing, response: Response, retries: int) -> bool:
         """Arrange the pause after a 429 or 503. Returns False when the request is not to be retried."""
         seconds = retry_after(response)
+        # A 503 may come from a gateway that had already passed the request on. The write gate looks that up.
+        may_have_written = outgoing.is_write and response.status == 503
         if seconds is None:
-            # A bare 503 may come from a gateway that had already passed the request on.
-            may_have_created = outgoing.creates and response.status == 503
-            if retries >= len(BACKOFF) or may_have_created:
+            if retries >= len(BACKOFF) or may_have_written:
                 return False
             await asyncio.sleep(backoff(retries))
             return True
@@ -265,22 +317,30 @@ class Wire:
             self._seller_asked_for_long_pause = True
             return False
         self._pacer.hold_back(max(seconds, backoff(retries)))
-        return True
+        return not may_have_written
 
 
 def _may_resend(outgoing: Outgoing, error: TransportError | None, earlier: list[Exchange]) -> bool:
     """Whether a request that got no response has one more try. A kept-alive connection may have closed under it."""
     if error is None or error.costly:
         return False
-    if outgoing.creates and not error.unsent:
+    if outgoing.is_write and not error.unsent:
         return False
     return all(attempt.response is not None for attempt in earlier)
 
 
-def _memory_taken_by(response: Response) -> int:
-    """An estimate in bytes, for the response and its parsed body."""
-    header_bytes = sum(len(value) for _, value in response.headers)
-    return header_bytes + len(response.body or b"") + _BYTES_PER_JSON_VALUE * response.values
+def _let_writes_end(progress: _Batch) -> None:
+    """Send no more of an interrupted batch, and give the writes that are under way a moment for their answers."""
+    progress.is_interrupted = True
+    deadline = time.monotonic() + _SECONDS_FOR_WRITES_IN_FLIGHT
+    while progress.writes_in_flight and time.monotonic() < deadline:
+        lanes.pause(0.01)
+
+
+def _memory_taken_by(message: Message) -> int:
+    """An estimate in bytes, for the message and its parsed body."""
+    header_bytes = sum(len(value) for _, value in message.headers)
+    return header_bytes + len(message.body or b"") + _BYTES_PER_JSON_VALUE * message.values
 
 
 keep(__name__)

@@ -1,175 +1,137 @@
-"""Waiting for the events of deferred validations, and what is expected of them.
-
-A subscription is known by its name, which is the end of its callback.
-"""
+"""What is expected of the events about deferred validations."""
 
 import time
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
-from conformance import lanes
 from conformance.apis.address_v8.client import AddressV8Client, Deferral
 from conformance.apis.address_v8.rules.validations import POLL, STATES
+from conformance.apis.lso.events import Due, about
+from conformance.apis.lso.watching import Subscription, Watch
 from conformance.clients.answer import Ask
 from conformance.clients.outcomes import Breach, Unexamined
-from conformance.jsondata import ABSENT, Json, value_at
+from conformance.jsondata import ABSENT
 from conformance.rules.finding import Finding
 from conformance.traffic.exchange import Exchange, Intent
 
-from .subscriptions import PLAIN, SELECTIVE
-
-if TYPE_CHECKING:
-    from conformance.apis.lso.listener import Listener
+ValidationWatch = Watch[AddressV8Client, Deferral]
 
 _GRACE = 0.5
 """Seconds to wait, after the last event that should come, for one that should not."""
 _MAX_STRANGERS_POLLED = 3
-_NO_STATE = "none"
-"""Stands for the state of an event that reports none."""
 _NO_EVENTS = "No event arrived."
 
 
-def _id_in(event: Exchange) -> Json:
-    return value_at(event.request.json, "/event/id")
-
-
-def _state_in(event: Exchange) -> Json:
-    return value_at(event.request.json, "/event/state")
-
-
-@dataclass(frozen=True)
-class Watched:
-    """A deferred validation that has finished, and the events about it that have reached the listener."""
-
-    deferral: Deferral
-    listener: "Listener"
-
-    @property
-    def changes(self) -> list[str]:
-        """The states that it must have entered since its first answer. An event is due for each."""
-        first_state = self.deferral.first.at("/state")
-        last_state = self.deferral.last.at("/state")
-        if first_state == last_state:
-            return []
-        if first_state == "acknowledged" and last_state == "ready":
-            return ["inProgress", "ready"]
-        return [last_state]
-
-    def events_at(self, name: str = "") -> list[Exchange]:
-        """Its events at one subscription, or by default at all. One without an id is taken to be about it."""
-        # R54 reports a missing id, so that need not fail the other rows too.
-        events = self.listener.received(name)
-        return [event for event in events if not _id_in(event) or _id_in(event) == self.deferral.id]
-
-    def states_at(self, name: str) -> list[str]:
-        """The states that its events have reported to a subscription."""
-        return [str(_state_in(event) or _NO_STATE) for event in self.events_at(name)]
-
-    def unreported_at(self, name: str) -> list[str]:
-        """Its changes that no event has reported to a subscription."""
-        reported = self.states_at(name)
-        return [state for state in self.changes if state not in reported]
-
-
-def wait_for_events(
-    seller: AddressV8Client, listener: "Listener", validations: list[Watched], names: list[str]
-) -> None:
-    """Wait until each subscription has had every event that is due, and then a little longer for any that is not."""
-
-    def all_have_come() -> bool:
-        return not any(validation.unreported_at(name) for validation in validations for name in names)
-
-    listener.wait_until(all_have_come, seller.data.notification_timeout)
+def seconds_for_stray_events(watch: ValidationWatch) -> float:
     now = time.time()
-    last_event_at = max((event.started for event in listener.received()), default=now)
-    lanes.pause(last_event_at + _GRACE - now)
+    last_event_at = max((event.started for event in watch.listener.received()), default=now)
+    return last_event_at + _GRACE - now
 
 
-def expect_events_for(
-    seller: AddressV8Client, validation: Watched, active_names: list[str], removed_names: list[str]
-) -> None:
-    """Check, row by row, that a validation's changes reached each active subscription and no removed one."""
-    any_event_came = any(validation.events_at(name) for name in active_names)
+def expect_events(watch: ValidationWatch, plain: Subscription, selective: Subscription) -> None:
+    """Check, row by row, that each change reached both subscriptions that stood, and none that was removed before."""
+    seller = watch.seller
+    standing = [subscription for subscription in (plain, selective) if subscription.made.succeeded]
+    any_event_came = any(_events_at(watch, subscription, work) for subscription in standing for work in watch.works)
     with seller.checking("R51", "R23"):
         if not any_event_came:
-            raise _missing_events(seller, validation, PLAIN, "No event reached any subscription")
+            _expect_none_missed(watch, plain, watch.missed(plain), "No event reached any subscription")
+            raise Unexamined(watch.why_nothing_shows() or _NO_EVENTS)
     with seller.checking("R47"):
-        _expect_events_at_selective(seller, validation, active_names)
+        _expect_events_by_type(watch, plain, selective)
     with seller.checking("R53"):
-        for name in active_names:
-            _expect_every_change(seller, validation, name)
+        for subscription in standing:
+            _expect_none_missed(watch, subscription, watch.missed(subscription), "A subscription got no event")
+        watch.require_a_chance()
     with seller.checking("R52"):
-        for name in removed_names:
-            _expect_no_event(validation, name)
-        if not removed_names:
-            raise Unexamined("No subscription could be removed, so none was due to stop getting events.")
+        _expect_silence_at_the_removed(watch, [other for other in watch.accepted if other not in standing])
         if not any_event_came:
             raise Unexamined("No event reached an active subscription, so silence at a removed one shows nothing.")
-    with seller.holding("UC7"):
-        _expect_only_real_changes(validation)
+    for work in watch.works:
+        with seller.holding("UC7"):
+            _expect_only_real_changes(watch, work)
 
 
-def _expect_events_at_selective(seller: AddressV8Client, validation: Watched, active_names: list[str]) -> None:
-    if SELECTIVE not in active_names:
+def _events_at(watch: ValidationWatch, subscription: Subscription, work: Deferral) -> list[Exchange]:
+    """An event without an id is taken to be about any validation. R54 reports it, and no other row need fail."""
+    events = watch.listener.received(subscription.name)
+    return [event for event in events if not about(event, "id") or about(event, "id") == work.id]
+
+
+def _expect_events_by_type(watch: ValidationWatch, plain: Subscription, selective: Subscription) -> None:
+    if not selective.made.succeeded:
         raise Unexamined("No subscription by eventType could be made.")
-    if validation.events_at(SELECTIVE):
+    notified = [work for work in watch.works if _events_at(watch, plain, work)]
+    unnotified = [work for work in notified if not _events_at(watch, selective, work)]
+    missed = [due for due in watch.missed(selective) if due.work.id in [work.id for work in unnotified]]
+    _expect_none_missed(
+        watch, selective, missed, "A subscription without a query got events, but one by eventType got none,"
+    )
+    if not any(_events_at(watch, selective, work) for work in watch.works):
+        raise Unexamined(watch.why_nothing_shows() or _NO_EVENTS)
+
+
+def _expect_none_missed(
+    watch: ValidationWatch, subscription: Subscription, missed: list[Due[Deferral]], problem: str
+) -> None:
+    """Fail for the first validation among `missed`. The message is `problem`, and the states that lack an event."""
+    if not missed:
         return
-    if not validation.events_at(PLAIN):
-        raise Unexamined(_NO_EVENTS)
-    problem = "A subscription without a query got events, but one by eventType got none,"
-    raise _missing_events(seller, validation, SELECTIVE, problem)
+    work = missed[0].work
+    lacking = [due.new_state for due in missed if due.work.id == work.id]
+    message = f"{problem} when a validation became {' and then '.join(f'`{state}`' for state in lacking)}."
+    timeout = watch.seller.data.notification_timeout
+    expected = f"events for {' and '.join(_states_entered(watch, work))} within `notificationTimeout` ({timeout:g} s)"
+    reported = " and ".join(str(about(event, "state") or "no state") for event in _events_at(watch, subscription, work))
+    actual = f"{reported or 'none'} at the {subscription.name.partition('/')[0]} subscription"
+    raise work.first.fail("", expected, actual, message, "status")
 
 
-def _expect_every_change(seller: AddressV8Client, validation: Watched, name: str) -> None:
-    unreported = validation.unreported_at(name)
-    # An event without a state fails R54, and is taken here to stand for any one change.
-    if len(unreported) > validation.states_at(name).count(_NO_STATE):
-        raise _missing_events(seller, validation, name, "A subscription got no event")
+def _states_entered(watch: ValidationWatch, work: Deferral) -> list[str]:
+    return [due.new_state for due in watch.dues.values() if due.work.id == work.id]
 
 
-def _missing_events(seller: AddressV8Client, validation: Watched, name: str, problem: str) -> Breach:
-    """The breach for a subscription that lacks events. Its message is `problem`, and then the states that it lacks."""
-    lacking = " and then ".join(f"`{state}`" for state in validation.unreported_at(name))
-    message = f"{problem} when a validation became {lacking}."
-    timeout = seller.data.notification_timeout
-    expected = f"events for {' and '.join(validation.changes)} within `notificationTimeout` ({timeout:g} s)"
-    reported = " and ".join(validation.states_at(name)) or "none"
-    short_name = name.partition("/")[0]
-    actual = f"{reported} at the {short_name} subscription"
-    return validation.deferral.first.fail("", expected, actual, message, "status")
+def _expect_silence_at_the_removed(watch: ValidationWatch, others: list[Subscription]) -> None:
+    removed = [subscription for subscription in others if subscription.removed and subscription.removed.succeeded]
+    if not removed:
+        raise Unexamined("No subscription could be removed, so none was due to stop getting events.")
+    message = "A validation's state change event reached a subscription that the Seller had agreed to remove."
+    for subscription in removed:
+        for work in watch.works:
+            if events := _events_at(watch, subscription, work):
+                finding = Finding("", "no event", events[0].request.json, message, in_request=True)
+                raise Breach(finding, watch.recorded(events[0]))
 
 
-def _expect_no_event(validation: Watched, removed_name: str) -> None:
-    if events := validation.events_at(removed_name):
-        message = "A validation's state change event reached a subscription that the Seller had agreed to remove."
-        raise Breach(Finding("", "no event", events[0].request.json, message, in_request=True), events[0])
-
-
-def _expect_only_real_changes(validation: Watched) -> None:
+def _expect_only_real_changes(watch: ValidationWatch, work: Deferral) -> None:
+    if watch.seller.is_pending(work.last):
+        return  # It may have moved on since the last poll.
+    entered = _states_entered(watch, work)
     # A Seller may have moved on before its first answer, and still report that move.
-    real_states = [*validation.changes, validation.deferral.first.at("/state")]
-    for event in validation.events_at():
-        state = _state_in(event)
-        if _id_in(event) and state and state not in real_states:
+    real_states = [*entered, work.first.at("/state")]
+    if entered == ["rejected"]:
+        real_states.append("inProgress")  # No poll need have seen it there.
+    for event in watch.events_about("", work):
+        state = about(event, "state")
+        if state and state not in real_states:
             message = f"An event reports {STATES.in_words(state)}, which the validation did not go through."
-            finding = Finding("/event/state", " or ".join(validation.changes), state, message, in_request=True)
-            raise Breach(finding, event)
+            finding = Finding("/event/state", " or ".join(entered), state, message, in_request=True)
+            raise Breach(finding, watch.recorded(event))
 
 
-def expect_only_real_validations(seller: AddressV8Client, listener: "Listener", validations: list[Watched]) -> None:
+def expect_only_real_validations(watch: ValidationWatch) -> None:
     """Every event must be about a deferred validation that exists."""
-    if not listener.received():
-        raise Unexamined(_NO_EVENTS)
-    our_ids = [validation.deferral.id for validation in validations]
+    events = watch.listener.received()
+    if not events:
+        raise Unexamined(watch.why_nothing_shows() or _NO_EVENTS)
+    our_ids = [work.id for work in watch.works]
     strangers = {}
-    for event in listener.received():
-        validation_id = _id_in(event)
+    for event in events:
+        validation_id = about(event, "id")
         if validation_id is not ABSENT and validation_id not in our_ids:
             strangers[str(validation_id)] = event
-    # Other workers, or other users of these credentials, may have validations under way, so ask the Seller.
+    # Other users of these credentials may have validations under way, so ask the Seller.
     for validation_id, event in list(strangers.items())[:_MAX_STRANGERS_POLLED]:
-        poll = seller.send(Ask(POLL, validation_id, fresh=True), Intent.GENERATED)
+        poll = watch.seller.send(Ask(POLL, validation_id, fresh=True), Intent.GENERATED)
         if poll.status == 404:
             message = "An event is about a validation that does not exist: polling its id got 404."
             finding = Finding("/event/id", "the id of a deferred validation", validation_id, message, in_request=True)
-            raise Breach(finding, event)
+            raise Breach(finding, watch.recorded(event))

@@ -1,10 +1,11 @@
 """Mplify 121.1, use case 2: polling a deferred validation. Also what a Seller that never defers must answer."""
 
+from contextlib import suppress
 from functools import partial
 
 import pytest
 
-from conformance.apis.address_v8.client import FINAL_STATES, AddressV8Client, Deferral
+from conformance.apis.address_v8.client import FINAL_STATES, AddressV8Client, AnswerLost, Deferral
 from conformance.apis.address_v8.rules.validations import POLL, STATES
 from conformance.apis.places.client import PlaceAnswer
 from conformance.apis.places.rules.answers import ALTERNATES, BEST_MATCH
@@ -54,9 +55,10 @@ def _deferred_cases(seller: AddressV8Client) -> list[tuple[JsonObject, Deferral]
     for case in seller.cases_to_defer():
         if case not in seller.seeds():
             continue
-        deferral = seller.validate_deferrable(case)
-        if deferral.was_deferred and deferral.id:
-            deferred.append((case, deferral))
+        with suppress(AnswerLost):
+            deferral = seller.validate_deferrable(case)
+            if deferral.was_deferred and deferral.id:
+                deferred.append((case, deferral))
     return deferred
 
 

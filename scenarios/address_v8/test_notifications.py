@@ -4,8 +4,6 @@ It is one scenario, because its steps depend on each other and a public listener
 in `subscriptions.py` and `events.py`.
 """
 
-from dataclasses import replace
-
 import pytest
 
 from conformance.apis.address_v8.client import FINAL_STATES, AddressV8Client, Deferral
@@ -13,13 +11,11 @@ from conformance.clients.outcomes import Unexamined
 from conformance.plugin import requirement
 
 from ..expectations import all_keep
-from .events import Watched, expect_events_for, expect_only_real_validations, wait_for_events
+from .events import ValidationWatch, expect_events, expect_only_real_validations, seconds_for_stray_events
 from .subscriptions import (
-    PLAIN,
-    SELECTIVE,
-    SELECTIVE_QUERY,
     expect_distinct_ids,
     make_read_and_remove_others,
+    subscribe_by_type,
     subscribe_or_stop,
     unsubscribe,
 )
@@ -35,57 +31,51 @@ def test_subscribers_are_notified_of_each_change_until_they_unsubscribe(seller: 
         raise Unexamined(_NO_LISTENER)
 
     with seller.listening() as listener:
-        plain = subscribe_or_stop(seller, listener.callback(PLAIN))
-        selective = seller.subscribe(listener.callback(SELECTIVE), query=SELECTIVE_QUERY)
-        removed_names = make_read_and_remove_others(seller, listener)
-        active_names = [PLAIN, SELECTIVE] if selective.succeeded else [PLAIN]
+        watch = ValidationWatch(seller, listener)
+        plain = subscribe_or_stop(watch)
+        selective = subscribe_by_type(watch)
+        make_read_and_remove_others(watch)
+        standing = [subscription for subscription in (plain, selective) if subscription.made.succeeded]
         with seller.holding("R47"):
-            selective.expect_status(201, "A subscription by eventType was refused.")
+            selective.made.expect_status(201, "A subscription by eventType was refused.")
         with seller.holding("UC6"):
-            expect_distinct_ids(plain, selective)
+            expect_distinct_ids(plain.made, selective.made)
 
         # An immediate answer is no change of state, so this must bring no event.
         seller.validate_at_once(seller.seeds()[0], fresh=True)
-        deferrals = _deferrals_since(seller, plain.exchange.started)
-        validations = [Watched(deferral, listener) for deferral in deferrals]
-        wait_for_events(seller, listener, validations, active_names)
+        watch.track(_finished_deferrals(seller))
+        if watch.must_catch_up(watch.why_nothing_shows):
+            watch.track(seller.defer_one_more())
+        watch.wait_for_events(standing, lambda: seconds_for_stray_events(watch))
         # A subscription that has had events may be removed differently from a new one.
-        unsubscribe(seller, [plain, selective])
+        unsubscribe(watch, standing)
 
-    events = [seller.adopt(replace(event, standard=seller.standard.id)) for event in listener.received()]
-    changed = [validation for validation in validations if validation.changes]
-    if not changed:
-        state = deferrals[0].first.at("/state")
-        raise Unexamined(f"The deferred validation was `{state}` in its first answer already, so no event was due.")
-    for validation in changed:
-        expect_events_for(seller, validation, active_names, removed_names)
+    for event in listener.received():
+        watch.recorded(event)
+    if not watch.dues:
+        raise Unexamined("No deferred validation changed state under a subscription, so no event was due.")
+    expect_events(watch, plain, selective)
     with seller.checking("R54"):
-        assert all_keep(events, "R54")
+        if not listener.received():
+            watch.require_a_chance()
+        assert all_keep([seller.adopt(watch.recorded(event)) for event in listener.received()], "R54")
     with seller.checking("UC7"):
-        expect_only_real_validations(seller, listener, validations)
+        expect_only_real_validations(watch)
 
 
-def _deferrals_since(seller: AddressV8Client, subscribed_at: float) -> list[Deferral]:
-    """The validations that were deferred after we subscribed, and have finished.
-
-    All the run's deferrable requests are sent here, because a Seller may lose the events of one outcome alone. If
-    another worker has sent them already, one case is sent again.
-    """
+def _finished_deferrals(seller: AddressV8Client) -> list[Deferral]:
+    """Send all the run's deferrable requests, because a Seller may lose the events of one outcome alone."""
     cases = seller.cases_to_defer()
     if not seller.only_defers() and not seller.why_not_generate():
         cases += seller.rich_cases()
-    new_deferrals = [
-        deferral
-        for deferral in seller.validate_all_deferrable(cases)
-        if deferral.was_deferred and deferral.first.exchange.started > subscribed_at
-    ]
-    if not new_deferrals:
-        new_deferrals = [seller.validate_deferrable(seller.deferrable_case(), fresh=True)]
-    finished = [deferral for deferral in new_deferrals if _was_polled_to_its_end(deferral)]
+    deferrals = [deferral for deferral in seller.validate_all_deferrable(cases) if deferral.was_deferred]
+    if not deferrals:
+        deferrals = [seller.validate_deferrable(seller.deferrable_case())]  # It raises, and says why there is none.
+    finished = [deferral for deferral in deferrals if _was_polled_to_its_end(deferral)]
     if not finished:
-        last = seller.finished(new_deferrals[0])  # If polling timed out, this raises with that reason.
+        last = seller.finished(deferrals[0])  # If polling timed out, this raises with that reason.
         outcome = f"{last.status} and {seller.states.in_words(last.at('/state'))}"
-        if not new_deferrals[0].id:
+        if not deferrals[0].id:
             outcome += ", with no id to poll"
         raise Unexamined(f"No deferred validation could be polled to `ready` or `rejected`: one stopped at {outcome}.")
     return finished

@@ -27,8 +27,9 @@ def test_subscribers_get_the_events_they_asked_for_until_they_unsubscribe(seller
     with seller.checking("R46"):
         event_expectations.expect_due_events(watch, NAMES.state_event, NAMES.item_event)
         event_expectations.require_events(watch)
-        for work in watch.works:
-            seller.result_of(work)
+        for work in seller.works():
+            if work.id:
+                seller.result_of(work)
         if all(seller.is_instant(work.sent) for work in watch.works):
             raise Blocked(seller.why_not_created(deferrable=True))
     with seller.checking("R44"):

@@ -8,10 +8,11 @@ from typing import NoReturn
 import pytest
 
 from conformance.apis.products import event_expectations
+from conformance.apis.products.watching import ItemsWatch
 from conformance.apis.quote.client import QuoteClient
-from conformance.apis.quote.names import APPROVED
+from conformance.apis.quote.names import APPROVED, NAMES
 from conformance.apis.quote.rules.events import LISTENERS
-from conformance.apis.quote.watching import QuoteWatch, watched
+from conformance.apis.quote.watching import ends_an_immediate_quote, watched
 from conformance.clients.outcomes import Blocked, NotApplicable, Unexamined
 from conformance.plugin import requirement
 
@@ -41,7 +42,7 @@ def test_subscribers_get_the_events_they_asked_for_until_they_unsubscribe(seller
         event_expectations.require_events(watch)
 
 
-def _judge_the_refusal(seller: QuoteClient, watch: QuoteWatch) -> NoReturn:
+def _judge_the_refusal(seller: QuoteClient, watch: ItemsWatch) -> NoReturn:
     """End the scenario for a Seller that takes no subscription. Only one that defers quotes must take them."""
     refusal = watch.subscriptions[0].made
     seller_defers = any(work.was_deferred for work in seller.works())
@@ -57,7 +58,7 @@ def _judge_the_refusal(seller: QuoteClient, watch: QuoteWatch) -> NoReturn:
     raise NotApplicable(f"The Seller offers no notifications ({refusal.status}).")
 
 
-def _expect_the_due_events(seller: QuoteClient, watch: QuoteWatch) -> None:
+def _expect_the_due_events(seller: QuoteClient, watch: ItemsWatch) -> None:
     """The subscription with no query got an event for each change. Each kind of change has its own rows."""
     subscription = watch.subscriptions[0]
     works = seller.works()
@@ -69,10 +70,11 @@ def _expect_the_due_events(seller: QuoteClient, watch: QuoteWatch) -> None:
     with seller.checking("CR1", "CR2", "CR4"):
         if got_some_event:
             # The decline of an immediate quote is left to CR3.
-            watch.expect_none([due for due in missed if not due.ends_an_immediate_quote], subscription)
+            watch.expect_none([due for due in missed if not ends_an_immediate_quote(due)], subscription)
         else:
             watch.expect_none(missed, subscription)
         event_expectations.require_events(watch)
+        watch.require_a_chance(lambda due: due.type == NAMES.item_event)
         if not dues:
             raise Unexamined(seller.why_unanswered() or "No quote changed state under a subscription.")
         _require_final_states(seller)
@@ -81,6 +83,7 @@ def _expect_the_due_events(seller: QuoteClient, watch: QuoteWatch) -> None:
         if not seller_defers:
             _never_arose(seller, _NEVER_DEFERS)
         of_deferred_quotes = [due for due in dues if due.work.was_deferred]
+        watch.require_a_chance(lambda due: due.work.was_deferred)
         if not of_deferred_quotes:
             raise Unexamined("No deferred quote changed state under a subscription.")
         # One event is enough to show that the Seller notifies.
@@ -92,17 +95,19 @@ def _expect_the_due_events(seller: QuoteClient, watch: QuoteWatch) -> None:
             raise Unexamined(reason)
         if not any(work.first.at("/state") in APPROVED for work in works):
             _never_arose(seller, "No quote was approved at once.")
-        watch.expect_none([due for due in missed if due.ends_an_immediate_quote], subscription)
-        if not any(due.ends_an_immediate_quote for due in dues):
+        watch.expect_none([due for due in missed if ends_an_immediate_quote(due)], subscription)
+        watch.require_a_chance(ends_an_immediate_quote)
+        if not any(ends_an_immediate_quote(due) for due in dues):
             raise Unexamined("No immediate quote was declined under a subscription.")
 
     with seller.checking("R57"):
         if not seller_defers:
             _never_arose(seller, "No item changed state after the answer to create.")
-        raise Unexamined("No event about an item arrived.")  # If one did, a rule judges it, and decides the row.
+        # If an event about an item came, a rule judges it, and decides the row.
+        raise Unexamined(watch.why_nothing_shows() or "No event about an item arrived.")
 
 
-def _expect_queries_to_select(watch: QuoteWatch) -> None:
+def _expect_queries_to_select(watch: ItemsWatch) -> None:
     with_a_query = [subscription for subscription in watch.subscriptions if "query" in subscription.sent]
     for subscription in with_a_query:
         if not subscription.made.succeeded:
@@ -117,7 +122,7 @@ def _expect_queries_to_select(watch: QuoteWatch) -> None:
         due_to_a_query += watch.due_to(subscription)
     event_expectations.require_events(watch)
     if all(due in never_sent for due in due_to_a_query):
-        raise Blocked("Nothing was notified while the subscriptions with a query stood.")
+        raise Blocked(watch.why_nothing_shows() or "Nothing was notified while the subscriptions with a query stood.")
 
 
 def _never_arose(seller: QuoteClient, reason: str) -> NoReturn:

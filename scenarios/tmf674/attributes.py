@@ -1,6 +1,5 @@
 """A value for every attribute of a site, with two distinct entries in each list."""
 
-import uuid
 from urllib.parse import quote
 
 from conformance.apis.tmf674.client import TmfClient
@@ -49,7 +48,7 @@ def supported(seller: TmfClient, *groups: str) -> JsonObject:
     weekends = CALENDAR[0] | {"day": "weekends", "hourPeriod": _WEEKEND_HOURS}
     parties = [_party("42", "Example Owner", "owner"), _party("43", "O'Neill & Fils 東京", "customer")]
     by_group: dict[str, JsonObject] = {
-        "code": {"code": "00" + uuid.uuid4().hex[:10], "status": "active"},
+        "code": {"code": "00" + seller.unique_hex()[:10], "status": "active"},
         "address": {"address": address},
         "calendar": {"calendar": [weekends, *CALENDAR]},
         "relatedParty": {"relatedParty": parties},

@@ -1,6 +1,5 @@
 """The sites that the scenarios create: our own, of the shapes in the profile, each marked with the run's id."""
 
-import uuid
 from urllib.parse import unquote
 
 from conformance.apis.places.client import PlaceAnswer
@@ -44,7 +43,7 @@ _SEARCHES = 2
 
 def site(seller: TmfClient, **attributes: Json) -> JsonObject:
     """A valid site with a name of its own, and with `attributes` added or put in place of the usual ones."""
-    mark = f"{seller.mark}-{uuid.uuid4().hex[:6]}"
+    mark = f"{seller.mark}-{seller.unique_hex()[:6]}"
     return {
         # The profile's own samples end a name and an hour with a space, and expect them back.
         "name": f"Test site {mark} ",
@@ -61,7 +60,7 @@ def create_by_reference(seller: TmfClient) -> Made:
     """
     if seller.data.address_id:
         return _create_at(seller, seller.data.address_id)
-    invented_id = str(uuid.uuid4().int)[:9]
+    invented_id = str(int(seller.unique_hex(), 16))[:9]
     made = _create_at(seller, invented_id)
     if 400 <= made.answer.status < 500:
         return _create_at(seller, PROFILE_ADDRESS_ID)

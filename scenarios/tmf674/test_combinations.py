@@ -1,6 +1,5 @@
 """Any two attributes of a site meet in some create, and each site is read back by every route."""
 
-import uuid
 from dataclasses import replace
 
 from conformance.apis.places.client import PlaceAnswer
@@ -99,8 +98,8 @@ def _site_for(seller: TmfClient, form: Form, row: Row, number: int = 0) -> JsonO
     """The site for one row of the covering array, with values of its own wherever two sites must differ."""
     body = form.variant(row).case
     marked = site(seller)
-    code = "00" + uuid.uuid4().hex[:10]
-    site_id = uuid.uuid4().hex
+    code = "00" + seller.unique_hex()[:10]
+    site_id = seller.unique_hex()
     unique = {
         "name": marked["name"],
         "description": marked["description"],

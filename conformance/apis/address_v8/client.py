@@ -5,6 +5,8 @@ A deferred validation may cost the Seller a person's time. So each case is sent 
 """
 
 import json
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import groupby
 from typing import ClassVar, cast
@@ -14,29 +16,43 @@ from conformance.apis.address_v8.cases import AddressV8Cases
 from conformance.apis.address_v8.options import Options
 from conformance.apis.address_v8.rules.validations import INSTANT, POLL, STATES
 from conformance.apis.lso.deferral import Followed, Polling
+from conformance.apis.lso.events import Due
 from conformance.apis.lso.hub import Subscribing
 from conformance.apis.places.client import PlaceAnswer
 from conformance.apis.places.lawful import kinds_in
 from conformance.apis.places.rules.answers import SUBMITTED
 from conformance.clients.answer import Answer, Ask
-from conformance.clients.outcomes import Refused, Unexamined
+from conformance.clients.outcomes import LeftBehind, Refused, Unexamined
+from conformance.clients.write_gate import is_lost
 from conformance.fuzz.sweep import with_awkward_text
-from conformance.jsondata import JsonObject
+from conformance.jsondata import Json, JsonObject, value_at
 from conformance.probing.form import Form, Variant
+from conformance.text import counted
 from conformance.traffic.exchange import Exchange, Intent
 
 FINAL_STATES = ("ready", "rejected")
 NEVER_DEFERRED = "The Seller answered every case at once. Give a `match` case that it defers, or set `deferred: false`."
 
+STATE_EVENT = "geographicAddressValidationStateChangeEvent"
+
 _STORE = "deferrals"
 _Stored = dict[str, list[Exchange]]
 """For each case, by `_key_of`: the request that allowed deferring, and then each poll."""
+_NOT_REPEATED = "A validation cannot be looked up without its id, so it was not sent again."
 _MAX_UNANSWERED = 2
 """If this many deferrable requests get no answer before any gets one, no more are sent."""
 
 
 def _key_of(case: JsonObject) -> str:
     return json.dumps(case)
+
+
+def _was_deferred(request: Exchange) -> bool:
+    return request.answer is not None and value_at(request.answer.json, "/state") in STATES.unfinished
+
+
+class AnswerLost(Unexamined):
+    """The answer to a case's deferrable request was lost. The request cannot be looked up, and is not repeated."""
 
 
 class Deferral(Followed[PlaceAnswer]):
@@ -86,6 +102,8 @@ class AddressV8Client(AddressV8Cases, Polling[PlaceAnswer], Subscribing[PlaceAns
             limit = self.session.target.limits.deferrals
             raise Unexamined(f"The case was not sent, because `limits.deferrals` ({limit}) leaves no room for it.")
         deferrals = self.validate_all_deferrable(cases, fresh=fresh, wanted=[address])
+        if not deferrals and self._was_lost(address):
+            raise AnswerLost(f"The answer to its deferrable request was lost. {_NOT_REPEATED}")
         if not deferrals:
             raise Refused("A request that allowed deferring was refused. Check any firewall, and `auth.scope`.")
         return deferrals[0]
@@ -121,7 +139,7 @@ class AddressV8Client(AddressV8Cases, Polling[PlaceAnswer], Subscribing[PlaceAns
         distinct = {_key_of(case): case for case in cases}
         unsent = [case for key, case in distinct.items() if fresh or key not in stored]
         while unsent:
-            requests = [exchanges[0] for exchanges in stored.values()]
+            requests = [exchanges[0] for exchanges in stored.values() if not is_lost(exchanges[0])]
             any_was_answered = any(request.answer for request in requests)
             if not any_was_answered and len(requests) >= _MAX_UNANSWERED:
                 self.answered([self.adopt(requests[0])])  # Raises, and says why that request got no answer.
@@ -157,10 +175,75 @@ class AddressV8Client(AddressV8Cases, Polling[PlaceAnswer], Subscribing[PlaceAns
                 continue
             request = exchanges[0]
             # A generated request may go unanswered without spoiling anything.
-            if request.answer or request.intent is Intent.SCRIPTED:
+            if request.answer or (request.intent is Intent.SCRIPTED and not is_lost(request)):
                 answers = [self.adopt(exchange) for exchange in exchanges]
                 deferrals.append(Deferral(self.answered(answers)))
         return deferrals
+
+    def _was_lost(self, case: JsonObject) -> bool:
+        with self.session.store(_STORE) as stored:
+            return _key_of(case) in stored and is_lost(stored[_key_of(case)][0])
+
+    def defer_one_more(self) -> list[Deferral]:
+        """One more validation, polled for as long as the run may wait, if `limits.deferrals` leaves room for it."""
+        with self.session.store(_STORE) as stored:
+            requests = [exchanges[0] for exchanges in stored.values()]
+        used = [request for request in requests if request.is_in_doubt or _was_deferred(request)]
+        forms = self._forms_to_vary()
+        if not forms or len(used) >= self.session.target.limits.deferrals:
+            return []
+        case = forms[0].variant(forms[0].fullest).case
+        ask = replace(self.ask_with(case, {INSTANT: False}), creates=True)
+        (answer,) = self.try_all([ask], Intent.GENERATED)
+        if answer is None or not Deferral([answer]).was_deferred:
+            return []
+        deferral = Deferral([answer])
+        self.poll_to_the_end(deferral, may_suspend=False)
+        return [deferral]
+
+    # Events and clean-up
+
+    def due_events(self, work: Deferral) -> Iterator[Due[Deferral]]:
+        """One for each state that a validation has entered. On the way to `ready` it must have been in progress."""
+        for earlier, later, unchanged_until in self.sightings(work):
+            old_state = earlier.at("/state")
+            entered = [later.at("/state")]
+            if old_state == "acknowledged" and entered == ["ready"]:
+                entered.insert(0, "inProgress")
+            for state in entered:
+                if state != old_state and state in list(STATES.later):
+                    yield Due(
+                        work,
+                        STATE_EVENT,
+                        cause=work.first,
+                        shown=later,
+                        what=f"a validation that became `{state}`",
+                        old_state=old_state,
+                        new_state=state,
+                        unchanged_until=unchanged_until,
+                        reports_state=True,
+                    )
+
+    def left_behind(self, exchanges: Sequence[Exchange]) -> Iterator[LeftBehind]:
+        """A validation ends by itself, and none can be cancelled. So those that are under way are only named."""
+        yield from super().left_behind(exchanges)
+        states: dict[str, Json] = {}
+        lost = 0
+        for exchange in exchanges:
+            operation = self.operation_of(exchange)
+            is_deferrable = value_at(exchange.request.json, f"/{INSTANT}") is False
+            if operation == self.standard.case_operation and is_deferrable and is_lost(exchange):
+                lost += 1
+            elif operation in (self.standard.case_operation, POLL) and exchange.answer:
+                body = exchange.answer.json
+                if isinstance(value_at(body, "/id"), str):
+                    states[body["id"]] = value_at(body, "/state")
+        if pending := [name for name, state in states.items() if state in STATES.unfinished]:
+            note = f"{self.standard.id}: still under way when last polled: {counted(len(pending), 'validation')}"
+            yield LeftBehind(f"{note} ({', '.join(pending)}).", is_open=False)
+        if lost:
+            note = f"{self.standard.id}: the answer was lost to {counted(lost, 'deferrable request')}. {_NOT_REPEATED}"
+            yield LeftBehind(f"{note} Such a case was judged by its instant request alone.", is_open=False)
 
     # Choosing what to defer
 
@@ -210,6 +293,8 @@ class AddressV8Client(AddressV8Cases, Polling[PlaceAnswer], Subscribing[PlaceAns
         refusals = self._started([case for case in plain_cases if case in refused_cases])
         not_deferred = [refusal for refusal in refusals if not refusal.was_deferred]
         room = self.session.target.limits.deferrals - len(plain_cases) + len(not_deferred)
+        if self.session.settings.resumable:
+            room -= 1  # For `defer_one_more`.
         forms = self._forms_to_vary()
         if not forms or room < 1:
             return []
@@ -263,7 +348,10 @@ class AddressV8Client(AddressV8Cases, Polling[PlaceAnswer], Subscribing[PlaceAns
         """Generated requests may allow deferring only if the Seller never defers, because there are many of them."""
         if self.data.deferred or self.session.settings.dry_run:
             return {}
-        if self.validate_deferrable(self.seeds()[0]).was_deferred or self.has_deferred():
+        with suppress(AnswerLost):
+            if self.validate_deferrable(self.seeds()[0]).was_deferred:
+                return {}
+        if self.has_deferred():
             return {}
         return {INSTANT: False}
 

@@ -1,30 +1,25 @@
-"""Polling a request that the Seller has deferred, until the Seller has finished with it."""
+"""Following a request that the Seller has deferred, until the Seller has finished with it."""
 
-import time
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
-from typing import ClassVar, Generic
+from itertools import pairwise
+from typing import TYPE_CHECKING, ClassVar, Generic, NamedTuple, cast
 
-from conformance import lanes
+from conformance.aliases import keep
 from conformance.apis.lso.options import DeferralOptions
+from conformance.apis.lso.polling import Polled, Poller
 from conformance.apis.lso.states import StateMachine
 from conformance.catalogue import Standard
-from conformance.clients.answer import Ask
+from conformance.clients.answer import Answer
 from conformance.clients.base import ApiClient
 from conformance.clients.outcomes import Blocked, NotApplicable
 from conformance.clients.sending import A
 from conformance.clients.session import Session
 from conformance.clients.waiting import Wait
-from conformance.text import counted
+from conformance.traffic.exchange import Exchange
 
-_FIRST_PAUSE = 0.1
-MAX_PAUSE = 5
-"""Seconds between two rounds of polls. The pause doubles with each round, up to this."""
-
-_MIN_SPOT_CHECK_INTERVAL = 0.4
-_SHARE_OF_TIME_WAITED = 1 / 20
-"""Spot checks grow rarer as a wait goes on: the interval is this share of the time waited so far."""
-_MIN_INTERVALS_LEFT = 1.5
-"""A spot check just before the next round of polls would be wasted."""
+if TYPE_CHECKING:
+    from conformance.apis.lso.listener import Listener
 
 
 @dataclass(frozen=True)
@@ -50,6 +45,15 @@ class Followed(Generic[A]):
         return ""
 
 
+class Sightings(NamedTuple):
+    """Two answers about one piece of work, one after the other, that both show a state."""
+
+    earlier: Answer
+    later: Answer
+    unchanged_until: float
+    """When the work was last seen as it is in `earlier`."""
+
+
 class Polling(ApiClient[A]):
     """The part of a client that polls deferred requests. A subclass sets the three class attributes."""
 
@@ -59,36 +63,53 @@ class Polling(ApiClient[A]):
     states: ClassVar[StateMachine]
     noun: ClassVar[str]
     """What messages call a deferred request, such as "validation"."""
+    open_listener: "Listener | None" = None
+    """The running scenario's, if it has one. Its events prompt polls."""
 
     def __init__(self, session: Session, standard: Standard) -> None:
         super().__init__(session, standard)
         self._poll_timeout = self.data.deferred_timeout
+        self._unchanged_until: dict[Exchange, float] = {}
 
     def require_deferring(self) -> None:
         """End the scenario as not applicable, unless the target says that the Seller can defer."""
         if not self.data.deferred:
             raise NotApplicable("The target does not say `deferred: true`.")
 
-    def poll_to_the_end(self, *works: Followed[A]) -> None:
-        """Poll until every request has finished or `deferredTimeout` is over, adding each answer to its request.
+    def poll_to_the_end(self, *works: Followed[A], may_suspend: bool = True) -> None:
+        """Poll until every request has finished or `deferredTimeout` is over, adding each change to its request.
 
-        They are polled together, because each may take a person minutes.
+        They are polled together, because each may take a person minutes. A resumable run is suspended when the time is
+        over, unless it can do without the result.
         """
-        deadline = time.monotonic() + self._poll_timeout
+        pieces = [Polled(work.id, cast(list[Answer], work.answers), must_be_polled=True) for work in works if work.id]
+        if not pieces:
+            return
         wait = Wait("deferredTimeout", self._poll_timeout)
-        pause = _FIRST_PAUSE
-        pending = [work for work in works if work.id]
-        while pending:
-            self._poll_once(pending)
-            pending = [work for work in pending if self._is_still_pending(work)]
-            if not pending:
-                return
-            if time.monotonic() >= deadline:
-                # The timeout is for the whole run, so later scenarios poll once and do not wait.
-                self._poll_timeout = 0
-                return
-            self._pause_until(min(time.monotonic() + pause, deadline), pending, wait)
-            pause = min(pause * 2, MAX_PAUSE)
+        poller = self._poller(self.states.unfinished)
+        has_finished = poller.run(pieces, wait, self._poll_timeout, is_race=False, may_suspend=may_suspend)
+        if not has_finished and may_suspend:
+            # The timeout is for the whole run, so later scenarios poll once and do not wait.
+            self._poll_timeout = 0
+
+    def poll_while_in(
+        self, states: Collection[str], work: Followed[A], wait: Wait, seconds: float, *, may_suspend: bool = False
+    ) -> bool:
+        """Poll until the work leaves `states`, and return whether it did before `wait` had lasted `seconds`.
+
+        The first polls follow quickly, since the next state may last only a moment.
+        """
+        piece = Polled(work.id, cast(list[Answer], work.answers), must_be_polled=False)
+        return self._poller(states).run([piece], wait, seconds, is_race=True, may_suspend=may_suspend)
+
+    def sightings(self, work: Followed[A]) -> Iterator[Sightings]:
+        """Each step from one answer about the work to the next. A change between them may call for an event."""
+        with_a_state = [answer for answer in work.answers if answer.succeeded and answer.at("/state")]
+        for earlier, later in pairwise(with_a_state):
+            yield Sightings(earlier, later, self._unchanged_until.get(later.exchange, earlier.exchange.started))
+
+    def _poller(self, states: Collection[str]) -> Poller:
+        return Poller(self, self.poll, self.noun, states, self.open_listener, self._unchanged_until)
 
     def finished(self, deferral: Followed[A]) -> A:
         """The last answer to a request. If polling timed out, the scenario's rows are left untested."""
@@ -103,34 +124,5 @@ class Polling(ApiClient[A]):
     def _is_still_pending(self, work: Followed[A]) -> bool:
         return work.last.at("/state") in self.states.unfinished
 
-    def _poll_once(self, works: list[Followed[A]]) -> None:
-        answers = self.send_all([Ask(self.poll, work.id, fresh=True) for work in works])
-        for work, answer in zip(works, answers, strict=True):
-            work.answers.append(answer)
 
-    def _pause_until(self, next_round: float, pending: list[Followed[A]], wait: Wait) -> None:
-        """Pause until the next round of polls, or until a spot check shows that the newest request has finished.
-
-        A spot check costs one request, however many are pending.
-        """
-        newest = pending[-1]
-        while True:
-            wait.goes_on(counted(len(pending), f"deferred {self.noun}"))
-            seconds_left = next_round - time.monotonic()
-            interval = max(_MIN_SPOT_CHECK_INTERVAL, wait.seconds * _SHARE_OF_TIME_WAITED)
-            if seconds_left < _MIN_INTERVALS_LEFT * interval:
-                lanes.pause(seconds_left)
-                return
-            self._pause_and_warm_up(interval)
-            self._poll_once([newest])
-            if not self._is_still_pending(newest):
-                return
-
-    def _pause_and_warm_up(self, seconds: float) -> None:
-        """Pause, and start Hypothesis meanwhile. That takes half a second, which costs nothing during a wait."""
-        end = time.monotonic() + seconds
-        if self.session.settings.fuzz:
-            from conformance.fuzz.examples import warm_up
-
-            warm_up()
-        lanes.pause(end - time.monotonic())
+keep(__name__)

@@ -30,6 +30,10 @@ class DeferralOptions(StandardData):
     notification_timeout: float = Field(default=10, gt=0)
     listener: Listener = Field(default_factory=Listener)
 
+    def leaves_work(self) -> bool:
+        """Even a Seller that is said never to defer is asked for a subscription, and allowed to defer."""
+        return True
+
     def claims(self) -> set[object]:
         """The listener's port, if it is a fixed one, since two processes cannot both listen on it."""
         port = int(self.listener.bind.rpartition(":")[2])

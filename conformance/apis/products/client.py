@@ -1,7 +1,7 @@
 """The client of an API whose requests are made of items. It chooses the creates, and follows each to its end."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import ClassVar, NamedTuple
 
@@ -9,21 +9,25 @@ from propcache.api import cached_property
 
 from conformance.aliases import keep
 from conformance.apis.lso.deferral import Followed, Polling
+from conformance.apis.lso.events import Due
 from conformance.apis.lso.hub import Subscribing
+from conformance.apis.products.changes import due_for_changes
 from conformance.apis.products.gate import Gate, request_key
 from conformance.apis.products.options import RequestOptions
 from conformance.apis.products.packing import DEFERRABLE, INSTANT, MODE, Packer, in_utc
 from conformance.apis.products.steps import Step
 from conformance.clients.answer import Answer, Ask
-from conformance.clients.outcomes import Blocked, Unexamined
+from conformance.clients.outcomes import Blocked, LeftBehind, Unexamined
 from conformance.jsondata import JsonObject
 from conformance.probing.pairs import Row, all_pairs, pairs_in
 from conformance.rules.judge import Judge
-from conformance.traffic.exchange import Intent
+from conformance.traffic.exchange import Exchange, Intent
 
 MAX_RETRIES = 12
 """How many refused packed requests are sent again, each time with fewer variations."""
 _EXISTING_TO_LIST = 50
+_EVENTS_PER_ITEM = 60
+"""Room at the listener: an item has up to five states, six subscriptions are told of each, and events may repeat."""
 _HIGHER_LIMITS = "Higher `limits.creates` and `limits.deferrals`: some variations were not sent."
 
 
@@ -62,6 +66,8 @@ class ItemsClient(Gate, Polling[Answer], Subscribing[Answer]):
     data: RequestOptions
     references: ClassVar[tuple[str, ...]] = ()
     """Optional attributes that name something of the Seller's, and so are never made up."""
+    notifies_each_item: ClassVar[bool] = False
+    """Whether every item that changes is due an event. Otherwise one event about any item will do."""
 
     # The target's own cases
 
@@ -155,6 +161,12 @@ class ItemsClient(Gate, Polling[Answer], Subscribing[Answer]):
         answers = self.create_all(asks, intent)
         return {request_key(ask): answer for ask, answer in zip(asks, answers, strict=True)}
 
+    def create_all(self, asks: Sequence[Ask], intent: Intent) -> list[Answer | None]:
+        if self.open_listener:
+            items = sum(len(self.names.items_in(ask.body)) for ask in asks)
+            self.open_listener.make_room(_EVENTS_PER_ITEM * (items + len(asks)))
+        return super().create_all(asks, intent)
+
     def create_and_follow(self, name: str, ask: Ask) -> Work | None:
         """One create, made once in the run under `name` and followed to its end. None if it was held back."""
         works = self.once(name, lambda: self.create_by_key([ask], Intent.SCRIPTED))
@@ -163,7 +175,7 @@ class ItemsClient(Gate, Polling[Answer], Subscribing[Answer]):
     def once(self, name: str, start: Callable[[], dict[str, Answer | None]]) -> dict[str, Work]:
         """The creates that `start` makes, each retrieved, and polled to its end if it was deferred.
 
-        Only the first scenario or worker to ask for `name` sends anything. Later ones read the same exchanges.
+        Only the first scenario to ask for `name` sends anything. Later ones read the same exchanges.
         """
         with self.session.store(f"work-{self.standard.id}") as done:
             if name not in done:
@@ -247,6 +259,20 @@ class ItemsClient(Gate, Polling[Answer], Subscribing[Answer]):
         finally:
             judge.close()
 
+    # Events and clean-up
+
+    def due_events(self, work: Work) -> Iterator[Due[Work]]:
+        """One for the creation, if the API has such an event. For deferred work, one for each change that was seen."""
+        names = self.names
+        if names.creation_event:
+            yield Due(work, names.creation_event, work.first, work.first, f"a {self.noun} that was created")
+        if work.was_deferred:
+            yield from due_for_changes(names, work, self.sightings(work), for_each_item=self.notifies_each_item)
+
+    def left_behind(self, exchanges: Sequence[Exchange]) -> Iterator[LeftBehind]:
+        yield from self.creates_left_behind(exchanges)
+        yield from super().left_behind(exchanges)
+
     # Generated requests
 
     @cached_property
@@ -272,6 +298,8 @@ class ItemsClient(Gate, Polling[Answer], Subscribing[Answer]):
                 answers_by_key[request_key(ask)] = answer
                 if answer is None:
                     self.depth.wanted[_HIGHER_LIMITS] = None
+                    reason = self.why_not_created(deferrable=row[MODE] == DEFERRABLE)
+                    self.withhold(reason, *self.packer.rows_at_stake(row))
                 elif answer.succeeded:
                     accepted.append(row)
                 elif answer.status in (400, 422):

@@ -1,10 +1,9 @@
 """Checks of the events that subscriptions got, and did not get. Each raises a breach, or says why it shows nothing."""
 
-from collections.abc import Iterable
-
-from conformance.apis.products.client import Work
+from conformance.apis.lso.events import about, type_of
+from conformance.apis.lso.watching import PLAIN, Subscription
 from conformance.apis.products.echo import SUBSCRIPTION_TOLERANCE
-from conformance.apis.products.watching import PLAIN, Subscription, Watch, about, type_of
+from conformance.apis.products.watching import ItemsWatch
 from conformance.clients.outcomes import Breach, NotApplicable, Unexamined, report_breach, together
 from conformance.echo import differences
 from conformance.jsondata import Json
@@ -14,22 +13,26 @@ from conformance.traffic.exchange import Exchange, Intent
 _MOST_UNKNOWN_IDS_TO_RETRIEVE = 3
 
 
-def _wrong_event(watch: Watch, event: Exchange, pointer: str, expected: Json, actual: Json, message: str) -> Breach:
+def _wrong_event(
+    watch: ItemsWatch, event: Exchange, pointer: str, expected: Json, actual: Json, message: str
+) -> Breach:
     return Breach(Finding(pointer, expected, actual, message, in_request=True), watch.recorded(event))
 
 
-def require_events(watch: Watch) -> None:
+def require_events(watch: ItemsWatch) -> None:
     """Leave the rows untested unless some event about the run's own work came."""
     if not watch.works:
         raise Unexamined(watch.seller.why_unanswered() or f"No {watch.seller.noun} was made under a subscription.")
     if not watch.ours():
-        raise Unexamined("No event about our own requests arrived.")
+        raise Unexamined(watch.why_nothing_shows() or "No event about our own requests arrived.")
 
 
 # The hub
 
 
-def expect_subscriptions_to_be_made_and_removed(watch: Watch, echoed: tuple[str, ...] = ("callback", "query")) -> None:
+def expect_subscriptions_to_be_made_and_removed(
+    watch: ItemsWatch, echoed: tuple[str, ...] = ("callback", "query")
+) -> None:
     """Subscribing gets 201, an id of its own and the `echoed` attributes back. Unsubscribing gets 204."""
     ids: list[Json] = []
     with together():
@@ -61,19 +64,18 @@ def _expect_the_echo(subscription: Subscription, echoed: tuple[str, ...]) -> Non
 # Events that should come
 
 
-def expect_due_events(watch: Watch, *types: str) -> None:
+def expect_due_events(watch: ItemsWatch, *types: str) -> None:
     """The subscription with no query got every event of these types that was due."""
     if not watch.works:
         require_events(watch)
     if not watch.accepted:
         return
     subscription = watch.accepted[0]
-    for work, event_type in _events_missed_by(watch, subscription, types):
-        message = f"No {event_type} came for {_occasion_of(watch, event_type)}."
-        raise _missing_event(watch, subscription, work, event_type, message)
+    watch.expect_none([due for due in watch.missed(subscription) if due.type in types], subscription)
+    watch.require_a_chance(lambda due: due.type == types[0])
 
 
-def expect_queries_to_select(watch: Watch) -> None:
+def expect_queries_to_select(watch: ItemsWatch) -> None:
     """A subscription with a query is accepted, and gets the event types that the query names, and no others."""
     with_a_query = [subscription for subscription in watch.subscriptions if "query" in subscription.sent]
     for subscription in with_a_query:
@@ -81,57 +83,17 @@ def expect_queries_to_select(watch: Watch) -> None:
             subscription.made.expect_status(201, "A subscription by eventType was refused.")
     expect_only_selected_events(watch)
     for subscription in with_a_query:
-        if not subscription.made.succeeded:
-            continue
-        for work, event_type in _events_missed_by(watch, subscription, watch.seller.names.events):
-            message = f"A subscription did not get a {event_type}, although its query selects that type."
-            raise _missing_event(watch, subscription, work, event_type, message)
+        if subscription.made.succeeded:
+            # A query is at fault only for an event that the subscription with none got.
+            missed = [due for due in watch.missed(subscription) if watch.events_about(PLAIN, due.work, due.type)]
+            watch.expect_none(missed, subscription)
     require_events(watch)
-
-
-def _events_missed_by(watch: Watch, subscription: Subscription, types: Iterable[str]) -> list[tuple[Work, str]]:
-    """The missing events of these types. A query is at fault only for one that the plain subscription got."""
-    missed = [(work, event_type) for work, event_type in watch.missing_events(subscription) if event_type in types]
-    if subscription.name == PLAIN:
-        return missed
-    return [(work, event_type) for work, event_type in missed if watch.events_about(PLAIN, work, event_type)]
-
-
-def _occasion_of(watch: Watch, event_type: str) -> str:
-    """What an event of this type announces, in fixed words."""
-    names = watch.seller.names
-    if event_type == names.creation_event:
-        return f"a {names.noun} that was created"
-    if event_type == names.item_event:
-        return "an item that changed state"
-    return f"a {names.noun} that changed state"
-
-
-def _change_in(watch: Watch, work: Work, event_type: str) -> str:
-    """What happened to this work that called for the event, with the states before and after."""
-    names = watch.seller.names
-    if event_type == names.state_event:
-        return f"the change from {work.first.at('/state')} to {work.last_success.at('/state')}"
-    if event_type == names.creation_event:
-        return f"the new {names.noun}"
-    old_states = watch.item_states(work.first)
-    for item_id, new_state in watch.item_states(work.last_success).items():
-        if old_states.get(item_id) != new_state:
-            return f"the change of item {item_id} from {old_states.get(item_id) or 'no state'} to {new_state}"
-    return "the change of its items"
-
-
-def _missing_event(watch: Watch, subscription: Subscription, work: Work, event_type: str, message: str) -> Breach:
-    wait = f"within `notificationTimeout` ({watch.seller.data.notification_timeout:g} s)"
-    expected = f"a {event_type} for {_change_in(watch, work, event_type)}, {wait}"
-    query = f"the query '{subscription.sent['query']}'" if "query" in subscription.sent else "no query"
-    return work.first.fail("", expected, f"none at the subscription with {query}", message, "status")
 
 
 # Events that should not come
 
 
-def expect_only_selected_events(watch: Watch) -> None:
+def expect_only_selected_events(watch: ItemsWatch) -> None:
     """No subscription got an event of a type that its query leaves out."""
     for subscription in watch.accepted:
         left_out = [event_type for event_type in watch.seller.names.events if event_type not in subscription.types]
@@ -143,7 +105,7 @@ def expect_only_selected_events(watch: Watch) -> None:
                     raise _wrong_event(watch, event, "/eventType", expected, type_of(event), message)
 
 
-def expect_silence_after_unsubscribing(watch: Watch) -> None:
+def expect_silence_after_unsubscribing(watch: ItemsWatch) -> None:
     """A subscription gets no event about work that was created after it was removed."""
     later_works = []
     for subscription in watch.accepted:
@@ -163,7 +125,7 @@ def expect_silence_after_unsubscribing(watch: Watch) -> None:
 # What an event holds, and where it goes
 
 
-def expect_the_parties(watch: Watch) -> None:
+def expect_the_parties(watch: ItemsWatch) -> None:
     """Events name the `buyerId` and `sellerId` that the subscription was made with."""
     parties = {name: party for name, party in watch.seller.session.target.parties.items() if party}
     if not parties:
@@ -177,9 +139,9 @@ def expect_the_parties(watch: Watch) -> None:
                 report_breach(_wrong_event(watch, wrong, f"/event/{name}", party, about(wrong, name), message))
 
 
-def expect_the_listeners_path(watch: Watch, base_path: str) -> None:
+def expect_the_listeners_path(watch: ItemsWatch, base_path: str) -> None:
     """Each event went to its callback, followed by `base_path` and the listener of its type."""
-    our_events = watch.ours()
+    our_events = set(watch.ours())
     for subscription in watch.accepted:
         # A proxy of ours may stand in front, so only what follows the listener's URL is compared.
         callback = subscription.sent["callback"].removeprefix(watch.listener.url)
@@ -192,7 +154,7 @@ def expect_the_listeners_path(watch: Watch, base_path: str) -> None:
                 raise _wrong_event(watch, event, "", expected, path, message)
 
 
-def expect_events_to_name_our_work(watch: Watch) -> None:
+def expect_events_to_name_our_work(watch: ItemsWatch) -> None:
     """An event that came in place of a missing one must at least name something that the Seller has.
 
     Any other event with an id that we do not know may be about someone else's work, and is not judged.
@@ -200,8 +162,8 @@ def expect_events_to_name_our_work(watch: Watch) -> None:
     if not watch.accepted:
         return
     seller = watch.seller
-    our_events = watch.ours()
-    missing_types = [event_type for _, event_type in watch.missing_events(watch.accepted[0])]
+    our_events = set(watch.ours())
+    missing_types = [due.type for due in watch.missed(watch.accepted[0])]
     suspects = [
         event for event in watch.listener.received(PLAIN) if event not in our_events and type_of(event) in missing_types
     ]

@@ -1,7 +1,12 @@
-"""The write gate: a create is sent only if the target allows it, within the limits, with the run id, and only once."""
+"""Which creates a run spends its limits on, and how it finds them again at the Seller.
 
+Each create is marked with the run id, and then passes the engine's write gate like any other write.
+"""
+
+import hashlib
 import json
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
@@ -15,7 +20,8 @@ from conformance.apis.products.options import RequestOptions
 from conformance.apis.products.steps import Step, time_until_due
 from conformance.clients.answer import Answer, Ask
 from conformance.clients.base import ApiClient
-from conformance.clients.outcomes import Unexamined
+from conformance.clients.outcomes import LeftBehind, Unexamined
+from conformance.clients.write_gate import NO_EFFECT, UNKNOWN, Fate
 from conformance.jsondata import Json, JsonObject, value_at
 from conformance.traffic.exchange import Exchange, Intent
 
@@ -25,8 +31,10 @@ _MOST_BY_INTENT = {Intent.GENERATED: 30, Intent.INVALID: 4}
 """How many requests of these kinds may stay at the Seller, however high `limits.creates` is."""
 _SPARE_CREATES = 2
 _SPARE_DEFERRALS = 1
-"""What generated and invalid requests leave for a worker that subscribes after the others have done the work."""
+"""What generated and invalid requests leave for the Buyer's path, and for a resumed run to catch up on events."""
 _SECONDS_IN_A_DAY = 86_400
+_MAX_CANDIDATES = 3
+"""How many of the entries that a look-up lists are retrieved."""
 
 
 def request_key(ask: Ask) -> str:
@@ -59,7 +67,7 @@ _Sent = dict[_Key, _Create]
 
 
 class Gate(ApiClient[Answer]):
-    """A client that checks, counts and marks every create, whichever scenario or worker asks for it.
+    """A client that checks and marks every create, whichever scenario asks, and keeps room for the cases.
 
     A create cannot be deleted, and a deferred one makes work for people, so the target sets limits on both.
     """
@@ -77,16 +85,14 @@ class Gate(ApiClient[Answer]):
 
     def due_date(self, step: Step) -> datetime:
         """The completion date that a step asks for. It lies well beyond the run's own wait."""
-        our_wait = timedelta(days=self.data.deferred_timeout // _SECONDS_IN_A_DAY)
-        return self._day_of_the_run + our_wait + time_until_due(step)
+        return self._end_of_our_wait + time_until_due(step)
 
     @cached_property
-    def _day_of_the_run(self) -> datetime:
-        """Today at a fixed time. Workers share it, so that they build equal requests."""
+    def _end_of_our_wait(self) -> datetime:
+        """A fixed time on that day. It is in the journal, so that a resumed run builds the same requests."""
         today = datetime.now(UTC).replace(hour=14, minute=37, second=21, microsecond=0)
-        with self.session.store("run") as run:
-            day: datetime = run.setdefault("day", today)
-        return day
+        day = today + timedelta(days=self.data.deferred_timeout // _SECONDS_IN_A_DAY)
+        return datetime.fromisoformat(self.session.journal.once(f"{self.standard.id} day", day.isoformat))
 
     # Sending
 
@@ -191,11 +197,27 @@ class Gate(ApiClient[Answer]):
                 continue
             is_instant = self.is_instant(ask.body)
             create = _Create(self._products_in(ask.body), is_instant, defers_instant_requests or not is_instant)
-            body = _marked(ask.body, f"{self.mark}-{len(sent) + 1:03}")
-            if body and create.products <= products and self._has_room(key, create.is_deferred, sent):
+            if (
+                _marked(ask.body, self.mark)
+                and create.products <= products
+                and self._has_room(key, create.is_deferred, sent)
+            ):
                 sent[key] = create
-                batch[key] = replace(ask, body=body, creates=True)
+                batch[key] = replace(ask, body=_marked(ask.body, self._external_id(key)), creates=True)
         return batch
+
+    def _external_id(self, key: _Key) -> str:
+        """The run id and the create's number. It keeps its number in a resumed run, and no other create gets it."""
+        journal = self.session.journal
+        count_key = f"{self.standard.id} creates"
+
+        def next_number() -> int:
+            number: int = journal.once(count_key, lambda: 0) + 1
+            journal.set_value(count_key, number)
+            return number
+
+        digest = hashlib.sha256(f"{key.intent} {key.request}".encode("utf-8", "replace")).hexdigest()[:20]
+        return f"{self.mark}-{journal.once(f'{self.standard.id} number of {digest}', next_number):03}"
 
     def _has_room(self, key: _Key, may_be_deferred: bool, sent: _Sent) -> bool:
         """Whether one more create fits within the limits."""
@@ -234,30 +256,17 @@ class Gate(ApiClient[Answer]):
 
     def _send(self, batch: dict[_Key, Ask], sent: _Sent, intent: Intent) -> None:
         answers: list[Answer | None] = [None] * len(batch)
-        try:
-            with suppress(Unexamined):  # A dry run lists the requests, and then raises this.
-                answers = self.session.send_all(self.standard, list(batch.values()), intent)
-        except KeyboardInterrupt:
-            self.note(f"The run was interrupted while creating. A {self.names.noun} marked {self.mark} may remain.")
-            raise
-        for (key, ask), answer in zip(batch.items(), answers, strict=True):
+        with suppress(Unexamined):  # A dry run lists the requests, and then raises this.
+            answers = self.session.send_all(self.standard, list(batch.values()), intent)
+        for key, answer in zip(batch, answers, strict=True):
             if answer:
-                self._note_what_stays(ask, answer)
                 sent[key] = self._with_answer(sent[key], answer)
             elif self.session.settings.dry_run:
                 sent[key] = self._with_likely_answer(sent[key], intent)
 
-    def _note_what_stays(self, ask: Ask, answer: Answer) -> None:
-        noun = self.names.noun
-        if answer.succeeded:
-            self.note(f"The {noun} {answer.at('/id') or 'with no id'}, marked {self.mark}, remains on the server.")
-        elif not _is_clear_refusal(answer.status):
-            request = value_at(ask.body, f"/{RUN_ID}") or "A create"
-            self.note(f"{request} got no clear answer and was not repeated. A {noun} marked {self.mark} may remain.")
-
     def _with_answer(self, create: _Create, answer: Answer) -> _Create:
         create = replace(create, exchange=answer.exchange)
-        if _is_clear_refusal(answer.status):
+        if not answer.succeeded and not answer.exchange.is_in_doubt:
             return replace(create, stays=False, is_deferred=False)
         is_deferred = self.is_pending(answer) if answer.succeeded else create.is_deferred and self.data.deferred
         return replace(create, is_deferred=is_deferred, is_unanswered=answer.exchange.answer is None)
@@ -268,6 +277,45 @@ class Gate(ApiClient[Answer]):
             return replace(create, stays=False, is_deferred=False)
         return replace(create, is_deferred=create.is_deferred and self.data.deferred)
 
+    # Finding a create again
+
+    def look_up(self, write: Exchange) -> Fate:
+        """A create is listed under its `externalId`. An entry need not show that, so it is retrieved too."""
+        external_id = self._external_id_in(write)
+        if self.operation_of(write) != self.names.create or not external_id:
+            return super().look_up(write)
+        query = {RUN_ID: external_id, "limit": str(_MAX_CANDIDATES)}
+        (listed,) = self.ask_aside([Ask(self.names.listing, query=query)])
+        if listed is None or not listed.succeeded or not isinstance(listed.json, list):
+            return UNKNOWN
+        if not listed.json:
+            return NO_EFFECT
+        ids = [entry["id"] for entry in listed.entries if isinstance(entry.get("id"), str)]
+        for retrieval in self.ask_aside([self.ask_by_id(entry_id) for entry_id in ids[:_MAX_CANDIDATES]]):
+            if retrieval and retrieval.succeeded and retrieval.at(f"/{RUN_ID}") == external_id:
+                return Fate.took_effect(201, retrieval.json)
+        return UNKNOWN
+
+    def _external_id_in(self, create: Exchange) -> str:
+        """From the text, since the body may be invalid on purpose."""
+        match = re.search(rf'"{RUN_ID}": "({re.escape(self.mark)}-\d+)"'.encode(), create.request.body or b"")
+        return match[1].decode() if match else ""
+
+    def creates_left_behind(self, exchanges: Sequence[Exchange]) -> Iterator[LeftBehind]:
+        """A note on each thing that a create made, or may have made. None can be deleted."""
+        noun = self.names.noun
+        for create in exchanges:
+            if self.operation_of(create) != self.names.create:
+                continue
+            request = self._external_id_in(create) or "A create"
+            if create.answer and create.answer.status < 300:
+                made = value_at(create.answer.json, "/id") or "with no id"
+                yield LeftBehind(f"The {noun} {made}, marked {self.mark}, remains on the server.", is_open=False)
+            elif create.is_in_doubt:
+                note = f"{request} got no clear answer, and could not be looked up."
+                note += f" A {noun} marked {self.mark} may remain."
+                yield LeftBehind(note, can_be_retried=create.answer is None)
+
 
 def _count_staying(creates: Iterable[_Create]) -> int:
     return len([create for create in creates if create.stays])
@@ -275,11 +323,6 @@ def _count_staying(creates: Iterable[_Create]) -> int:
 
 def _count_deferred(creates: Iterable[_Create]) -> int:
     return len([create for create in creates if create.is_deferred])
-
-
-def _is_clear_refusal(status: int) -> bool:
-    """Whether the status shows that nothing was created. After a timeout or a crash, something may have been."""
-    return (400 <= status < 500 and status != 408) or status == 501
 
 
 def _marked(body: Json, run_id: str) -> JsonObject | bytes | None:

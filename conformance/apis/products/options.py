@@ -53,6 +53,9 @@ class RequestOptions(DeferralOptions):
     def lets_the_run_write(self) -> bool:
         return self.allow_writes
 
+    def leaves_work(self) -> bool:
+        return self.allow_writes
+
     def _load_case(self, source: Source, location: Location, entry: Json, contract: Contract) -> JsonObject:
         """The case that `entry` holds or names, without what the run sets itself. So a stored date never goes stale."""
         shape = contract.operations[self.names.create].request.shape or Shape()

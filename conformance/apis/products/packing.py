@@ -38,6 +38,7 @@ AS_GIVEN = "as given"
 """The choice that leaves something as the target's case has it."""
 
 MAX_ROWS = 10
+_MAX_ITEMS_OF_A_CASE = 5
 _MADE_UP_REFERENCES = "references"
 """A row with this key gives the items made-up references."""
 _IN_ITEMS = "each item's "
@@ -225,6 +226,10 @@ class Packer:
         elif row[TEXT] == AS_GIVEN:
             yield row | dict.fromkeys(varied, AS_GIVEN)
 
+    def rows_at_stake(self, row: Row) -> tuple[str, ...]:
+        """The standard's conditional rows whose condition may arise only in the request for `row`."""
+        return ()
+
     # Requests
 
     def ask(self, row: Row, sequence_number: int, words: Words | None = None) -> Ask:
@@ -232,7 +237,7 @@ class Packer:
 
         `sequence_number` tells the request from the run's others: it gives it a due date of its own.
         """
-        case = self._joined(self._cases(row))
+        case = self._joined([self._shortened(case) for case in self._cases(row)])
         items = case[self.client.names.items]
         next_text = numbered_texts(words or TEXTS[row[TEXT]])
         values = PackedValues(next_text, in_utc(self.client.due_date(0)), sequence_number)
@@ -270,6 +275,20 @@ class Packer:
     def _cases(self, row: Row) -> list[JsonObject]:
         """The cases whose items the request for `row` holds."""
         return self._mixes[row[ITEMS]]
+
+    def _shortened(self, case: JsonObject) -> JsonObject:
+        """A long case with only its first items, and those that they refer to. Each is filled, and so grows large."""
+        names = self.client.names
+        items = case[names.items]
+        if len(items) <= _MAX_ITEMS_OF_A_CASE:
+            return case
+        items_by_id = {item["id"]: item for item in items}
+        kept_ids = list(items_by_id)[:_MAX_ITEMS_OF_A_CASE]
+        for item_id in kept_ids:  # The list grows meanwhile.
+            for link in items_by_id[item_id].get(names.item_links, ()):
+                if link["id"] in items_by_id and link["id"] not in kept_ids:
+                    kept_ids.append(link["id"])
+        return case | {names.items: [item for item in items if item["id"] in kept_ids]}
 
     def _joined(self, cases: list[JsonObject]) -> JsonObject:
         """A copy of the first case, with the items of them all."""

@@ -1,13 +1,14 @@
 """The client for Quote. It adds cancelling and declining, and closes the run's open quotes at the end."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
 from propcache.api import cached_property
 
 from conformance.aliases import keep
-from conformance.apis.products.client import ItemsClient
+from conformance.apis.lso.events import Due
+from conformance.apis.products.client import ItemsClient, Work
 from conformance.apis.products.names import CONTACTS, RUN_ID
 from conformance.apis.products.packing import Packer
 from conformance.apis.quote.names import (
@@ -16,6 +17,7 @@ from conformance.apis.quote.names import (
     BUDGETARY,
     CANCEL,
     CANCELLED,
+    CLOSES,
     DECLINE,
     DECLINED,
     FIRM,
@@ -32,7 +34,10 @@ from conformance.apis.quote.options import Options
 from conformance.apis.quote.packing import QuotePacker
 from conformance.apis.quote.rules.closing import NOT_AT_THIS_PATH
 from conformance.apis.quote.rules.states import STATES
+from conformance.apis.quote.trial import Trial
 from conformance.clients.answer import Answer, Ask
+from conformance.clients.outcomes import LeftBehind
+from conformance.clients.write_gate import NO_EFFECT, UNKNOWN, Fate
 from conformance.jsondata import Json, JsonObject, value_at
 from conformance.text import clip, counted
 from conformance.traffic.exchange import Exchange, Intent
@@ -72,6 +77,7 @@ class _OwnQuote:
     id: str
     create: Exchange
     state: Json
+    closing_was_answered: bool = False
 
 
 class QuoteClient(ItemsClient):
@@ -82,6 +88,7 @@ class QuoteClient(ItemsClient):
     poll = NAMES.retrieval
     states = STATES
     noun = NAMES.noun
+    notifies_each_item = True
     references = (QUALIFIED, "agreementName", "dealReference")
     samples: ClassVar[list[JsonObject]] = [
         {ASKED_LEVEL: BUDGETARY, CONTACTS: [_CONTACT | {"role": "buyerContactInformation"}], NAMES.items: [_ITEM]}
@@ -156,54 +163,118 @@ class QuoteClient(ItemsClient):
     def _post(self, operation: str, body: JsonObject, intent: Intent) -> Answer | None:
         return self.session.send_all(self.standard, [Ask(operation, body=body, creates=True)], intent)[0]
 
+    def look_up(self, write: Exchange) -> Fate:
+        """A cancel or a decline shows in its quote's state."""
+        operation = self.operation_of(write)
+        if operation not in CLOSES:
+            return super().look_up(write)
+        (retrieval,) = self.ask_aside([self.ask_by_id(str(value_at(write.request.json, "/quoteId")))])
+        state = retrieval.at("/state") if retrieval and retrieval.succeeded else None
+        allowed_in, result = CLOSES[operation]
+        if state == result:
+            return Fate.took_effect(200, write.request.json)
+        # In any other state, one that arrived would have been refused, and would show no more than one that did not.
+        return NO_EFFECT if state in allowed_in else UNKNOWN
+
+    # Events
+
+    def due_events(self, work: Work) -> Iterator[Due[Work]]:
+        """A cancel or a decline is due one more event than the quote's own progress is."""
+        if not isinstance(work, Trial) or not work.operation:
+            yield from super().due_events(work)
+            return
+        retrieved_before = work.answers[: work.answer_index]
+        has_progressed = False
+        for due in super().due_events(work):
+            if due.type == NAMES.item_event:
+                yield due
+            elif any(due.shown is answer for answer in retrieved_before):
+                has_progressed = True
+                yield due
+        result = CLOSES[work.operation].result
+        if work.is_in_right_state and result in work.states_after:
+            yield Due(
+                work,
+                NAMES.state_event,
+                cause=work.answer,
+                shown=work.last,
+                what=f"a quote that was {result}",
+                least=2 if has_progressed else 1,
+                old_state=work.state_before,
+                new_state=result,
+            )
+
     # Clean-up
 
     def clean_up_run(self, exchanges: Sequence[Exchange]) -> None:
-        """Cancel the run's unfinished quotes and decline its approved ones. Notes say what came of it."""
+        """Remove the subscriptions, cancel the run's unfinished quotes, and decline its approved ones."""
         quotes = [quote for quote in self._own_quotes_in(exchanges) if quote.state in _OPEN]
-        if not quotes:
-            return
+        # After a break, a quote may have expired, or have been closed by a process that died before it could look.
+        may_have_changed = _OPEN if self.session.journal.is_resumed else UNFINISHED
         with self.session.wire.cleaning_up():
-            self._update_states([quote for quote in quotes if quote.state in UNFINISHED])
+            super().clean_up_run(exchanges)
+            self._update_states([quote for quote in quotes if quote.state in may_have_changed])
             # A cancel that comes too late leaves a quote to decline, so the cancels go first.
             self._close_all(CANCEL, [quote for quote in quotes if quote.state in UNFINISHED])
             self._close_all(DECLINE, [quote for quote in quotes if quote.state in APPROVED])
-
         closed = [quote for quote in quotes if quote.state in (CANCELLED, DECLINED)]
         if closed:
             number = counted(len(closed), "open quote")
             self.note(f"mef115: at the end, the run cancelled or declined {number} of its own.")
-        still_open = [
-            f"{clip(quote.id, _LONGEST_ID_SHOWN)} ({quote.state})" for quote in quotes if quote.state in _OPEN
-        ]
-        if still_open:
-            self.note(f"mef115: still open after a cancel or decline was tried: {', '.join(still_open)}.")
+
+    def left_behind(self, exchanges: Sequence[Exchange]) -> Iterator[LeftBehind]:
+        yield from super().left_behind(exchanges)
+        still_open = [quote for quote in self._own_quotes_in(exchanges) if quote.state in _OPEN]
+        tried = [quote for quote in still_open if quote.closing_was_answered]
+        untried = [quote for quote in still_open if not quote.closing_was_answered]
+        if tried:
+            note = f"mef115: still open after a cancel or decline was tried: {_in_words(tried)}."
+            yield LeftBehind(note, can_be_retried=True)
+        if untried:
+            yield LeftBehind(
+                f"mef115: still open, and not cancelled or declined: {_in_words(untried)}.", can_be_retried=True
+            )
 
     def _close_all(self, operation: str, quotes: list[_OwnQuote]) -> None:
-        for quote in quotes:
-            self.close(operation, quote.create, Intent.UNJUDGED)
+        """All at once, after any decline that is needed to find out at which path this Seller takes them."""
+        remaining = list(quotes)
+        if remaining and operation == DECLINE and not self._decline_operation:
+            self.close(DECLINE, remaining.pop().create, Intent.UNJUDGED)
+        if operation == DECLINE:
+            operation = self._decline_operation or DECLINE
+        asks = [Ask(operation, body={"quoteId": quote.id, "reason": _REASON}, creates=True) for quote in remaining]
+        self.ask_aside(asks)
         self._update_states(quotes)
 
     def _update_states(self, quotes: list[_OwnQuote]) -> None:
-        asks = [self.ask_by_id(quote.id) for quote in quotes]
-        answers = self.session.send_all(self.standard, asks, Intent.UNJUDGED)
+        answers = self.ask_aside([self.ask_by_id(quote.id) for quote in quotes])
         for quote, answer in zip(quotes, answers, strict=True):
             if answer and answer.succeeded:
                 quote.state = answer.at("/state")
+            elif answer and answer.status == 404 and self.session.journal.is_resumed:
+                quote.state = None  # The Seller has purged it since.
 
     def _own_quotes_in(self, exchanges: Sequence[Exchange]) -> list[_OwnQuote]:
         quotes: dict[str, _OwnQuote] = {}
         for exchange in exchanges:
-            if exchange.answer is None or exchange.answer.status >= 300:
+            answer = exchange.answer
+            if answer is None:
                 continue
-            route = self.session.judge_of(self.standard).router.route(exchange, ours=True)
-            if not route or not route.operation:
-                continue
-            if route.operation.key == NAMES.create and (quote_id := made_by_us(exchange)):
-                quotes[quote_id] = _OwnQuote(quote_id, exchange, value_at(exchange.answer.json, "/state"))
-            elif route.operation.key == NAMES.retrieval and route.resource_id in quotes:
-                quotes[route.resource_id].state = value_at(exchange.answer.json, "/state")
+            operation = self.operation_of(exchange)
+            if operation == NAMES.create and (quote_id := made_by_us(exchange)):
+                quotes[quote_id] = _OwnQuote(quote_id, exchange, value_at(answer.json, "/state"))
+            elif operation == NAMES.retrieval and (quote := quotes.get(self.id_asked_for(exchange))):
+                if answer.status < 300:
+                    quote.state = value_at(answer.json, "/state")
+                elif answer.status == 404 and exchange.intent is Intent.UNJUDGED and self.session.journal.is_resumed:
+                    quote.state = None
+            elif operation in CLOSES and (quote := quotes.get(str(value_at(exchange.request.json, "/quoteId")))):
+                quote.closing_was_answered = True
         return list(quotes.values())
+
+
+def _in_words(quotes: list[_OwnQuote]) -> str:
+    return ", ".join(f"{clip(quote.id, _LONGEST_ID_SHOWN)} ({quote.state})" for quote in quotes)
 
 
 Client = QuoteClient

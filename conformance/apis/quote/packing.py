@@ -16,6 +16,7 @@ _FIRST_TERM = "first term"
 """A row with this key asks for the terms in _TERMS. Its value is the index of the first item's term."""
 _EVERY_UNIT = "every unit"
 """A row with this key has an item for each unit of time."""
+_ROWS_ON_TERMS = ("R37", "R38", "R41", "O2")
 _FLIPPED_MATCH_ROWS = 2
 """`Packer.pairs` starts with the `match` case with its flags flipped, once in each mode."""
 
@@ -89,6 +90,9 @@ class QuotePacker(Packer):
         if self._match_by_level:
             rows.append(rows[0] | {TEXT: AS_GIVEN, _EVERY_UNIT: SET})
         return rows
+
+    def rows_at_stake(self, row: Row) -> tuple[str, ...]:
+        return _ROWS_ON_TERMS if _FIRST_TERM in row else ()
 
     def _cases(self, row: Row) -> list[JsonObject]:
         first, *others = super()._cases(row)

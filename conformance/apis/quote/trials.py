@@ -9,8 +9,10 @@ from typing import NamedTuple
 from conformance import lanes
 from conformance.aliases import keep
 from conformance.apis.products.client import Work
+from conformance.apis.products.expectations import answers_in
 from conformance.apis.quote.client import QuoteClient, made_by_us
 from conformance.apis.quote.names import (
+    ANSWERED,
     APPROVED,
     ASKED_LEVEL,
     BUDGETARY,
@@ -25,19 +27,23 @@ from conformance.apis.quote.names import (
     UNFINISHED,
 )
 from conformance.apis.quote.rules.states import logged_states
-from conformance.apis.quote.trial import Closer
 from conformance.apis.quote.trial import Trial as Trial
+from conformance.clients import waiting
 from conformance.clients.outcomes import Blocked, Unexamined
 from conformance.clients.waiting import Wait
+from conformance.clients.write_gate import is_lost
 from conformance.jsondata import JsonObject
-from conformance.traffic.exchange import Exchange, Intent
+from conformance.traffic.exchange import Intent
 
 _TRIES = 3
 """How many quotes are made in the hope of cancelling one in time."""
 _RACE_SECONDS = 2
 """How long other APIs' scenarios are held up, so that a quick Seller's quote can be caught in progress."""
+_MANY_ITEMS = 10
 _MARGIN = 1.25
 """A cancelled quote is retrieved again after this many times as long as the slowest quote took."""
+
+_ROWS_OF_THE_TRIALS = ("R53", "R54", "UC4", "UC5", "CR3")
 
 _Steps = Iterator[str]
 """The names of the steps that create a group's quotes: "cancel-1", "cancel-2"..."""
@@ -63,20 +69,11 @@ def _seconds_to_complete(work: Work) -> float:
     return 0
 
 
-class _StoredTrial(NamedTuple):
-    """A trial as workers share it. Each of them judges the exchanges itself."""
-
-    exchanges: list[Exchange]
-    was_deferred: bool
-    operation: str
-    answer_index: int
-
-
 @dataclass
 class _StoredGroup:
     """The trials of one group, and what stopped it, if anything did."""
 
-    trials: list[_StoredTrial] = field(default_factory=list)
+    trials: list[Trial] = field(default_factory=list)
     obstacle: str = ""
 
 
@@ -95,6 +92,7 @@ class Trials:
     obstacles: dict[str, str] = field(default_factory=dict)
     """By operation, why a trial of it could not be made."""
     _waited_in_vain: set[str] = field(default_factory=set)
+    """The operations that the Seller accepted and did not carry out in time. The run waits for each only once."""
     _made_ahead: list[_SpareQuote] = field(default_factory=list)
 
     def early(self) -> list[Trial]:
@@ -117,32 +115,26 @@ class Trials:
         trials += self._once("decline", DECLINE, lambda _: self._decline_in_every_state(works, early))
         return trials + self._once("second-look", CANCEL, lambda _: self._retrieve_again(trials, works))
 
-    def for_late_subscriber(self, number: int) -> list[Trial]:
-        """Two more quotes, made and declined, for a subscriber that came after another worker had done the rest."""
-        return self._once(f"late-subscriber-{number}", DECLINE, self._decline_an_immediate_and_a_deferred_quote)
+    def to_catch_up(self, number: int) -> list[Trial]:
+        """Two more quotes, made and declined, for a resumed run whose listener was down when the others changed."""
+        return self._once(f"catch-up-{number}", DECLINE, self._decline_an_immediate_and_a_deferred_quote)
 
     def _once(self, group: str, operation: str, make: Callable[[_Steps], Iterator[Trial]]) -> list[Trial]:
-        """The trials that `make` yields. Only the first scenario or worker to ask for the group sends anything."""
+        """The trials that `make` yields. Only the first scenario to ask for the group sends anything."""
         with self.seller.session.store("trials-mef115") as groups:
             if group not in groups:
                 groups[group] = _StoredGroup()
                 try:
                     for trial in make(_steps_of(group)):
-                        groups[group].trials.append(self._to_store(trial))
+                        groups[group].trials.append(trial)
                 except Blocked as error:
                     groups[group].obstacle = str(error)
             stored: _StoredGroup = groups[group]
         if stored.obstacle:
             self.obstacles[operation] = stored.obstacle
-        return [self._from_store(trial) for trial in stored.trials]
-
-    def _to_store(self, trial: Trial) -> _StoredTrial:
-        exchanges = [answer.exchange for answer in trial.answers]
-        return _StoredTrial(exchanges, trial.was_deferred, trial.operation, trial.answer_index)
-
-    def _from_store(self, stored: _StoredTrial) -> Trial:
-        answers = [self.seller.adopt(exchange) for exchange in stored.exchanges]
-        return Trial(answers, stored.was_deferred, stored.operation, stored.answer_index)
+        for answer in answers_in(stored.trials):
+            self.seller.adopt(answer.exchange)  # So that it counts for this scenario too.
+        return list(stored.trials)
 
     def _list_the_creates(self) -> None:
         """For a dry run: the creates that a Seller gets when every cancel comes in time."""
@@ -167,14 +159,14 @@ class Trials:
         ]
         cases = [case for case in self._cases(FIRM) if case[NAMES.items] in approved_items]
         if cases and (work := self._create(cases[0], steps, instant=True)):
-            yield self._closer.close(work, DECLINE, APPROVED)
+            yield self._close(work, DECLINE, APPROVED)
 
     def _decline_an_immediate_and_a_deferred_quote(self, steps: _Steps) -> Iterator[Trial]:
         yield from self._decline_an_immediate_quote(steps)
         cases = self._cases(FIRM, BUDGETARY)
         if cases and (work := self._create(cases[0], steps)):
-            self.seller.poll_to_the_end(work)
-            yield self._closer.close(work, DECLINE, APPROVED)
+            self.seller.poll_to_the_end(work, may_suspend=False)
+            yield self._close(work, DECLINE, APPROVED)
 
     def _close_quotes_in_progress(self, steps: _Steps) -> Iterator[Trial]:
         if self.seller.data.deferred:
@@ -227,7 +219,7 @@ class Trials:
                 continue
             in_this_state = [work for work in works if work.last.at("/state") == state]
             if in_this_state:
-                yield self._closer.close(self._retrieved_anew(in_this_state[0]), operation, (state,))
+                yield self._close(self._retrieved_anew(in_this_state[0]), operation, (state,))
 
     def _decline_in_every_state(self, works: list[Work], early: list[Trial]) -> Iterator[Trial]:
         """Decline an immediate and a deferred quote in each approved state, and then quotes in the wrong states."""
@@ -237,7 +229,7 @@ class Trials:
             if state in APPROVED:
                 one_of_each_kind[state, work.was_deferred] = work
         for work in one_of_each_kind.values():
-            yield self._closer.close(self._retrieved_anew(work), DECLINE, APPROVED)
+            yield self._close(self._retrieved_anew(work), DECLINE, APPROVED)
         yield from self._close_in_wrong_states(DECLINE, [*works, *early])
 
     def _retrieve_again(self, trials: list[Trial], works: list[Work]) -> Iterator[Trial]:
@@ -246,7 +238,7 @@ class Trials:
         if cancels:
             slowest = max((_seconds_to_complete(work) for work in works), default=0)
             would_be_priced_by = cancels[0].first.exchange.started + _MARGIN * slowest
-            lanes.pause(max(0.0, would_be_priced_by - time.time()))
+            waiting.clock.pause(min(would_be_priced_by - time.time(), self.seller.data.deferred_timeout))
         again = []
         for trial in trials:
             was_accepted = trial.operation and trial.answer.succeeded
@@ -257,14 +249,36 @@ class Trials:
 
     # Getting a quote into the wanted state
 
-    @property
-    def _closer(self) -> Closer:
-        return Closer(self.seller, self._waited_in_vain)
+    def _close(self, work: Work, operation: str, states: tuple[str, ...]) -> Trial:
+        """Send the cancel or decline if the quote was last seen in one of `states`, and wait for its effect."""
+        state = work.last.at("/state")
+        if not work.last.succeeded or state not in states:
+            return Trial.not_sent(work)
+        # The reason is optional. It is left out only where a refusal is right anyway.
+        answer = self.seller.close(operation, work.first.exchange, with_reason=state != ANSWERED)
+        if answer is None:
+            raise Blocked(f"`{operation}` got no answer: it was not sent.")
+        if is_lost(answer.exchange):
+            return Trial.not_sent(Work([*work.answers, self.seller.retrieve(work.id)], work.was_deferred))
+        if answer.exchange.answer is None:
+            raise Blocked(f"`{operation}` got no answer: {answer.exchange.failure}.")
+        answers = [*work.answers, answer, self.seller.retrieve(work.id)]
+        trial = Trial(answers, work.was_deferred, operation, answer_index=len(work.answers))
+        if trial.is_in_right_state and answer.succeeded and operation not in self._waited_in_vain:
+            timeout = self.seller.data.notification_timeout
+            wait = Wait("notificationTimeout", timeout)
+            if not self.seller.poll_while_in(CLOSES[operation].allowed_in, trial, wait, timeout):
+                self._waited_in_vain.add(operation)
+        return trial
 
     def _cases(self, *levels: str) -> list[JsonObject]:
-        """The `match` cases at these levels: firm ones first, and then those with the most items."""
-        cases = [case for level in levels for case in self.seller.data.matches_at(level)]
-        return sorted(cases, key=lambda case: (case[ASKED_LEVEL] != FIRM, -len(case[NAMES.items])))
+        """The `match` cases at these levels: firm ones first, then those with the most items, short of very many."""
+
+        def preference(case: JsonObject) -> tuple[bool, bool, int]:
+            items = len(case[NAMES.items])
+            return case[ASKED_LEVEL] != FIRM, items > _MANY_ITEMS, -items
+
+        return sorted((case for level in levels for case in self.seller.data.matches_at(level)), key=preference)
 
     def _create(self, case: JsonObject, steps: _Steps, *, instant: bool = False) -> Work | None:
         """A new quote for the case. None if the create was held back, or made no quote of ours."""
@@ -272,6 +286,8 @@ class Trials:
         (answer,) = self.seller.create_all([ask], Intent.SCRIPTED)
         if answer and made_by_us(answer.exchange):
             return self.seller.work_from([answer])
+        if answer is None and self.seller.data.deferred:
+            self.seller.withhold(self.seller.why_not_created(deferrable=not instant), *_ROWS_OF_THE_TRIALS)
         return None
 
     def _retrieved_anew(self, work: Work) -> Work:
@@ -297,10 +313,10 @@ class Trials:
             work = self._retrieved_anew(spare) if spare else self._create(case, steps)
             if work is None:
                 return None
-            if not self._closer.poll_while_in(earlier_states, work, wait, min(_RACE_SECONDS, timeout)):
+            if not self.seller.poll_while_in(earlier_states, work, wait, min(_RACE_SECONDS, timeout)):
                 self._create_spares(upcoming, steps)
-                self._closer.poll_while_in(earlier_states, work, wait, timeout)
-            return self._closer.close(work, operation, states)
+                self.seller.poll_while_in(earlier_states, work, wait, timeout, may_suspend=True)
+            return self._close(work, operation, states)
 
     def _create_spares(self, cases: Sequence[JsonObject], steps: _Steps) -> None:
         for case in cases:

@@ -5,26 +5,27 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import ClassVar, cast
-from urllib.parse import unquote
+from urllib.parse import quote
 
 from conformance.apis.places.client import PlaceAnswer, PlaceClient
 from conformance.apis.tmf674.options import Options
+from conformance.apis.tmf674.own_sites import DELETE, OwnSite, mentions, site_id_in, standing_sites, texts_in
 from conformance.apis.tmf674.rules.sites import CREATE
 from conformance.catalogue import Standard
 from conformance.clients.answer import Answer, Ask
-from conformance.clients.outcomes import Blocked, Unexamined
+from conformance.clients.outcomes import Blocked, LeftBehind, Unexamined
 from conformance.clients.session import Session
-from conformance.jsondata import Json, JsonObject, copied, overlaid, steps, value_at, walk
+from conformance.clients.write_gate import NO_EFFECT, UNKNOWN, Fate
+from conformance.jsondata import Json, JsonObject, copied, overlaid, steps, value_at
 from conformance.probing.lists.filters import Filter, by_attribute
 from conformance.probing.lists.listing import Listing
 from conformance.text import fold
-from conformance.traffic.exchange import Intent
+from conformance.traffic.exchange import Exchange, Intent
 
 MAX_PAGES = 100
 MAX_CRASHES = 3
 _CREATES_AT_ONCE = 4
 """Few, since none should follow a create that got no answer."""
-_DELETE = "DELETE /geographicSite/{id}"
 
 
 @dataclass(frozen=True)
@@ -39,11 +40,7 @@ class Made:
     @property
     def id(self) -> str:
         """The site's id, from the body or else from the end of `Location`. Empty if neither gives one."""
-        site_id = self.stored.get("id") if self.stored else self.answer.at("/id")
-        if isinstance(site_id, str | int) and site_id != "":
-            return str(site_id)
-        path = (self.answer.header("location") or "").partition("?")[0]
-        return unquote(path.rstrip("/").rpartition("/")[2])
+        return site_id_in(self.stored or self.answer.json, self.answer.header("location"))
 
 
 class TmfClient(PlaceClient):
@@ -143,17 +140,7 @@ class TmfClient(PlaceClient):
 
     def _create_together(self, sites: Sequence[tuple[JsonObject, str]], intent: Intent) -> list[PlaceAnswer | None]:
         asks = [Ask(CREATE, body=self._body(site, without), creates=True) for site, without in sites]
-        used_before = len(self.session.record.used)
-        try:
-            answers = cast(list[PlaceAnswer | None], self.session.send_all(self.standard, asks, intent))
-        except KeyboardInterrupt:
-            self._note_unclear_create()
-            # The creates that were answered before the interrupt must still be cleaned up.
-            for exchange in self.session.record.used[used_before:]:
-                received = self.adopt(exchange)
-                if received.succeeded:
-                    self._made.append(Made({}, received))
-            raise
+        answers = cast(list[PlaceAnswer | None], self.session.send_all(self.standard, asks, intent))
         for (site, _), answer in zip(sites, answers, strict=True):
             if answer:
                 self._remember(Made(site, answer))
@@ -167,11 +154,9 @@ class TmfClient(PlaceClient):
         return body
 
     def _remember(self, made: Made) -> None:
-        exchange = made.answer.exchange
-        if exchange.answer is None:
-            if not exchange.is_refused:
-                self._note_unclear_create()
-        elif made.answer.succeeded:
+        if made.answer.exchange.answer is None:
+            return  # The run's clean-up looks for it.
+        if made.answer.succeeded:
             self.has_created = True
             self._made.append(made)
         else:
@@ -179,28 +164,65 @@ class TmfClient(PlaceClient):
             if made.answer.status >= 500:
                 self._crashes += 1
 
-    def _note_unclear_create(self) -> None:
-        self.note(f"A create got no clear answer and was not repeated. A site marked {self.mark} may remain.")
+    def look_up(self, write: Exchange) -> Fate:
+        """A site has its own mark in its name and its description, and the whole list is searched for that."""
+        site_mark = self._mark_of_one_site(write.request.json)
+        if self.operation_of(write) != CREATE or not site_mark:
+            return super().look_up(write)
+        listed = self._whole_list()
+        if listed is None:
+            return UNKNOWN
+        for site in listed:
+            if self._mark_of_one_site(site) == site_mark:
+                return Fate.took_effect(
+                    201, site, Location=f"{write.request.url}/{quote(str(site.get('id')), safe='')}"
+                )
+        return NO_EFFECT
+
+    def _whole_list(self) -> list[JsonObject] | None:
+        """Every site, as evidence of nothing. None if the list is refused, or cannot be read to its end."""
+        sites: list[JsonObject] = []
+        previous_page = None
+        for _ in range(MAX_PAGES):
+            (page,) = self.ask_aside([self.ask_for({"offset": str(len(sites))} if sites else {})])
+            if page is None or not page.succeeded:
+                is_past_the_end = page is not None and page.status < 500 and bool(sites)
+                return sites if is_past_the_end else None
+            if not page.sites or page.sites == previous_page:
+                return sites
+            sites += page.sites
+            previous_page = page.sites
+        return None
 
     # Cleaning up
 
     def clean_up_scenario(self) -> None:
         with suppress(Unexamined):
             self.stored_although_refused()
-        remaining = self._made[::-1]
+        made = self._made[::-1]
         self._made = []
-        try:
-            ours = self._bearing_our_mark([made for made in remaining if made.id])
-            # A server may refuse to delete a site while another refers to it.
-            referring = [made for made in ours if made.sent.get("siteRelationship")]
-            others = [made for made in ours if not made.sent.get("siteRelationship")]
-            for batch in (referring, others):
-                deleted = self._delete(batch)
-                remaining = [made for made in remaining if made not in deleted]
-        finally:
-            for made in remaining:
-                name = made.id or "with no id"
-                self.note(f"The site {name}, marked {self.mark}, could not be deleted and remains on the server.")
+        self._delete_all([OwnSite(site.id, site.sent, site.stored or site.answer.json) for site in made if site.id])
+
+    def clean_up_run(self, exchanges: Sequence[Exchange]) -> None:
+        """Delete the sites that the scenarios did not, unless the server has already refused to."""
+        if self.session.journal.is_resumed and any(self.operation_of(exchange) == CREATE for exchange in exchanges):
+            # A create that was refused may have been stored, and its scenario may have died before it could look.
+            self._whole_list()
+            exchanges = self.session.gate.known_exchanges(self.standard)
+        standing = standing_sites(self, exchanges)
+        with self.session.outside_the_script():
+            self._delete_all([site for site in reversed(standing) if site.id and not site.deletion_was_refused])
+
+    def left_behind(self, exchanges: Sequence[Exchange]) -> Iterator[LeftBehind]:
+        for site in standing_sites(self, exchanges):
+            note = f"The site {site.id or 'with no id'}, marked {self.mark}, was not deleted and remains on the server."
+            yield LeftBehind(note, can_be_retried=bool(site.id) and not site.deletion_was_refused)
+        for create in exchanges:
+            if self.operation_of(create) == CREATE and create.is_in_doubt:
+                note = (
+                    f"A create got no clear answer, and could not be looked up. A site marked {self.mark} may remain."
+                )
+                yield LeftBehind(note, can_be_retried=create.answer is None)
 
     def stored_although_refused(self) -> list[tuple[Made, JsonObject]]:
         """Each refused create that is listed all the same, with its site. That is then removed like the others."""
@@ -217,7 +239,7 @@ class TmfClient(PlaceClient):
         for made in refused:
             site_mark = self._mark_of_one_site(made.sent)
             for site in listed:
-                if site_mark and _mentions(site, site_mark):
+                if site_mark and mentions(site, site_mark):
                     stored.append((made, site))
                     self._made.append(replace(made, stored=site))
                     self.note(f"A create that was refused left the site {site.get('id')}, marked {self.mark}.")
@@ -225,29 +247,30 @@ class TmfClient(PlaceClient):
 
     def _mark_of_one_site(self, site: JsonObject) -> str:
         """The run's mark with the suffix that only this site has. Empty if it has none."""
-        for text in _texts_in(site):
+        for text in texts_in(site):
             if match := re.search(rf"{self.mark}-\w+", text):
                 return match[0]
         return ""
 
-    def _bearing_our_mark(self, sites: list[Made]) -> list[Made]:
-        """The sites that show the run's mark. Only those are deleted, in case a faulty server named someone else's."""
-        unsure = [made for made in sites if not _mentions(made.stored or made.answer.json, self.mark)]
-        retrievals = self._send_unjudged([self.ask_by_id(made.id) for made in unsure])
+    def _delete_all(self, sites: list[OwnSite]) -> None:
+        """Only a site that shows the run's mark is deleted, in case a faulty server named someone else's."""
+        unsure = [site for site in sites if not mentions(site.shown, self.mark)]
+        retrievals = self._send_unjudged([self.ask_by_id(site.id) for site in unsure])
         foreign = [
-            made
-            for made, answer in zip(unsure, retrievals, strict=True)
-            if not (answer and _mentions(answer.json, self.mark))
+            site
+            for site, answer in zip(unsure, retrievals, strict=True)
+            if not (answer and mentions(answer.json, self.mark))
         ]
-        return [made for made in sites if made not in foreign]
-
-    def _delete(self, sites: list[Made]) -> list[Made]:
-        """Delete the sites, and give those that are gone."""
-        answers = self._send_unjudged([Ask(_DELETE, made.id, fresh=True) for made in sites])
-        return [made for made, answer in zip(sites, answers, strict=True) if answer and answer.succeeded]
+        ours = [site for site in sites if site not in foreign]
+        # A server may refuse to delete a site while another refers to it.
+        referring = [site for site in ours if site.refers_to_others]
+        others = [site for site in ours if not site.refers_to_others]
+        for batch in (referring, others):
+            self._send_unjudged([Ask(DELETE, site.id, fresh=True) for site in batch])
 
     def _send_unjudged(self, asks: list[Ask]) -> list[Answer | None]:
-        return self.session.send_all(self.standard, asks, Intent.UNJUDGED) if asks else []
+        with self.session.wire.cleaning_up():
+            return self.session.send_all(self.standard, asks, Intent.UNJUDGED) if asks else []
 
 
 def _filter_on(name: str) -> Filter:
@@ -258,14 +281,6 @@ def _filter_on(name: str) -> Filter:
         return fold(str(value)) not in [fold(str(shown)) for shown in plain.values_of(site)]
 
     return replace(plain, excludes=excludes)
-
-
-def _texts_in(value: Json) -> list[str]:
-    return [node for _, node in walk(value) if isinstance(node, str)]
-
-
-def _mentions(value: Json, mark: str) -> bool:
-    return any(mark in text for text in _texts_in(value))
 
 
 Client = TmfClient
