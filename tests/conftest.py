@@ -9,6 +9,7 @@ from filelock import FileLock
 from harness import Bench, Outcome
 
 from conformance.catalogue import standard, standards
+from conformance.clients import waiting
 
 
 def pytest_configure(config):
@@ -74,3 +75,26 @@ def shared():
     if not folder or not Path(folder, "official").is_dir():
         pytest.skip("LSO_SHARED does not name the folder with the official files and the published examples")
     return Path(folder).resolve()
+
+
+class FastClock(waiting.Clock):
+    """A clock on which a long pause takes next to no time."""
+
+    def __init__(self):
+        self.skipped = 0.0
+
+    def now(self):
+        return super().now() + self.skipped
+
+    def pause(self, seconds, until=None):
+        real_seconds = min(seconds, 0.01)
+        super().pause(real_seconds, until)
+        if until is None or not until.done():
+            self.skipped += max(0, seconds - real_seconds)
+
+
+@pytest.fixture
+def fast_clock(monkeypatch):
+    """Lets a run in this process wait a day in seconds."""
+    monkeypatch.setattr(waiting, "clock", FastClock())
+    return waiting.clock

@@ -5,8 +5,8 @@ import random
 import signal
 
 import pytest
+from gateways import Killer, kind_of_write
 from harness import Outcome
-from sellers import Killer, kind_of_write
 
 from conformance.traffic.har_reader import exchange_from
 

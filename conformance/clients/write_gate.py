@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from conformance.catalogue import Standard
 from conformance.clients import waiting
-from conformance.journal.journal import ANSWER_LOST, Journal
+from conformance.journal.journal import Journal
 from conformance.jsondata import ABSENT, Json
 from conformance.target.model import Limits
-from conformance.traffic.exchange import Exchange, Intent, Response
+from conformance.traffic.exchange import ANSWER_LOST, Exchange, Intent, Response
 from conformance.traffic.outgoing import Outgoing
 from conformance.traffic.pacing import retry_after
 from conformance.traffic.wire import Wire

@@ -12,13 +12,10 @@ from conformance.journal.entries import Ended, Entry, Exchanged, Resumed, Run, V
 from conformance.journal.file import Appender, damaged, read_entries
 from conformance.journal.storing import Storing
 from conformance.jsondata import ABSENT, Json
-from conformance.traffic.exchange import Exchange
+from conformance.traffic.exchange import ANSWER_LOST, Exchange
 from conformance.traffic.redaction import Secrets
 
 T = TypeVar("T")
-
-ANSWER_LOST = "the run ended before the answer came"
-"""The `failure` of a write that was announced in the journal, and has no exchange there."""
 
 
 def new_run_id() -> str:

@@ -16,7 +16,7 @@ from conformance.rules.registry import Rule, rules_for
 from conformance.rules.routing import Router
 from conformance.rules.wording import reworded
 from conformance.target.sections import Terms
-from conformance.traffic.exchange import Exchange, Intent
+from conformance.traffic.exchange import ANSWER_LOST, Exchange, Intent
 
 MAX_FINDINGS_OF_A_RULE = 100
 ADVISORY = ""
@@ -77,8 +77,10 @@ class Judge:
     def judge(self, exchange: Exchange, route: Route | None = None) -> Judgement:
         judgement = Judgement()
         route = route or self.router.route(exchange, ours=True)
-        if route is None or exchange.intent is Intent.UNJUDGED or exchange.is_reconstructed:
+        if route is None or exchange.intent is Intent.UNJUDGED:
             return judgement
+        if exchange.is_reconstructed or exchange.failure == ANSWER_LOST:
+            return judgement  # We never saw how the Seller answered.
         call = self._call(exchange, route)
         for rule, rows in self._rules:
             try:

@@ -20,6 +20,8 @@ _LARGE_BODY = 64 * 1024
 _MANY_VALUES = 1000
 BUSY_STATUSES = (429, 503)
 REFUSAL_STATUSES = (401, 403)
+ANSWER_LOST = "the run ended before the answer came"
+"""The `failure` of a write that was under way when its process was stopped or killed."""
 UNJUDGED_REASON = "retried, cleaning up, or not reaching the API"
 
 

@@ -30,10 +30,11 @@ def expect_events(watch: ValidationWatch, plain: Subscription, selective: Subscr
     """Check, row by row, that each change reached both subscriptions that stood, and none that was removed before."""
     seller = watch.seller
     standing = [subscription for subscription in (plain, selective) if subscription.made.succeeded]
-    any_event_came = any(_events_at(watch, subscription, work) for subscription in standing for work in watch.works)
+    notified_ids = [work.id for work in watch.works if any(_events_at(watch, other, work) for other in standing)]
     with seller.checking("R51", "R23"):
-        if not any_event_came:
-            _expect_none_missed(watch, plain, watch.missed(plain), "No event reached any subscription")
+        unnotified = [due for due in watch.missed(plain) if due.work.id not in notified_ids]
+        _expect_none_missed(watch, plain, unnotified, "No event reached any subscription")
+        if not notified_ids:
             raise Unexamined(watch.why_nothing_shows() or _NO_EVENTS)
     with seller.checking("R47"):
         _expect_events_by_type(watch, plain, selective)
@@ -43,7 +44,7 @@ def expect_events(watch: ValidationWatch, plain: Subscription, selective: Subscr
         watch.require_a_chance()
     with seller.checking("R52"):
         _expect_silence_at_the_removed(watch, [other for other in watch.accepted if other not in standing])
-        if not any_event_came:
+        if not notified_ids:
             raise Unexamined("No event reached an active subscription, so silence at a removed one shows nothing.")
     for work in watch.works:
         with seller.holding("UC7"):

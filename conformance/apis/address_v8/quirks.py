@@ -251,7 +251,10 @@ fault(
     "Validation 422",
 )
 fault(
-    "silent-when-nothing-matches", "R53", "A validation that finds nothing sends no event.", notificationTimeout=_WAIT
+    "silent-when-nothing-matches",
+    "R53 R23 R51",
+    "A validation that finds nothing sends no event.",
+    notificationTimeout=_WAIT,
 )
 fault("callback-path-cut", "R53", "Only the first step of a callback's path is kept.", notificationTimeout=_WAIT)
 fault("subscription-loses-query", "UC6", "A subscription is read without its query.", drop("/query"), "GET /hub")

@@ -17,6 +17,7 @@ def _is_unfiltered(visit: Visit) -> bool:
 
 
 add_common(table, payload="R9", too_many="R11", unknown_id="UC2", retrieval="UC2")
+table.also_breaks("server-error", "R12 UC1")
 # This Seller cuts a long list short, so it has no 422 to get wrong.
 table.quirks[:] = [quirk for quirk in table.quirks if quirk.on != "422"]
 add_list_quirks(table, "GET /product", use_case="UC1", cut="R15")
@@ -36,7 +37,7 @@ fault(
 )
 fault(
     "no-start-date-when-pending",
-    "R9",
+    "R9 UC2",
     "A product that is not yet active lacks startDate.",
     when(has("/status", "pendingActive"), drop("/startDate")),
 )

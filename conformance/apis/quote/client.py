@@ -51,6 +51,7 @@ _ITEM = {
     CONTACTS: [_CONTACT | {"role": role} for role in (TECHNICAL_CONTACT, LOCATION_CONTACT)],
 }
 _REASON = "A conformance test has no more use for it."
+_REASON_AT_THE_END = "The conformance run that asked for it has ended."
 _OPEN = (*UNFINISHED, *APPROVED)
 """The states in which a quote keeps the Seller at work, or bound to a price."""
 _LONGEST_ID_SHOWN = 80
@@ -237,13 +238,12 @@ class QuoteClient(ItemsClient):
 
     def _close_all(self, operation: str, quotes: list[_OwnQuote]) -> None:
         """All at once, after any decline that is needed to find out at which path this Seller takes them."""
-        remaining = list(quotes)
-        if remaining and operation == DECLINE and not self._decline_operation:
-            self.close(DECLINE, remaining.pop().create, Intent.UNJUDGED)
+        bodies = [{"quoteId": quote.id, "reason": _REASON_AT_THE_END} for quote in quotes]
+        if bodies and operation == DECLINE and not self._decline_operation:
+            self._decline(bodies.pop(), Intent.UNJUDGED)
         if operation == DECLINE:
             operation = self._decline_operation or DECLINE
-        asks = [Ask(operation, body={"quoteId": quote.id, "reason": _REASON}, creates=True) for quote in remaining]
-        self.ask_aside(asks)
+        self.ask_aside([Ask(operation, body=body, creates=True) for body in bodies])
         self._update_states(quotes)
 
     def _update_states(self, quotes: list[_OwnQuote]) -> None:

@@ -202,21 +202,21 @@ fault("silent-cut", "R58", "A page is cut after two entries, and no header says 
 
 fault("cancel-refused", "R53", "Every cancel is refused.")
 fault("cancel-does-not-stop-the-work", "R53", "A cancel gets 200, and the quote is priced all the same.")
-fault("cancel-in-any-state", "UC4", "A completed quote can be cancelled.")
+fault("cancel-in-any-state", "UC4 UC1", "A completed quote can be cancelled.")
 fault("decline-has-no-effect", "R54", "A decline gets 200, and the quote stays approved.", notificationTimeout=_WAIT)
-fault("decline-in-any-state", "UC5", "A quote that is not approved can be declined.")
+fault("decline-in-any-state", "UC5 R51 UC1", "A quote that is not approved can be declined.")
 weakness(
     "wrong-state-gets-200",
     "A cancel or decline that changes nothing gets 200.",
     reply(200, lambda visit: visit.sent),
     "Quote 422",
-    advisory="TODO",
+    advisory="in the wrong state gets a success, and changes nothing",
 )
 fault("never-finishes", UNTESTED, "A deferred quote stays in progress.", deferredTimeout=_WAIT)
 
 fault("events-without-parties", "R5", "Events lack the subscription's buyerId.", buyerId="buyer-7")
 fault("query-first-type-only", "R55", "Only the first type of a query counts.", notificationTimeout=_WAIT)
-fault("no-events", "R56 CR1 CR2", "Subscriptions are taken, and no event is sent.", notificationTimeout=_WAIT)
+fault("no-events", "R56 CR1 CR2 CR3 CR4", "Subscriptions are taken, and no event is sent.", notificationTimeout=_WAIT)
 fault("events-without-item-id", "R57", "An item's event does not say which.")
 fault(
     "immediate-decline-not-notified",
@@ -224,11 +224,13 @@ fault(
     "The decline of an immediate quote is not notified.",
     notificationTimeout=_WAIT,
 )
-fault("second-item-not-notified", "CR4", "Only the first item's changes are notified.", notificationTimeout=_WAIT)
-fault("cancel-not-notified", "CR4", "A cancel is notified for the items alone.", notificationTimeout=_WAIT)
+fault(
+    "second-item-not-notified", "CR4 CR1 CR2", "Only the first item's changes are notified.", notificationTimeout=_WAIT
+)
+fault("cancel-not-notified", "CR4 CR1 CR2", "A cancel is notified for the items alone.", notificationTimeout=_WAIT)
 fault("notifies-after-unsubscribing", "CR5", "A removed subscription still gets events.")
 fault("selective-outlives-removal", "CR5", "A removed subscription still gets events if it had a query.")
-fault("unknown-subscription-bare-404", "R9", "The hub's 404 has no code.", drop("/code"), "DELETE .* 404")
+fault("unknown-subscription-bare-404", "R9 R11", "The hub's 404 has no code.", drop("/code"), "DELETE .* 404")
 fault(
     "bare-refusal-without-reason",
     "R9",
@@ -236,7 +238,7 @@ fault(
     when(lambda visit: "reason" not in visit.sent, reply(422, {"code": "otherIssue", "reason": "Too late."})),
     "POST /cancelQuote 422",
 )
-fault("unsubscribe-200", "UC6", "Unsubscribing gets 200 and a body.", reply(200, {}), "DELETE .* 204")
+fault("unsubscribe-200", "UC6 R9", "Unsubscribing gets 200 and a body.", reply(200, {}), "DELETE .* 204")
 fault("other-listener-path", "UC7", "Events go to another path under the callback.")
 
 variation("never-defers", "Every answer is immediate.", deferred=False)

@@ -90,7 +90,7 @@ class Books:
 
 
 class Killer(Books):
-    """Sends the run a signal at its `number`th request of a kind: before the Seller gets it, or before the run gets the answer."""
+    """Signals the run at its `number`th request of a kind, just before or just after the Seller gets it."""
 
     def __init__(self, kind, number, when, signal_number):
         super().__init__()
