@@ -58,10 +58,9 @@ def clean_run(bench, tmp_path_factory):
     def run(standard_id):
         folder = parent / f"clean-{standard(standard_id).id}"
         with FileLock(f"{folder}.lock"):
-            if not folder.exists():
-                target = bench.seller(standard_id)
+            if not (folder / "exit-code.txt").exists():
+                target = bench.write(bench.seller(standard_id), folder / "target.json")
                 outcome = bench.run(target, out=folder)
-                bench.write(target, folder / "target.json")
                 bench.write(outcome.text, folder / "output.txt")
                 bench.write(str(outcome.code), folder / "exit-code.txt")
         return Outcome(int((folder / "exit-code.txt").read_text()), (folder / "output.txt").read_text(), folder)

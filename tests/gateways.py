@@ -25,6 +25,8 @@ def kind_of_write(request):
         return "unsubscribe" if "/hub/" in path else "delete"
     if request.method != "POST":
         return ""
+    if path.startswith("/mefApi") and path.endswith("Site"):
+        return ""  # Site v8 searches by POST.
     if path.endswith("Validation"):
         return "create" if isinstance(request.json, dict) and request.json.get("instantSyncValidation") is False else ""
     return _KINDS_OF_POST.get(path.rpartition("/")[2], "")
@@ -130,6 +132,10 @@ class SlowDesk(Books):
             self.polls[work_id] += 1
             return replace(self._first_answers[work_id], status=200)
         response = await super().__call__(request, seller)
-        if kind_of_write(request) == "create" and response.status == 201 and response.json["state"] == "acknowledged":
+        if (
+            kind_of_write(request) == "create"
+            and response.status == 201
+            and response.json.get("state") == "acknowledged"
+        ):
             self._first_answers[response.json["id"]] = response
         return response

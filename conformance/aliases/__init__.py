@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from importlib.machinery import ModuleSpec
 from types import ModuleType
 
-from conformance.aliases.moved import COMPUTED, HOMES, ONCE_IMPORTED
+from conformance.aliases.moved import COMMON_IMPORTS, COMPUTED, HOMES
 from conformance.aliases.renamed import MEMBERS, NAMES, PARAMETERS
 
 _PACKAGE = "conformance"
@@ -40,7 +40,7 @@ def _look_up(short_name: str, name: str) -> object:
         home, _, attribute = new_name.rpartition(":")
         return getattr(_module(home or short_name), attribute)
     if not name.startswith("__"):
-        for home in [*HOMES.get(short_name, []), *ONCE_IMPORTED]:
+        for home in [*HOMES.get(short_name, []), *COMMON_IMPORTS]:
             names = vars(_module(home))
             if name in names:
                 return names[name]

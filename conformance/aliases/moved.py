@@ -1,11 +1,14 @@
-"""Where the names of an earlier release's modules are now. Every path is relative to the package."""
+"""Where the names of an earlier release's modules are now. Every path is relative to the package.
+
+`conformance.aliases` reads these tables. An old name is looked for in each of its module's homes, in order.
+"""
 
 _PLACE_RULES = ["apis.places.rules.answers", "apis.places.rules.buyers", "apis.lso.rules.paging", "text"]
 
 HOMES: dict[str, list[str]] = {
     # These modules are gone.
     "apis.products.hearing": ["apis.products.event_expectations"],
-    "apis.products.lists": [],
+    "apis.products.lists": [],  # A package that held only the modules below.
     "apis.products.lists.checks": ["probing.lists.checks"],
     "apis.products.lists.filtering": ["probing.lists.filtering"],
     "apis.products.lists.filters": ["probing.lists.filters", "apis.lso.rules.paging"],
@@ -54,7 +57,7 @@ HOMES: dict[str, list[str]] = {
     "seller.site_v8": ["apis.site_v8.seller"],
     "seller.tmf674": ["apis.tmf674.seller"],
     "traffic.listener": ["apis.lso.listener"],
-    # These still exist, and call `keep`.
+    # These still exist, and some of their names have moved out.
     "apis.lso.rules.paging": ["probing.lists.answers"],
     "apis.lso.deferral": ["apis.lso.poll_schedule"],
     "apis.products.watching": ["apis.lso.watching", "apis.lso.events"],
@@ -81,7 +84,7 @@ COMPUTED = {
 }
 """Constants that a function now gives, since an extension can add to them."""
 
-ONCE_IMPORTED = [
+COMMON_IMPORTS = [
     "rules",
     "rules.shared",
     "rules.registry",
@@ -93,4 +96,4 @@ ONCE_IMPORTED = [
     "rules.payload",
     "contract.validate",
 ]
-"""The homes of what an old module had only imported."""
+"""Searched last. An old module also gave whatever it imported, and most of that came from these."""

@@ -29,7 +29,10 @@ def exchange_key(exchange: Exchange) -> tuple[object, ...]:
 
 
 class ReportAssembly:
-    """Turns the records and exchanges of one finished run into its report, with a ledger for each standard."""
+    """Turns the records and exchanges of one finished run into its report, with a ledger for each standard.
+
+    A ledger adds up the evidence for each row, which is one requirement of its standard.
+    """
 
     def __init__(self, plan: Plan, session: Session, records: list[Record], exchanges: list[Exchange]) -> None:
         self._plan = plan
@@ -54,6 +57,7 @@ class ReportAssembly:
         for record in self._records:
             self._enter(record)
         for ledger in self._ledgers.values():
+            # A function, which the ledger calls to explain a row that stayed untested.
             ledger.obstacle_to = self._case_outcomes(ledger).obstacle
 
         report = self._report(started, cut_short)
@@ -94,7 +98,7 @@ class ReportAssembly:
                 har.add(har_entry(self._secrets.exchange(exchange), contexts[exchange.standard]))
 
     def _enter(self, record: Record) -> None:
-        """Enter in the ledgers what one scenario knew, and no rule can tell from the exchanges."""
+        """Enter one scenario's results in the ledgers: the rows that it passed, failed or could not examine."""
         ledgers = self._ledgers
         for standard_id, url in record.base_urls.items():
             ledgers[standard_id].base_url = url

@@ -15,6 +15,8 @@ _MAX_CACHED_TEXT = 64 * 1024
 _DATABASE_CACHE_KILOBYTES = 32_000
 
 _parse_cached = lru_cache(maxsize=128)(json.loads)
+# A quote of many items is asked for once with each of their events.
+_parse_large_cached = lru_cache(maxsize=4)(json.loads)
 
 
 class Memory:
@@ -40,7 +42,7 @@ class Memory:
     def peek(self, topic: str, name: str) -> Json:
         """As `recall`, and quicker for what is often asked. The value is shared, so the caller must not change it."""
         text = self._text(topic, name)
-        return _parse_cached(text) if len(text) < _MAX_CACHED_TEXT else json.loads(text)
+        return _parse_cached(text) if len(text) < _MAX_CACHED_TEXT else _parse_large_cached(text)
 
     def remember(self, topic: str, name: str, value: Json = True) -> None:
         text = json.dumps(value)

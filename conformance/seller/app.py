@@ -29,7 +29,10 @@ class Seller:
         calls_anywhere: bool = False,
         product_schemas: Iterable[Path] = (),
     ) -> None:
-        """`book` is the path of a data file, or data that is loaded already."""
+        """`book` is the path of a data file, or data that is loaded already.
+
+        With `calls_anywhere`, events may go to any callback, and not only to this machine.
+        """
         self._quirks = list(quirks)
         api_classes = _api_classes()
         books = _load_books(api_classes, book)
@@ -44,7 +47,8 @@ class Seller:
                 self._apis_by_base_path[default_path] = api
 
         given_schemas = [path.absolute() for path in product_schemas]
-        load_products(*given_schemas)  # A folder without any is a mistake, even beside our own.
+        # Only to raise an error if the user's folders hold no schema. The built-in schemas would hide that below.
+        load_products(*given_schemas)
         own_schemas = dict.fromkeys(path for api_class in api_classes for path in api_class.own_schemas)
         self._schemas = [*given_schemas, *own_schemas]
         self.products = load_products(*self._schemas)
@@ -57,7 +61,7 @@ class Seller:
 
     @property
     def own_terms(self) -> JsonObject:
-        """What the sandbox itself settles with a Buyer, over all its APIs."""
+        """The agreed terms that this Seller demands of any Buyer, over all its APIs."""
         terms: JsonObject = {}
         for api in self._apis.values():
             terms |= api.own_terms

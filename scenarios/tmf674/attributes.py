@@ -35,10 +35,10 @@ AREA = LOCATION | {
 }
 
 GROUPS = ("code", "address", "calendar", "relatedParty", "siteRelationship")
-"""The groups of attributes that `supported` can give."""
+"""The groups of attributes that `attributes_to_support` can give."""
 
 
-def supported(seller: TmfClient, *groups: str) -> JsonObject:
+def attributes_to_support(seller: TmfClient, *groups: str) -> JsonObject:
     """The attributes of the named `GROUPS`, which a server must accept and keep.
 
     For `siteRelationship`, this creates the two sites that it refers to.

@@ -83,6 +83,7 @@ def expect_as_sent(answer: PlaceAnswer, sent: JsonObject, pointer: str = "") -> 
     """Expect the site at `pointer` in the answer to have all that was sent."""
     findings = []
     for difference in differences(sent, value_at(answer.json, pointer), SITE_TOLERANCE, pointer):
+        # A list entry that comes back twice keeps its own message, since nothing that was sent is lost.
         is_copy = difference.change is Change.ENTRY_COPIED
         message = difference.change.value if is_copy else "The site is not as it was sent."
         findings.append(
@@ -103,6 +104,7 @@ def expect_created(made: Made) -> None:
         expected = f".../geographicSite/{made.id}"
         raise answer.fail("Location", expected, location or ABSENT, "Location does not name the new site.", "header")
     href = str(answer.at("/href"))
+    # One of the two may be relative, and so lack the start of the other.
     shorter, longer = sorted([_api_path(href), _api_path(location)], key=len)
     is_same = _names_site(href, made.id) and longer.endswith(shorter)
     answer.expect(is_same, "/href", location, "href and Location name different things.")

@@ -14,7 +14,7 @@ from conformance.probing.lists.checks import check_list
 from conformance.probing.pairs import SET, UNSET, Row, all_pairs, covering, pairs_in
 from conformance.traffic.exchange import Intent
 
-from .attributes import AREA, GROUPS, optional, supported
+from .attributes import AREA, GROUPS, attributes_to_support, optional
 from .sites import ADDRESS, create_by_reference, expect_as_sent, expect_created, site, usable
 
 _MAX_ROWS = 22
@@ -58,7 +58,7 @@ def _create_the_fullest(seller: TmfClient, reference: JsonObject) -> tuple[Form,
     Three are tried, each with less than the one before. Only the last is the server's duty.
     """
     shape = seller.contract.operations[CREATE].request.shape
-    required = supported(seller, *GROUPS) | {"description": ""}
+    required = attributes_to_support(seller, *GROUPS) | {"description": ""}
     for values in (overlaid(optional(reference), required), required | {"geographicLocation": AREA}, required):
         form = Form(seller, {"name": "", "address": ADDRESS}, values, shape, _with_what_the_profile_demands)
         made = seller.create(_site_for(seller, form, form.fullest))

@@ -11,11 +11,11 @@ from conformance.plugin import requirement
 from conformance.traffic.exchange import Intent
 
 from ..expectations import expect_unknown_ids_get_404, real_ids
-from .attributes import GROUPS, supported
+from .attributes import GROUPS, attributes_to_support
 from .sites import PROFILE_ADDRESS_ID, expect_nothing_stored, site, usable
 
 _MANDATORY_IN_AN_ADDRESS = tuple(f"/address/{name}" for name in ADDRESS_BY_VALUE)
-_MANDATORY_IN_FULL_PARTS = (
+_MANDATORY_IN_OPTIONAL_PARTS = (
     "/address/locality",
     "/calendar/0/status",
     "/calendar/1/day",
@@ -26,7 +26,7 @@ _MANDATORY_IN_FULL_PARTS = (
     "/siteRelationship/0/id",
     "/siteRelationship/1/type",
 )
-"""Mandatory by the profile, and beyond the address by the Swagger file too. Some are of a list's second entry."""
+"""What a full address, a calendar, a party or a relationship must have. A server may check only a list's first entry."""
 _MANDATORY_IN_A_LOCATION = ("geometryType", "accuracy", "spatialRef", "geometry", "geometry/1/y")
 """Accepting a site without one of these is only an advisory, since the profile leaves locations out of its tests."""
 
@@ -72,7 +72,7 @@ def test_an_unknown_id_gets_404(seller: TmfClient) -> None:
 
 @requirement("tmf674b", "E2")
 def test_a_site_without_a_mandatory_attribute_is_refused(seller: TmfClient) -> None:
-    fuller = supported(seller, "code", "calendar", "relatedParty")
+    fuller = attributes_to_support(seller, "code", "calendar", "relatedParty")
     by_reference = {"address": {"id": seller.data.address_id or PROFILE_ADDRESS_ID}}
     incomplete_sites = [
         _Incomplete({}, "/name"),
@@ -80,15 +80,15 @@ def test_a_site_without_a_mandatory_attribute_is_refused(seller: TmfClient) -> N
         _Incomplete(fuller, "/name"),
         _Incomplete(by_reference, "/name"),
     ]
-    seller.hold(_failures_to_refuse(seller, incomplete_sites), "E2")
+    seller.hold(_failures_to_refuse(seller, incomplete_sites), "E2")  # Each fails the row, and the scenario goes on.
     _expect_the_refusals_to_be_real(seller)
 
 
 @requirement("tmf674b", "E3")
 def test_an_address_without_a_mandatory_attribute_is_refused(seller: TmfClient) -> None:
-    full = supported(seller, *GROUPS)
+    full = attributes_to_support(seller, *GROUPS)
     incomplete_sites = [_Incomplete({}, pointer) for pointer in _MANDATORY_IN_AN_ADDRESS]
-    for pointer in _MANDATORY_IN_FULL_PARTS:
+    for pointer in _MANDATORY_IN_OPTIONAL_PARTS:
         part = steps(pointer)[0]
         incomplete_sites.append(_Incomplete({part: full[part]}, pointer))
     seller.hold(_failures_to_refuse(seller, incomplete_sites), "E3")

@@ -12,7 +12,7 @@ from conformance.plugin import requirement
 from conformance.probing.pairs import SET, UNSET, covering
 
 from ..expectations import all_keep
-from .attributes import GROUPS, supported
+from .attributes import GROUPS, attributes_to_support
 from .sites import (
     LOCATION,
     create_by_reference,
@@ -36,7 +36,7 @@ def _expect_kept(seller: TmfClient, made: Made) -> None:
 
 def _full_site(seller: TmfClient) -> Made:
     """A site with every attribute that must be supported. If the server refuses it, which T2 reports, a plain one."""
-    made = seller.create(site(seller, **supported(seller, *GROUPS)))
+    made = seller.create(site(seller, **attributes_to_support(seller, *GROUPS)))
     return made if made.answer.succeeded else seller.create(site(seller))
 
 

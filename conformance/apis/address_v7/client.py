@@ -58,6 +58,7 @@ class AddressClient(AddressApiClient):
         return any(name in seed for seed in seeds for name in lacking)
 
     def recorded_outcome(self, answer: Answer) -> str:
+        """For `init`: the kind of case that a recorded validation makes. Empty if it makes none."""
         outcome = self.outcome_of(answer)
         asked_for_alternates = value_at(answer.exchange.request.json, "/provideAlternative") is True
         if outcome == "noMatch" and not asked_for_alternates:

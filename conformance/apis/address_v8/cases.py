@@ -59,12 +59,15 @@ class AddressV8Cases(AddressApiClient):
         return [with_id, without_authority]
 
     def kind_of(self, case: JsonObject) -> object:
+        """Cases are of one kind when they use the same representations of an address."""
         return kinds_in(case)
 
     def may_add(self, name: str, case: JsonObject) -> bool:
+        """Whether a generated request may add this attribute. It gets no further representation, which could conflict."""
         return super().may_add(name, case) and name not in KINDS.values()
 
     def within_terms(self, case: JsonObject) -> JsonObject:
+        """A generated address, changed where the standard or the agreed terms would not allow it."""
         return lawful_address(case, self.seeds(), self.terms)
 
 

@@ -205,7 +205,7 @@ class AddressV8Client(AddressV8Cases, Polling[PlaceAnswer], Subscribing[PlaceAns
 
     def due_events(self, work: Deferral) -> Iterator[Due[Deferral]]:
         """One for each state that a validation has entered. On the way to `ready` it must have been in progress."""
-        for earlier, later, unchanged_until in self.sightings(work):
+        for earlier, later, unchanged_until in self.answer_pairs(work):
             old_state = earlier.at("/state")
             entered = [later.at("/state")]
             if old_state == "acknowledged" and entered == ["ready"]:
@@ -334,12 +334,15 @@ class AddressV8Client(AddressV8Cases, Polling[PlaceAnswer], Subscribing[PlaceAns
             return any(len(exchanges) > 1 for exchanges in stored.values())
 
     def is_pending(self, answer: Answer) -> bool:
+        """Whether the Seller is still working on what the answer shows."""
         return answer.succeeded and answer.at("/state") in STATES.unfinished
 
     def recorded_outcome(self, answer: Answer) -> str:
+        """For `init`: the kind of case that a recorded validation makes. A rejected one makes none."""
         return "" if answer.at("/state") == "rejected" else self.outcome_of(answer)
 
     def options_shown_by(self, answer: Answer) -> JsonObject:
+        """For `init`: a Seller that gives this answer needs `deferred: true` in its target."""
         return {"deferred": True} if self.is_pending(answer) else {}
 
     # Keeping generated requests from being deferred
@@ -356,6 +359,7 @@ class AddressV8Client(AddressV8Cases, Polling[PlaceAnswer], Subscribing[PlaceAns
         return {INSTANT: False}
 
     def why_not_generate(self) -> str:
+        """Why no generated request may be sent. Empty if they may."""
         instant_answers = self.first_answers(self.seeds())
         if any(answer and Deferral([answer]).was_deferred for answer in instant_answers):
             return "The Seller defers instant requests too, so no generated request was sent."

@@ -74,6 +74,7 @@ class InventoryClient(ApiClient):
         return self.ask_for({}, limit="1")
 
     def outcome_of(self, answer: Answer) -> str:
+        """The kind of case that gets such an answer: `match` for a list with a product, and otherwise none."""
         return "match" if answer.entries else ""
 
     def ask_with(self, case: JsonObject, settings: JsonObject) -> Ask:
@@ -81,6 +82,7 @@ class InventoryClient(ApiClient):
         return super().ask_with(case, {"limit": str(_SHORT_PAGE)} | settings)
 
     def settings(self) -> JsonObject:
+        """Paging that a generated query may carry, and that leaves its result as it is."""
         return {"offset": "0"}
 
     def may_add(self, name: str, case: JsonObject) -> bool:
@@ -88,6 +90,7 @@ class InventoryClient(ApiClient):
         return name == "externalId"
 
     def own_values(self, case: JsonObject, answer: Answer, peers: list[JsonObject]) -> list[JsonObject]:
+        """Filter values of a listed product, which a generated query can add to `case` and still find it."""
         for entry in answer.entries:
             values = {"externalId": entry.get("externalId"), "status": entry.get("status")}
             if values["externalId"] and self.is_valid(values):
@@ -95,9 +98,11 @@ class InventoryClient(ApiClient):
         return []
 
     def within_terms(self, case: JsonObject) -> JsonObject:
+        """A generated query with only the standard's filters, each short enough to send."""
         return {name: short_enough_for_a_url(value) for name, value in case.items() if name in _FILTER_NAMES}
 
     def invalid_cases(self) -> list[JsonObject]:
+        """Queries that a Buyer must not send."""
         return [{"startDate.gt": "yesterday", "limit": "1"}]
 
 

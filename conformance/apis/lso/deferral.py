@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import TYPE_CHECKING, ClassVar, Generic, NamedTuple, cast
 
+from propcache.api import cached_property
+
 from conformance.aliases import keep
 from conformance.apis.lso.options import DeferralOptions
 from conformance.apis.lso.polling import Polled, Poller
@@ -36,7 +38,7 @@ class Followed(Generic[A]):
     def last(self) -> A:
         return self.answers[-1]
 
-    @property
+    @cached_property
     def id(self) -> str:
         """The id to poll. Empty if the request failed, or its answer has none."""
         resource_id = self.first.at("/id")
@@ -45,7 +47,7 @@ class Followed(Generic[A]):
         return ""
 
 
-class Sightings(NamedTuple):
+class AnswerPair(NamedTuple):
     """Two answers about one piece of work, one after the other, that both show a state."""
 
     earlier: Answer
@@ -102,11 +104,11 @@ class Polling(ApiClient[A]):
         piece = Polled(work.id, cast(list[Answer], work.answers), must_be_polled=False)
         return self._poller(states).run([piece], wait, seconds, is_race=True, may_suspend=may_suspend)
 
-    def sightings(self, work: Followed[A]) -> Iterator[Sightings]:
+    def answer_pairs(self, work: Followed[A]) -> Iterator[AnswerPair]:
         """Each step from one answer about the work to the next. A change between them may call for an event."""
         with_a_state = [answer for answer in work.answers if answer.succeeded and answer.at("/state")]
         for earlier, later in pairwise(with_a_state):
-            yield Sightings(earlier, later, self._unchanged_until.get(later.exchange, earlier.exchange.started))
+            yield AnswerPair(earlier, later, self._unchanged_until.get(later.exchange, earlier.exchange.started))
 
     def _poller(self, states: Collection[str]) -> Poller:
         return Poller(self, self.poll, self.noun, states, self.open_listener, self._unchanged_until)

@@ -58,6 +58,7 @@ class PlaceClient(ApiClient[PlaceAnswer]):
         return name == "country"
 
     def identifies(self, name: str) -> bool:
+        """Whether another value in this attribute means another address."""
         return name in IDENTIFYING
 
     def refinements(self, case: JsonObject) -> list[JsonObject]:
@@ -72,6 +73,7 @@ class PlaceClient(ApiClient[PlaceAnswer]):
         return any(pointer.endswith("/subUnitNumber") for pointer, _ in walk(case))
 
     def outcome_of(self, answer: Answer) -> str:
+        """The kind of case that gets such an answer. Empty for one that no case is meant to get."""
         if "tooManyRecords" in answer.error_codes:
             return "tooMany"
         if answer.status == 422 and "otherIssue" in answer.error_codes:
@@ -118,6 +120,7 @@ class AddressApiClient(PlaceClient):
     """The base of both Address clients. It turns the addresses in the Seller's answers into new cases."""
 
     def resources_in(self, answer: Answer) -> list[JsonObject]:
+        """The best match and the alternates, which can be retrieved by their ids."""
         return [address for _, address in _matches_of(answer)]
 
     def described(self, address: JsonObject) -> Json:
@@ -125,6 +128,7 @@ class AddressApiClient(PlaceClient):
         return self.as_sent(self.case_shape, address)
 
     def cases_from(self, answer: Answer) -> list[JsonObject]:
+        """New cases that describe the addresses in an answer, in the Seller's own words."""
         cases = [self.described(address) for address in self.resources_in(answer)]
         return [case for case in cases if case]
 

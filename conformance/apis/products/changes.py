@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import TypeVar
 
-from conformance.apis.lso.deferral import Followed, Sightings
+from conformance.apis.lso.deferral import AnswerPair, Followed
 from conformance.apis.lso.events import Due
 from conformance.apis.products.names import Names
 from conformance.clients.answer import Answer
@@ -14,11 +14,11 @@ Work = TypeVar("Work", bound=Followed[Answer])
 
 
 def due_for_changes(
-    names: Names, work: Work, sightings: Iterable[Sightings], *, for_each_item: bool
+    names: Names, work: Work, answer_pairs: Iterable[AnswerPair], *, for_each_item: bool
 ) -> Iterator[Due[Work]]:
     """With `for_each_item`, an item's event must name that item."""
     all_items = frozenset(str(item.get("id")) for _, item in names.items_in(work.first.exchange.request.json))
-    for earlier, later, unchanged_until in sightings:
+    for earlier, later, unchanged_until in answer_pairs:
         change = Due(
             work,
             names.state_event,

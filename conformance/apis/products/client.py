@@ -267,7 +267,7 @@ class ItemsClient(Gate, Polling[Answer], Subscribing[Answer]):
         if names.creation_event:
             yield Due(work, names.creation_event, work.first, work.first, f"a {self.noun} that was created")
         if work.was_deferred:
-            yield from due_for_changes(names, work, self.sightings(work), for_each_item=self.notifies_each_item)
+            yield from due_for_changes(names, work, self.answer_pairs(work), for_each_item=self.notifies_each_item)
 
     def left_behind(self, exchanges: Sequence[Exchange]) -> Iterator[LeftBehind]:
         yield from self.creates_left_behind(exchanges)
@@ -317,6 +317,7 @@ class ItemsClient(Gate, Polling[Answer], Subscribing[Answer]):
         self.depth.count("requests", possible, covered)
 
     def why_not_generate(self) -> str:
+        """Why no generated request may be sent. Empty if they may."""
         if not self.data.allow_writes or not self.planned() or self.session.settings.dry_run:
             return ""
         answers = [answer for answer in self.start_instant_work() if answer]
@@ -327,6 +328,7 @@ class ItemsClient(Gate, Polling[Answer], Subscribing[Answer]):
         return ""
 
     def is_harmless(self, ask: Ask) -> bool:
+        """Whether an invalid request cannot start deferred work, should the Seller accept it."""
         return not isinstance(ask.body, dict) or self.is_instant(ask.body)
 
     def ask_by_id(self, resource_id: str, **query: str) -> Ask:
@@ -336,12 +338,15 @@ class ItemsClient(Gate, Polling[Answer], Subscribing[Answer]):
     # What `init` makes of a recording
 
     def is_pending(self, answer: Answer) -> bool:
+        """Whether the Seller is still working on what the answer shows."""
         return answer.succeeded and answer.at("/state") in self.states.unfinished
 
     def options_shown_by(self, answer: Answer) -> JsonObject:
+        """For `init`: a Seller that gives this answer needs `deferred: true` in its target."""
         return {"deferred": True} if self.is_pending(answer) else {}
 
     def kind_of(self, case: JsonObject) -> object:
+        """Cases are of one kind when their items have the same actions."""
         return tuple(str(item.get("action")) for _, item in self.names.items_in(case))
 
 

@@ -26,6 +26,7 @@ class QualificationClient(ItemsClient):
     ]
 
     def outcome_of(self, answer: Answer) -> str:
+        """The kind of case that ends in such an answer. Empty for one that no case is meant to get."""
         if not answer.succeeded or answer.at("/state") not in (READY, TERMINATED):
             return ""
         if answer.at("/state") == TERMINATED:

@@ -109,6 +109,7 @@ class QuoteClient(ItemsClient):
         return reason
 
     def outcome_of(self, answer: Answer) -> str:
+        """The kind of case that ends in such an answer. Empty for one that no case is meant to get."""
         if not answer.succeeded:
             return ""
         if answer.at("/state") in ONCE_PRICED:
@@ -118,6 +119,7 @@ class QuoteClient(ItemsClient):
         return ""
 
     def kind_of(self, case: JsonObject) -> object:
+        """Cases are of one kind when they ask for the same level, and their items have the same actions."""
         return str(case.get(ASKED_LEVEL)), super().kind_of(case)
 
     def lack_of_a_firm_case(self) -> str:

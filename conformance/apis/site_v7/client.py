@@ -44,15 +44,18 @@ class SiteV7Client(SiteClient):
         return {name: place[name] for name in BY_VALUE if place.get(name) and isinstance(place[name], str)}
 
     def cases_from(self, answer: Answer) -> list[JsonObject]:
+        """A new search, made from the place of the first site in an answer."""
         if not answer.entries:
             return []
         case = self.own_place({}, answer.entries[0])
         return [case] if case else []
 
     def family_of(self, case: JsonObject) -> object:
+        """A search by an address's id has other attributes to vary than one by street address."""
         return BY_ID in case
 
     def kind_of(self, case: JsonObject) -> object:
+        """There are two kinds of search: by an address's id, and by street address."""
         return BY_ID in case
 
     def may_add(self, name: str, case: JsonObject) -> bool:

@@ -33,6 +33,7 @@ class SiteV7(PlaceApi):
         return joined_cases(by_id, by_value) | {"agreed": {"spatialRef": SPATIAL_REF}}
 
     def _outcome(self, query: JsonObject) -> str:
+        """For too many sites this raises the refusal, which `first_of_each` takes as `tooMany`."""
         return "match" if self._list(Visit("", "", query=query)) else "noMatch"
 
     def _resource(self, site: Site, visit: Visit) -> JsonObject:
@@ -69,7 +70,8 @@ class SiteV7(PlaceApi):
             if f"{name}-filter-ignored" in self.quirks:
                 query.pop(name, None)
         sites = [self._resource(site, visit) for site in self._candidates(query)]
-        if "hides-private-sites" in self.quirks and len(sites) <= self.book.threshold and "siteType" not in query:
+        is_too_many = len(sites) > self.book.threshold  # Then hiding some would spoil the `tooMany` case.
+        if "hides-private-sites" in self.quirks and not is_too_many and "siteType" not in query:
             sites = [site for site in sites if site["siteType"] == "public"]
         if "loose-names" in self.quirks and "name" in query:
             initial = query.pop("name")[0]

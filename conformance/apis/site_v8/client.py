@@ -18,7 +18,10 @@ from conformance.probing.lists.listing import Listing
 
 
 class SiteV8Client(SiteClient):
-    """Searches for sites with a POST, whose body gives the filters and a place, by reference or by value."""
+    """Searches for sites with a POST, whose body gives the filters and a place, by reference or by value.
+
+    Scenarios call `search_known` and `require_agreed`. The other methods tell the engine's probes how to vary a search.
+    """
 
     data: Options
     terms: Agreed
@@ -29,6 +32,7 @@ class SiteV8Client(SiteClient):
     list_rows = ("UC4",)
 
     def case_for_address(self, address_id: str) -> JsonObject:
+        """A search by a reference to the address. Once there are cases, they or the terms must allow references."""
         if self.data.match:
             self.require_agreed(BY_REFERENCE)
         return {"place": {"@type": BY_REFERENCE, "id": address_id}}
@@ -47,26 +51,34 @@ class SiteV8Client(SiteClient):
         return self.send_all([self.ask_for(case) for case in self.data.match if case["place"]["@type"] == kind])
 
     def seeds(self) -> list[JsonObject]:
+        """The cases that generated searches start from: only those with a kind of place that a `match` case has."""
         agreed = {case["place"]["@type"] for case in self.data.match}
         return [case for case in super().seeds() if case["place"]["@type"] in agreed or not agreed]
 
     def filters(self) -> list[Filter]:
+        """The attributes of a site by which a search can be narrowed."""
         return [self.sendable(by_attribute(name)) for name in FILTERS]
 
     def listing(self, case: JsonObject) -> Listing:
+        """The list of the sites at a case's place. This standard promises paging, and that filters add up."""
         return replace(super().listing(case), has_pages=True, promises_paging=True, promises_and=True)
 
     def settings(self) -> JsonObject:
+        """Paging that a generated search may carry, and that leaves its result as it is."""
         return {"limit": "20", "offset": "0"}
 
     def own_place(self, case: JsonObject, site: JsonObject) -> JsonObject:
+        """A search for a listed site's place in the Seller's own words. Empty unless its `@type` is the case's."""
         place = self.as_sent(self.case_shape.properties["place"], site.get("place"))
         if place and place["@type"] == case["place"]["@type"]:
             return {"place": place}
         return {}
 
     def own_values(self, case: JsonObject, answer: Answer, peers: list[JsonObject]) -> list[JsonObject]:
-        """A place by reference also gets the `href` that goes with its id."""
+        """Filter values from the listed sites, which a generated search can add to `case` and still find a site.
+
+        A place by reference also gets the `href` that goes with its id.
+        """
         searches = super().own_values(case, answer, peers)
         if "id" not in case["place"]:
             return searches
@@ -74,15 +86,18 @@ class SiteV8Client(SiteClient):
         return [overlaid({"place": {"href": href}}, search) for search in searches]
 
     def cases_from(self, answer: Answer) -> list[JsonObject]:
+        """A new search, made from the place of the first site in an answer."""
         if not answer.entries:
             return []
         case = self.own_place(answer.exchange.request.json, answer.entries[0])
         return [case] if case else []
 
     def kind_of(self, case: JsonObject) -> object:
+        """Cases are of one kind when they use the same representations of an address."""
         return kinds_in(case["place"])
 
     def may_add(self, name: str, case: JsonObject) -> bool:
+        """Whether a generated request may add this attribute. It gets no further representation, which could conflict."""
         return super().may_add(name, case) and name not in KINDS.values()
 
     def within_terms(self, case: JsonObject) -> JsonObject:

@@ -109,9 +109,11 @@ class TmfClient(PlaceClient):
         return ""
 
     def identifies(self, name: str) -> bool:
+        """Never: a generated query only pages the list, and names no site."""
         return False
 
     def may_add(self, name: str, case: JsonObject) -> bool:
+        """Never: a generated query has only what `within_terms` gives it."""
         return False
 
     # Creating
@@ -197,6 +199,7 @@ class TmfClient(PlaceClient):
     # Cleaning up
 
     def clean_up_scenario(self) -> None:
+        """Delete the sites that the scenario made, the newest first, and any that a refused create left."""
         with suppress(Unexamined):
             self.stored_although_refused()
         made = self._made[::-1]

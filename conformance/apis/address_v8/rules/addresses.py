@@ -28,6 +28,7 @@ def _whole(addresses: Located) -> Iterator[Finding]:
             yield Finding(pointer, "at least one representation", address, "An address has no representation.")
 
 
+# An answer with a state and no address says too little to pass the row.
 @rule("mplify121.1", "R32", when=lambda validation: validation.matches or not validation.state)
 def a_validation_and_its_addresses_are_whole(validation: Validation) -> Findings:
     yield from missing([("", validation.body)], ["state"])
@@ -78,10 +79,11 @@ class AddressSightings(Sightings):
         else:
             return None
         clashes = [*missing(addresses, ["id"]), *shared_within_answer(addresses, _representations_of)]
-        if not call.generated:
+        if not call.generated:  # The answer to a made-up address may echo its made-up parts.
             for pointer, address_id, address in with_ids(addresses):
                 if clash := clash_with_earlier(call.memory, pointer, address_id, _representations_of(address)):
                     clashes.append(clash)
+        # This is None until there are two ids to compare. It also remembers that an id was seen.
         view = cls.compare(call, addresses, clashes)
         # A missing id is a breach even when there are no two ids to compare.
         return cls(call, clashes) if clashes else view

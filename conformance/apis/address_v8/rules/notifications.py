@@ -1,4 +1,7 @@
-"""What events must keep, and what a Seller that defers must offer."""
+"""Rules on events, and on what a Seller that defers must offer.
+
+A rule with `proves=False` can fail its row, and is not evidence enough to pass it.
+"""
 
 from typing import Self
 
@@ -25,7 +28,10 @@ def creation_is_not_an_event(event: Event) -> Findings:
 
 
 class HalfDeferring(View):
-    """A deferred answer or a 501 to polling or the hub, from a Seller that by now has given both."""
+    """An answer that shows a contradiction: the Seller has deferred a validation, and has refused to poll or notify.
+
+    The view exists from the second of those two answers on, whichever comes first.
+    """
 
     @classmethod
     def of(cls, call: Call) -> Self | None:
