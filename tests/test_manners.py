@@ -89,4 +89,5 @@ def test_a_create_is_not_repeated_after_an_unclear_outcome(bench, outcome_of_cre
 
     outcome = bench.run(bench.seller("tmf674b", wrap=unclear) | {"limits": {"timeout": 1}}, "--only", "N1")
     assert [request.method for request in bench.requests].count("POST") == 1
-    assert outcome.code == 3 and "may remain" in outcome.text
+    assert outcome.code == 3 and "N1" in outcome.with_status("untested")
+    assert bench.requests[-1].method == "DELETE" and "remain" not in outcome.text

@@ -24,7 +24,7 @@ class LoneGate(Gate):
 
     names = NAMES
     data = None
-    _day_of_the_run = datetime(2030, 1, 1, tzinfo=UTC)
+    _end_of_our_wait = datetime(2030, 1, 1, tzinfo=UTC)
 
     def __init__(self, creates=0, deferrals=0, deferred=True):
         limits = SimpleNamespace(creates=creates, deferrals=deferrals)
@@ -85,13 +85,13 @@ def test_a_refused_create_does_not_count():
 
 def test_a_position_has_its_released_due_date_under_either_keyword():
     gate = LoneGate()
-    assert gate.due_date(step=4) == gate.due_date(turn=4) == gate._day_of_the_run + timedelta(days=15, minutes=4)
+    assert gate.due_date(step=4) == gate.due_date(turn=4) == gate._end_of_our_wait + timedelta(days=15, minutes=4)
 
 
 def test_no_two_steps_have_one_due_date():
-    groups = ("first-decline", "cancel", "draft", "dry-run", "late-subscriber-1", "late-subscriber-2")
+    groups = ("first-decline", "cancel", "draft", "dry-run", "catch-up-1", "catch-up-2")
     numbered = [f"{group}-{number}" for group in groups for number in range(1, 13)]
-    steps = [*range(1000), *numbered, "late-subscriber-instant", "late-subscriber-deferrable", "buyer-path"]
+    steps = [*range(1000), *numbered, "catch-up", "buyer-path"]
     assert len({time_until_due(step) for step in steps}) == len(steps)
 
 

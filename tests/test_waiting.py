@@ -13,6 +13,7 @@ from conformance.apis.lso import listener
 from conformance.apis.lso.poll_schedule import Schedule
 from conformance.traffic import wire
 from conformance.traffic.exchange import Response
+from conformance.traffic.server import serving
 
 DAY = 86_400
 
@@ -148,8 +149,23 @@ def test_no_limit_blocks_clean_up(bench, monkeypatch):
     assert (books.callbacks(), books.open_quotes()) == ([], [])
 
 
+@pytest.mark.slow
 def test_an_event_that_the_listener_dropped_shows_nothing(bench, monkeypatch):
     monkeypatch.setattr(listener, "MAX_EVENT_BYTES", 10)
+    outcome = bench.run(bench.seller("mef87"), "--only", "R45")
+    assert not outcome.with_status("fail") and "too large for our listener" in outcome.rows()["R45"]["reason"]
+
+
+@pytest.mark.slow
+def test_an_event_that_the_port_refused_unread_shows_nothing(bench, monkeypatch):
+    def refusing_every_body(handler, host, port, on_refusal):
+        async def refuse(request):
+            on_refusal("The body is larger than the limit.")
+            return Response(status=413)
+
+        return serving(refuse, host, port)
+
+    monkeypatch.setattr(listener, "serving", refusing_every_body)
     outcome = bench.run(bench.seller("mef87"), "--only", "R45")
     assert not outcome.with_status("fail") and "too large for our listener" in outcome.rows()["R45"]["reason"]
 

@@ -23,6 +23,8 @@ from conformance.traffic.auth import secrets_of
 from conformance.traffic.exchange import Exchange, Intent, Request
 from conformance.traffic.outgoing import Outgoing
 from conformance.traffic.pacing import Share
+from conformance.traffic.redaction import Secrets
+from conformance.traffic.shared_secrets import SharedSecrets
 from conformance.traffic.wire import Wire
 
 DEFAULT_FUZZ = 25
@@ -80,7 +82,9 @@ class Session:
     ) -> None:
         self.target = target_file.target
         self.settings = settings
-        self.secrets = secrets_of(self.target)
+        self.secrets: Secrets = secrets_of(self.target)
+        if share and share.lock_folder:
+            self.secrets = SharedSecrets(self.secrets, share.lock_folder)
         self.base_urls: dict[str, str] = {}
         self.skips_clean_up = False
         """Whether a second Ctrl-C has cut a clean-up off."""
@@ -315,7 +319,8 @@ class Session:
         if exchange not in self._judged:
             self._judged[exchange] = self.judge_of(standard).judge(exchange)
             self.causes_seen |= {(standard.id, finding.cause) for _, finding in self._judged[exchange].findings}
-            record.new_exchanges += [replace(attempt, standard=standard.id) for attempt in exchange.earlier]
+            for attempt in exchange.earlier:
+                record.new_exchanges.append(replace(attempt, standard=standard.id, scenario=exchange.scenario))
             if not exchange.is_reconstructed:
                 record.new_exchanges.append(exchange)
         judgement = self._judged[exchange]

@@ -86,9 +86,13 @@ class WriteGate:
                 fate = self._look_up(standard, write, may_be_under_way=write.answer is None)
                 if fate.response:
                     self._journal.add_exchange(_fate_key(key), _reconstructed(write, fate.response))
-                elif fate.is_absent:
+                elif fate.is_absent and not self._may_yet_arrive(write):
                     self._journal.add_exchange(_fate_key(key), replace(write, may_have_arrived=False))
         return self.known_exchanges(standard)
+
+    def _may_yet_arrive(self, write: Exchange) -> bool:
+        """After a time-out or a gateway's error a request may be stuck on its way, until some later process looks."""
+        return write.answer is None and not is_lost(write) and not self._journal.is_resumed
 
     def known_exchanges(self, standard: Standard) -> list[Exchange]:
         """The same, as far as it is known without asking the Seller."""

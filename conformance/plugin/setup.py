@@ -18,6 +18,7 @@ from conformance.plugin.collection import Collection
 from conformance.plugin.collector import Collector
 from conformance.plugin.execution import Execution
 from conformance.plugin.journalling import holding_journal
+from conformance.plugin.masking import mask_pytests_output
 from conformance.plugin.overlap import Overlap
 from conformance.plugin.plan import Options, Plan, make_plan, with_discovery
 from conformance.plugin.selection import Selection
@@ -47,6 +48,7 @@ def set_up(
         notes = resources.enter_context(holding_journal(plan))
         plan = replace(plan, notes=[*plan.notes, *notes])
     session = Session(plan.target_file, plan.settings, share, plan.journal if has_journal else None)
+    mask_pytests_output(config, session.secrets)
     session.wire.stopped = plan.stopped
     resources.callback(session.close)
     collector = None if share else Collector(plan, session)

@@ -177,7 +177,8 @@ def _size(kind_and_case: tuple[str, JsonObject]) -> int:
 
 
 def _as_query(case: JsonObject) -> dict[str, str]:
-    return {name: str(value) for name, value in case.items() if name not in PARTIES}
+    """Without what the run adds to a case of its own accord."""
+    return {name: str(value) for name, value in case.items() if name not in (*PARTIES, "limit", "offset")}
 
 
 def _status(exchange: Exchange) -> int:

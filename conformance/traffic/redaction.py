@@ -15,7 +15,9 @@ from conformance.traffic.exchange import Exchange, Headers, Message
 MASK = "[redacted]"
 
 _SECRET_NAME = re.compile(
-    r"auth|token|secret|key|passw|cookie|credential|signature|session|jwt|assertion", re.IGNORECASE
+    r"auth|token|secret|key|cookie|credential|signature|session|jwt|assertion"
+    r"|passw|passphrase|passcode|(?<![a-z])pass(?![a-z])",
+    re.IGNORECASE,
 )
 _PUBLIC_HEADERS = {"accept", "accept-encoding", "accept-language", "content-type", "host", "user-agent"}
 _NOT_SECRET = {"www-authenticate", "proxy-authenticate", ":authority", "idempotency-key", "administrativeauthority"}

@@ -5,10 +5,11 @@ from urllib.parse import unquote
 from conformance.apis.places.client import PlaceAnswer
 from conformance.apis.tmf674.client import Made, TmfClient
 from conformance.apis.tmf674.echo import SITE_TOLERANCE
-from conformance.clients.outcomes import Unexamined
+from conformance.clients.outcomes import Blocked, Unexamined
 from conformance.echo import Change, differences
 from conformance.jsondata import ABSENT, Json, JsonObject, objects_in, value_at
 from conformance.rules.finding import Finding
+from conformance.traffic.exchange import ANSWER_LOST
 
 ADDRESS = {
     "streetNr": "14",
@@ -95,6 +96,9 @@ def expect_as_sent(answer: PlaceAnswer, sent: JsonObject, pointer: str = "") -> 
 def expect_created(made: Made) -> None:
     """Expect 201, the site as it was sent, and a `Location` and an `href` that both name it."""
     answer = made.answer
+    if answer.exchange.is_reconstructed and answer.exchange.earlier[-1].failure != ANSWER_LOST:
+        # A gateway that eats this answer may eat them all. Our own crash costs one, and the others are judged.
+        raise Blocked("A site was created, but the Seller's answer to that did not reach us.")
     answer.expect_status(201, "A valid site did not get 201.")
     for name in ("id", "href", "status"):
         message = "The new site lacks an attribute that the server must supply."

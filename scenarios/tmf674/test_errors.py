@@ -26,7 +26,7 @@ _MANDATORY_IN_OPTIONAL_PARTS = (
     "/siteRelationship/0/id",
     "/siteRelationship/1/type",
 )
-"""What a full address, a calendar, a party or a relationship must have. A server may check only a list's first entry."""
+"""What a full address, a calendar, a party or a relationship must have. A server may check only the first entry."""
 _MANDATORY_IN_A_LOCATION = ("geometryType", "accuracy", "spatialRef", "geometry", "geometry/1/y")
 """Accepting a site without one of these is only an advisory, since the profile leaves locations out of its tests."""
 

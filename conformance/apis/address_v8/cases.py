@@ -63,7 +63,7 @@ class AddressV8Cases(AddressApiClient):
         return kinds_in(case)
 
     def may_add(self, name: str, case: JsonObject) -> bool:
-        """Whether a generated request may add this attribute. It gets no further representation, which could conflict."""
+        """Whether a generated request may add this attribute. A further representation could conflict."""
         return super().may_add(name, case) and name not in KINDS.values()
 
     def within_terms(self, case: JsonObject) -> JsonObject:

@@ -35,6 +35,7 @@ class Inbox(Listener):
         self._restore_events()
         self.on_event = self._enter_event
         self.on_dropping = self._enter_dropping
+        self.on_refusal = self._enter_refusal
 
     @contextmanager
     def open(self, settings: Settings) -> Iterator[None]:
@@ -88,8 +89,12 @@ class Inbox(Listener):
         return False
 
     def has_dropped(self, work_id: str) -> bool:
-        """Whether an event about this work came, and was not kept."""
-        return self._journal.value(self._dropped_key(work_id)) is True
+        """Whether an event about this work came, or may have, and was not kept."""
+        keys = (self._dropped_key(work_id), f"{self._step} refused")
+        return any(self._journal.value(key) is True for key in keys)
+
+    def _enter_refusal(self) -> None:
+        self._journal.once(f"{self._step} refused", lambda: True)
 
     def _enter_dropping(self, work_id: str) -> None:
         self._journal.once(self._dropped_key(work_id), lambda: True)

@@ -42,6 +42,8 @@ class Listener:
         self.on_event: Callable[[Exchange], None] = lambda event: None
         self.on_dropping: Callable[[str], None] = lambda work_id: None
         """Called with the id of our own work, when an event about it is not kept."""
+        self.on_refusal: Callable[[], None] = lambda: None
+        """Called when the port has refused a body unread. That may have been an event about any work."""
         self.next_news: Future[None] = Future()
         """Done as soon as `take_news` has something to give."""
         self._received: list[Exchange] = []
@@ -175,6 +177,10 @@ class _Server:
                 return await listener.handle(request)
         return Response(status=404)
 
+    def note_refusal(self, reason: str) -> None:
+        for listener in tuple(self.listeners):
+            listener.on_refusal()
+
 
 _servers: dict[int | Listener, _Server] = {}
 """The running servers, by port. One on a port that the system chose is not shared, and its listener is the key."""
@@ -208,5 +214,5 @@ def listening(settings: Settings, listener: Listener | None = None) -> Iterator[
 def _start_server(host: str, port: int, first_listener: Listener) -> _Server:
     """The listener is there from the start, since a resumed run's subscriptions already lead to this port."""
     server = _Server(host, listeners=[first_listener])
-    server.url = server.running.enter_context(serving(server.handle, host.strip("[]"), port))
+    server.url = server.running.enter_context(serving(server.handle, host.strip("[]"), port, server.note_refusal))
     return server

@@ -91,8 +91,10 @@ class Poller:
         if journal.value(self._step) is not ABSENT:
             return bool(journal.value(self._step))
 
-        self._poll_until(wait, seconds, Schedule(is_race=is_race))
         is_suspending = may_suspend and self._session.settings.resumable
+        is_race_over = is_race and wait.seconds >= seconds and not is_suspending
+        if not is_race_over:
+            self._poll_until(wait, seconds, Schedule(is_race=is_race))
         for piece in self._pieces:
             self._end_errors(piece, is_suspending)
         pending = self._pending()

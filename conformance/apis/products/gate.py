@@ -312,7 +312,7 @@ class Gate(ApiClient[Answer]):
                 made = value_at(create.answer.json, "/id") or "with no id"
                 yield LeftBehind(f"The {noun} {made}, marked {self.mark}, remains on the server.", is_open=False)
             elif create.is_in_doubt:
-                note = f"{request} got no clear answer, and could not be looked up."
+                note = f"{request} got no clear answer, and was not found at the Seller."
                 note += f" A {noun} marked {self.mark} may remain."
                 yield LeftBehind(note, can_be_retried=create.answer is None)
 

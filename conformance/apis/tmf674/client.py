@@ -222,9 +222,7 @@ class TmfClient(PlaceClient):
             yield LeftBehind(note, can_be_retried=bool(site.id) and not site.deletion_was_refused)
         for create in exchanges:
             if self.operation_of(create) == CREATE and create.is_in_doubt:
-                note = (
-                    f"A create got no clear answer, and could not be looked up. A site marked {self.mark} may remain."
-                )
+                note = f"A create got no clear answer, and was not found. A site marked {self.mark} may remain."
                 yield LeftBehind(note, can_be_retried=create.answer is None)
 
     def stored_although_refused(self) -> list[tuple[Made, JsonObject]]:
