@@ -9,6 +9,7 @@ from pathlib import Path
 import jsonschema
 import pytest
 import yaml
+from gateways import SlowDesk
 from harness import ROOT
 
 from conformance.apis.places.seller.book import load_book
@@ -52,20 +53,41 @@ def test_the_readmes_path_from_a_url_to_a_verdict(bench):
     assert [shell(bench, command).code for command in rest] == [0, 0, 0]
 
 
+def recipes():
+    """The workflows for GitHub, for GitLab, and for a schedule."""
+    return [yaml.safe_load(block) for block in blocks("docs/ci.md", "yaml")[-3:]]
+
+
+def commands_of(job):
+    """A GitHub job's commands, but for the installation."""
+    return [step["run"] for step in job["steps"] if "run" in step and not step["run"].startswith("pip ")]
+
+
 @pytest.mark.slow
 def test_the_ci_recipes_gate_and_publish(bench):
-    github, gitlab = map(yaml.safe_load, blocks("docs/ci.md", "yaml")[-2:])
-    steps = [step["run"] for step in github["jobs"]["conformance"]["steps"] if "run" in step] + gitlab["conformance"][
-        "script"
-    ]
-    assert (
-        bench.run(bench.write(bench.seller("mef122", quirks=["empty-place"]), "target.yaml"), out="baseline").code == 1
-    )
-    assert [
-        shell(bench, step, GITHUB_STEP_SUMMARY="summary.md").code for step in steps if not step.startswith("pip ")
-    ] == [0, 0, 0]
+    github, gitlab, _ = recipes()
+    _, *gitlab_script = gitlab["conformance"]["script"]
+    steps = commands_of(github["jobs"]["conformance"]) + gitlab_script + gitlab["conformance"]["after_script"]
+    target = bench.write(bench.seller("mef122", quirks=["empty-place"]), "target.yaml")
+    assert bench.run(target, out="baseline").code == 1
+    assert [shell(bench, step, GITHUB_STEP_SUMMARY="summary.md").code for step in steps] == [0, 0, 0, 0, 0]
     assert "Known failures" in (bench.folder / "summary.md").read_text()
     assert (bench.folder / gitlab["conformance"]["artifacts"]["reports"]["junit"]).is_file()
+
+
+@pytest.mark.slow
+def test_the_scheduled_recipe_comes_to_a_verdict_and_keeps_telling_it(bench):
+    start, resume = commands_of(recipes()[-1]["jobs"]["slow-seller"])
+    desk = SlowDesk()
+    target = bench.seller("mef87", wrap=desk)
+    target["standards"]["mef87"]["deferredTimeout"] = 1
+    bench.write(yaml.safe_dump(target), "target.yaml")
+    assert [shell(bench, start).code, shell(bench, resume).code] == [3, 3]
+
+    desk.is_released = True
+    target["standards"]["mef87"]["deferredTimeout"] = 30
+    bench.write(yaml.safe_dump(target), "target.yaml")
+    assert [shell(bench, resume).code, shell(bench, resume).code] == [0, 0]
 
 
 @pytest.mark.slow
@@ -75,7 +97,7 @@ def test_the_ci_recipes_gate_and_publish(bench):
     ids=["unchanged", "inconsistent", "breaking"],
 )
 def test_the_ci_recipes_gate_an_sdk(bench, old, new, code):
-    github, gitlab = map(yaml.safe_load, blocks("docs/ci.md", "yaml")[-2:])
+    github, gitlab, _ = recipes()
     api = "productApi/serviceability/address/geographicAddressManagement.api.yaml"
     contract = standard("mef121")
     text = (contract.contract_folder / contract.contracts[0]).read_text()
@@ -85,7 +107,7 @@ def test_the_ci_recipes_gate_an_sdk(bench, old, new, code):
     commit = "cd after && git init -q && git add . && git -c user.name=a -c user.email=a@example.com commit -qm base"
     assert shell(bench, commit).code == 0
     bench.write(text.replace(old, new), f"after/{api}")
-    on_github = [step["run"] for step in github["jobs"]["sdk"]["steps"] if "run" in step]
+    on_github = commands_of(github["jobs"]["sdk"])
     variables = {"GITHUB_STEP_SUMMARY": "summary.md", "CI_MERGE_REQUEST_DIFF_BASE_SHA": "HEAD"}
     for steps in (on_github, ["cd after", *gitlab["sdk"]["script"]]):
         script = " && ".join(step for step in steps if not step.startswith("pip "))

@@ -186,12 +186,12 @@ class Record:
     stopped: str = ""
     """Why no more requests are sent, if so."""
     crash: str = ""
-    awaited: dict[str, str] = field(default_factory=dict)
-    """By standard, what a suspended API waits for."""
     is_left_to_rules: bool = False
     """Whether the scenario expects nothing itself, so that its rows pass only where a rule examined them."""
     probed: dict[str, Probed] = field(default_factory=dict)
     steps: list[tuple[PathStep, Exchange | None]] = field(default_factory=list)
+    awaited: dict[str, str] = field(default_factory=dict)
+    """By standard, what a suspended API waits for."""
 
     def settle(self, standard: str, rows: list[str], error: BaseException | None) -> None:
         """Enter how a scenario, or a part of one, ended for its rows. `error` is what it raised, if anything."""
