@@ -39,6 +39,12 @@ def test_a_row_that_is_no_longer_tested_exits_1(bench, faulty):
     assert (outcome.code, outcome.report["gate"]["noLongerTested"]) == (1, ["mef122 R12"])
 
 
+def test_a_partner_without_a_report_in_the_baseline_has_no_baseline(bench):
+    targets = [bench.write(bench.seller("mef122"), f"{name}.yaml") for name in ("first", "second")]
+    (bench.folder / "baseline/first").mkdir(parents=True)
+    assert bench.cli("run", *map(str, targets), "--baseline", "baseline", "--fuzz", "0", "--jobs", "1").code == 0
+
+
 def test_a_baseline_cannot_pass_a_seller_that_was_never_reached(bench):
     target = bench.seller("mef122") | {"url": bench.closed_port()}
     bench.run(target, out="baseline")

@@ -1,4 +1,4 @@
-"""The ways of corrupting an answer that its contract gives. Each is a sure breach under docs/readings.md."""
+"""What a generated fault does to an answer. The contract gives the ways, and each is a sure breach of our readings."""
 
 import copy
 import json
@@ -58,7 +58,7 @@ def _of_the_schema(root, status, is_closed):
         if shape.properties and (is_closed or shape.additional is False):
             yield Corruption("undeclared attribute", status, path)
         if path and isinstance(path[-1], Variant):
-            continue  # The same value as its family's.
+            continue  # The parent schema has already covered this value.
         if shape.type:
             yield Corruption("wrong type", status, path)
         if path and is_attribute(path[-1]) and not shape.constraints.get("nullable"):
@@ -79,7 +79,7 @@ def _of_a_success(scope, operation, status, content):
         yield Corruption("404 for an empty result", status)
     declared = {name.lower() for name in content.headers}
     for header, error in ((_RESULT_COUNT, "too high"), (_TOTAL_COUNT, "too high"), (_TOTAL_COUNT, "too low")):
-        # A count takes in what others made.
+        # A count includes what other clients made.
         if header.lower() in declared and not scope.judges_only_own:
             yield Corruption("false count", status, (header,), error)
     if source := scope.echoed_by(operation):

@@ -64,8 +64,8 @@ def _folder_names(targets: tuple[Path, ...]) -> list[str]:
 def _in_subfolder(options: Options, name: str) -> Options:
     allure = options.allure / name if options.allure else None
     baseline = options.baseline / name if options.baseline else None
-    if baseline and not baseline.exists():
-        baseline = None  # A new partner has none yet.
+    if baseline and not (baseline / "report.json").exists():
+        baseline = None  # A new partner has none yet, nor has one that could not be run.
     return replace(options, out=options.out / name, allure=allure, baseline=baseline)
 
 
@@ -81,7 +81,7 @@ def run_all(
     treat_sigterm_as_ctrl_c()
     out = terminal.console(terminal.UNWRAPPED)
     for plan in plans:
-        _give_the_id(plan, out, names_target=len(plans) > 1)
+        _print_run_id(plan, out, names_target=len(plans) > 1)
     if jobs > 1 and len(plans) > 1 and not plans[0].settings.dry_run:
         results = _run_side_by_side(plans, out, verbose, jobs)
     else:
@@ -94,7 +94,7 @@ def run_all(
     return worst_exit_code(codes)
 
 
-def _give_the_id(plan: Plan, out: Console, *, names_target: bool) -> None:
+def _print_run_id(plan: Plan, out: Console, *, names_target: bool) -> None:
     """First of all, since it is what the Seller can find the run's work by, should the process die."""
     options = plan.options
     if options.dry_run:

@@ -47,7 +47,7 @@ def _schema(shape: Shape, types: set[Json], depth: int = 0) -> JsonObject:
 def _job(client: ApiClient, mode: str) -> str | None:
     """What the worker is to generate, or None when the request has no body to break.
 
-    A job is JSON text, so that it can be a key: a draft and its final edition have the same job, which is done once.
+    A job is JSON text, so that it can be a key: two editions of one standard then share the job.
     """
     settings = client.session.settings
     shape: Shape | None

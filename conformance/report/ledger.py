@@ -29,7 +29,7 @@ Gap = Literal["blocked", "withheld", "not-applicable", "manual", "unexamined"]
 
 @dataclass(frozen=True)
 class Obstacle:
-    """Why a row is untested although it has test data: what its cases got, in place of an answer that shows it."""
+    """Why a row is untested although it has test data: the responses that kept it from being examined."""
 
     text: str
     entries: list[int] = field(default_factory=list)
@@ -53,6 +53,7 @@ class _Tally:
     @property
     def examined(self) -> int:
         """How many exchanges put the row to the test. Inconclusive ones count only beside one that is not."""
+        # Rules and scenarios look at the same exchanges, so their counts do not add up.
         conclusive = max(self.by_rules, self.by_scenarios, self.causes.exchanges)
         if not conclusive:
             return 0

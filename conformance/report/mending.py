@@ -84,7 +84,7 @@ class Mend:
 
     @property
     def is_flaw_in_error(self) -> bool:
-        """Whether it is in the body or headers of an error, whose status is right or is another cause."""
+        """Whether it is in the body or headers of an error. A wrong status is a cause of its own."""
         example = self.example
         is_error = example.side == "response" and example.response is not None and example.response.status >= 400
         return is_error and example.part != "status"
@@ -159,7 +159,7 @@ def _mends_of(standard: StandardResult) -> list[Mend]:
                 break
         else:
             causes.append(Mend(standard, [(row, evidence)]))
-    causes = _joined_by_message(causes)
+    causes = _joined_by_http_message(causes)
     for row in standard.requirements:
         if row.status == "untested" and (blocker := _blocker(row, causes)):
             blocker.blocks.append(row)
@@ -213,7 +213,7 @@ def _is_same_cause(first: Evidence, second: Evidence, constant_errors: set[_Wron
     return share_an_exchange and is_same_place and first.actual == second.actual
 
 
-def _joined_by_message(causes: list[Mend]) -> list[Mend]:
+def _joined_by_http_message(causes: list[Mend]) -> list[Mend]:
     """Join the causes that one request or response shows under the same rows, since they are mended in one go."""
     joined = []
     by_message: dict[tuple[int, str, str], Mend] = {}

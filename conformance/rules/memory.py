@@ -15,7 +15,7 @@ _MAX_CACHED_TEXT = 64 * 1024
 _DATABASE_CACHE_KILOBYTES = 32_000
 
 _parse_cached = lru_cache(maxsize=128)(json.loads)
-# A quote of many items is asked for once with each of their events.
+# A large quote is read again for each event about one of its items.
 _parse_large_cached = lru_cache(maxsize=4)(json.loads)
 
 
@@ -27,6 +27,7 @@ class Memory:
 
     def __init__(self) -> None:
         self.flags: set[str] = set()
+        """Facts that need no value, such as that the API has answered."""
         self._held: dict[tuple[str, str], str] = {}
         self._held_size = 0
         self._database: sqlite3.Connection | None = None

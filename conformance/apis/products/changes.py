@@ -16,7 +16,11 @@ Work = TypeVar("Work", bound=Followed[Answer])
 def due_for_changes(
     names: Names, work: Work, answer_pairs: Iterable[AnswerPair], *, for_each_item: bool
 ) -> Iterator[Due[Work]]:
-    """With `for_each_item`, an item's event must name that item."""
+    """The event that is due for each change of state between two answers, of the whole request and of its items.
+
+    A pair's `unchanged_until` is when a poll last showed the earlier state. With `for_each_item`, an item's event must
+    name that item.
+    """
     all_items = frozenset(str(item.get("id")) for _, item in names.items_in(work.first.exchange.request.json))
     for earlier, later, unchanged_until in answer_pairs:
         change = Due(

@@ -32,7 +32,7 @@ class SiteV8Client(SiteClient):
     list_rows = ("UC4",)
 
     def case_for_address(self, address_id: str) -> JsonObject:
-        """A search by a reference to the address. Once there are cases, they or the terms must allow references."""
+        """A search by a reference to the address. If the target has `match` cases, references must be agreed."""
         if self.data.match:
             self.require_agreed(BY_REFERENCE)
         return {"place": {"@type": BY_REFERENCE, "id": address_id}}
@@ -43,7 +43,8 @@ class SiteV8Client(SiteClient):
         if not agreed:
             raise Unexamined
         if kind not in agreed:
-            raise NotApplicable(f"A place as a {kind} is not agreed: no `match` case has one.")
+            why = "`queryPlaces` does not list it" if self.terms.query_places else "no `match` case has one"
+            raise NotApplicable(f"A place as a {kind} is not agreed: {why}.")
 
     def search_known(self, kind: str) -> list[PlaceAnswer]:
         """The answers to the `match` cases that give this kind of place."""
@@ -51,9 +52,10 @@ class SiteV8Client(SiteClient):
         return self.send_all([self.ask_for(case) for case in self.data.match if case["place"]["@type"] == kind])
 
     def seeds(self) -> list[JsonObject]:
-        """The cases that generated searches start from: only those with a kind of place that a `match` case has."""
-        agreed = {case["place"]["@type"] for case in self.data.match}
-        return [case for case in super().seeds() if case["place"]["@type"] in agreed or not agreed]
+        """The cases that generated searches start from: those with an agreed kind of place, if there are any."""
+        agreed = {case["place"]["@type"] for case in self.data.match} or self.terms.query_places or ()
+        cases = super().seeds()
+        return [case for case in cases if case["place"]["@type"] in agreed] or cases
 
     def filters(self) -> list[Filter]:
         """The attributes of a site by which a search can be narrowed."""

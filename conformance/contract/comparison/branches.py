@@ -11,7 +11,7 @@ from conformance.contract.model import Shape
 
 _FINGERPRINT_DEPTH = 12
 """Branches that are alike to this depth are paired by name, then in order. They are still compared in full."""
-_NOTES_OF_THE_WHOLE_CHOICE = ("default", "deprecated")
+_ANNOTATIONS_OF_THE_CHOICE = ("default", "deprecated")
 
 
 def types_of(shape: Shape) -> list[str]:
@@ -75,7 +75,7 @@ class Branches:
     def _as_choice(self, shape: Shape, keyword: str) -> Shape:
         """A plain schema as a choice among its types, to set against a real choice."""
         constraints = {name: value for name, value in shape.constraints.items() if name != "nullable"}
-        choice_notes = {name: value for name, value in shape.notes.items() if name in _NOTES_OF_THE_WHOLE_CHOICE}
+        choice_notes = {name: value for name, value in shape.notes.items() if name in _ANNOTATIONS_OF_THE_CHOICE}
         branch_notes = {name: value for name, value in shape.notes.items() if name not in (*choice_notes, "types")}
         types = shape.notes.get("types", [shape.type])
         branches = [replace(shape, type=name, constraints=constraints, notes=branch_notes) for name in types]
@@ -96,7 +96,7 @@ class Branches:
         return pairing.pairs, list(pairing.old_left), list(pairing.new_left)
 
     def _likeliest_first(self, pairing: _Pairing) -> list[_Candidate]:
-        """The ways to pair the branches that are left. Two must have one type, and two objects something in common."""
+        """The ways to pair the branches that are left. Both must have the same type and, if objects, some overlap."""
         candidates = []
         for old in pairing.old_left:
             for new in pairing.new_left:

@@ -21,23 +21,23 @@ _MAX_VALIDATED_FORMS = 5
 """How many of the forms in which validations showed an address are remembered under its id."""
 
 
-def _whole(addresses: Located) -> Iterator[Finding]:
+def _missing_parts(addresses: Located) -> Iterator[Finding]:
     yield from missing(addresses, _ADDRESS_ATTRIBUTES)
     for pointer, address in addresses:
         if not has_filled_representation(address):
             yield Finding(pointer, "at least one representation", address, "An address has no representation.")
 
 
-# An answer with a state and no address says too little to pass the row.
+# An answer with a state and no address says too little to pass the row, so the rule skips it.
 @rule("mplify121.1", "R32", when=lambda validation: validation.matches or not validation.state)
 def a_validation_and_its_addresses_are_whole(validation: Validation) -> Findings:
     yield from missing([("", validation.body)], ["state"])
-    yield from _whole(validation.matches)
+    yield from _missing_parts(validation.matches)
 
 
 @rule("mplify121.1", "R45")
 def a_retrieved_address_is_whole(retrieved: Retrieved) -> Findings:
-    yield from _whole([("", retrieved.resource)])
+    yield from _missing_parts([("", retrieved.resource)])
 
 
 @rule("mplify121.1", "R37", when=lambda validation: validation.body.get(BEST_MATCH))
