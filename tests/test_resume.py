@@ -60,7 +60,7 @@ def test_a_suspended_run_ends_with_the_rows_of_one_long_run(bench, clean_run, st
     assert first.text.startswith(f"Run {first.report['runId']}\n")
     assert (first.code, first.report["verdict"], first.report["suspended"]) == (3, "incomplete", True)
     assert "still `acknowledged`" in first.report["cutShort"] and not first.with_status("fail")
-    assert "lso-conformance resume" in first.text and desk.callbacks()
+    assert "has no verdict yet" in first.text and "lso-conformance resume" in first.text and desk.callbacks()
 
     writes = len(desk.writes)
     bench.requests.clear()
@@ -167,6 +167,13 @@ def test_a_torn_last_line_is_ignored(bench, suspended):
     journal.write_bytes(journal.read_bytes() + b'{"kind":"exchange","at":1,"ke')
     assert bench.cli("resume", "target.json").report["suspended"]
     assert all(json.loads(line) for line in journal.read_text().splitlines())
+
+
+def test_a_journal_that_cannot_be_started_is_explained_and_nothing_is_written_to_the_seller(bench):
+    bench.write("a file in the folder's place", "reports/journal")
+    outcome = bench.run(bench.seller("mef87"))
+    assert outcome.code == 2 and "journal: cannot be used as a folder" in outcome.text and "sss" not in outcome.text
+    assert all(request.method == "GET" for request in bench.requests)
 
 
 def test_a_folder_without_a_journal(bench):

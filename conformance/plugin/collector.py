@@ -103,6 +103,8 @@ class Collector:
         awaited = "; ".join(f"{standard_id} waits for {what}" for standard_id, what in self._awaited().items())
         report = self._assemble(notes, self._why_pytest_stopped or awaited)
         report.suspended = True
+        for result in report.standards:
+            result.depth = None  # It would ask for test data, where only time is lacking.
         report.exit_code = INCOMPLETE
         write_report(report, self.plan.options.out)
         return report

@@ -60,6 +60,11 @@ class _Embedding:
         except InputError as error:
             self.error = error
 
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_collection(self) -> bool | None:
+        """After an error in setting up, tell pytest that collection is done, so that it runs nothing."""
+        return True if self.error else None
+
     def pytest_collection_modifyitems(self, items: list[pytest.Item]) -> None:
         """Refuse a test without a tag. Its failure would belong to no row, and so vanish from the verdict."""
         untagged = next((item for item in items if not item.get_closest_marker(TAG)), None)

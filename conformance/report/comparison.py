@@ -11,7 +11,7 @@ from conformance.catalogue import Role
 from conformance.report.html import render_page
 from conformance.report.mending import mends
 from conformance.report.model import DISCLAIMER, Report, Requirement, StandardResult, Verdict
-from conformance.report.summary import headline
+from conformance.report.summary import headline, why_it_ended_early
 from conformance.report.terminal import STYLES, plain, say, table
 from conformance.text import counted
 
@@ -122,7 +122,7 @@ def _first_step(report: Report, standard: StandardResult) -> str:
 
 def _why_incomplete(report: Report, standard: StandardResult) -> str:
     if report.cut_short:
-        return f"The run was cut short: {report.cut_short}."
+        return why_it_ended_early(report)
     reasons = Counter(row.reason for row in standard.requirements if row.status == "untested")
     if not reasons:
         return ""

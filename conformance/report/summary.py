@@ -65,8 +65,14 @@ def untested_groups(report: Report) -> list[UntestedGroup]:
 
 def notices(report: Report) -> list[str]:
     """What is said of the run as a whole: why it ended early, its notes, and how it stands against a baseline."""
-    cut_short = [f"The run was cut short: {report.cut_short}."] if report.cut_short else []
-    return cut_short + report.notes + _gate_lines(report)
+    early_end = [why_it_ended_early(report)] if report.cut_short else []
+    return early_end + report.notes + _gate_lines(report)
+
+
+def why_it_ended_early(report: Report) -> str:
+    """For a report that has `cut_short`."""
+    how = "has no verdict yet" if report.suspended else "was cut short"
+    return f"The run {how}: {report.cut_short}."
 
 
 def _gate_lines(report: Report) -> list[str]:
