@@ -13,6 +13,7 @@ from conformance.apis.quote.names import CANCEL, DRAFT, IN_PROGRESS, NAMES, QUAL
 from conformance.apis.quote.rules.answers import demands_a_qualification
 from conformance.apis.quote.trials import Trial, _passed_through
 from conformance.clients.answer import Answer, Ask
+from conformance.journal.journal import Journal
 from conformance.traffic.exchange import Exchange, Intent, Request, Response
 
 PLANNED = [Ask(NAMES.create, body={NAMES.instant: instant, "n": n}) for n, instant in enumerate((True, False, False))]
@@ -24,11 +25,12 @@ class LoneGate(Gate):
 
     names = NAMES
     data = None
+    standard = SimpleNamespace(id="mef87")
     _end_of_our_wait = datetime(2030, 1, 1, tzinfo=UTC)
 
     def __init__(self, creates=0, deferrals=0, deferred=True):
         limits = SimpleNamespace(creates=creates, deferrals=deferrals)
-        self.session = SimpleNamespace(target=SimpleNamespace(limits=limits))
+        self.session = SimpleNamespace(target=SimpleNamespace(limits=limits), journal=Journal())
         self.data = SimpleNamespace(deferred=deferred, deferred_timeout=60)
 
     def planned(self):
@@ -86,6 +88,13 @@ def test_a_refused_create_does_not_count():
 def test_a_position_has_its_released_due_date_under_either_keyword():
     gate = LoneGate()
     assert gate.due_date(step=4) == gate.due_date(turn=4) == gate._end_of_our_wait + timedelta(days=15, minutes=4)
+
+
+def test_a_month_later_an_old_step_keeps_its_due_date_and_a_new_one_lies_ahead():
+    gate = LoneGate()
+    first = gate.due_date("cancel-1")
+    gate._end_of_our_wait += timedelta(days=30)
+    assert gate.due_date("cancel-1") == first and gate.due_date("cancel-2") > gate._end_of_our_wait
 
 
 def test_no_two_steps_have_one_due_date():

@@ -84,15 +84,19 @@ class Gate(ApiClient[Answer]):
         return value_at(body, f"/{self.names.instant}") is True
 
     def due_date(self, step: Step) -> datetime:
-        """The completion date that a step asks for. It lies well beyond the run's own wait."""
-        return self._end_of_our_wait + time_until_due(step)
+        """The completion date that a step asks for. It lies well beyond the run's own wait.
+
+        Each step's is in the journal. So a resumed run builds the same requests again, and its new ones are not due in
+        the past, however late it is resumed.
+        """
+        due = self._end_of_our_wait + time_until_due(step)
+        return datetime.fromisoformat(self.session.journal.once(f"{self.standard.id} due {step}", due.isoformat))
 
     @cached_property
     def _end_of_our_wait(self) -> datetime:
-        """A fixed time on that day. It is in the journal, so that a resumed run builds the same requests."""
+        """A fixed time on that day, so that a seed gives the same requests all day."""
         today = datetime.now(UTC).replace(hour=14, minute=37, second=21, microsecond=0)
-        day = today + timedelta(days=self.data.deferred_timeout // _SECONDS_IN_A_DAY)
-        return datetime.fromisoformat(self.session.journal.once(f"{self.standard.id} day", day.isoformat))
+        return today + timedelta(days=self.data.deferred_timeout // _SECONDS_IN_A_DAY)
 
     # Sending
 
