@@ -1,5 +1,6 @@
 """Long waits, passing errors and unclear writes, and that none of our own limits decides a verdict."""
 
+import asyncio
 import copy
 import itertools
 import json
@@ -11,8 +12,10 @@ from harness import json_response
 
 from conformance.apis.lso import listener
 from conformance.apis.lso.poll_schedule import Schedule
+from conformance.target.model import Limits
 from conformance.traffic import wire
 from conformance.traffic.exchange import Response
+from conformance.traffic.pacing import Pacer, Share
 from conformance.traffic.server import serving
 
 DAY = 86_400
@@ -182,3 +185,19 @@ def test_a_quote_of_many_items_gets_a_verdict(bench, items):
     entry["match"] = [wide, *budgetary]
     outcome = bench.run(target)
     assert (outcome.code, outcome.report["cutShort"]) == (0, None), outcome.text
+
+
+def test_after_a_pause_the_throttled_request_goes_first():
+    pacer = Pacer(Limits(), Share())
+    started = []
+
+    async def send(name, is_retry):
+        await pacer.wait(is_retry=is_retry)
+        started.append(name)
+
+    async def send_all():
+        pacer.hold_back(0.2)
+        await asyncio.gather(send("first in line", False), send("throttled", True), send("last in line", False))
+
+    asyncio.run(send_all())
+    assert started[0] == "throttled"

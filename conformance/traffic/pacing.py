@@ -18,6 +18,8 @@ from conformance.traffic.exchange import Response
 MAX_ATTEMPTS = 6
 BACKOFF = (0.25, 0.5, 1.0)
 """The seconds to wait before the first retry, the second, and any later one."""
+_HEAD_START_OF_A_RETRY = 0.05
+"""Seconds. If all started together after a pause, the same request could come last, and be throttled, every time."""
 _LOCK_POLL_SECONDS = 0.005
 
 
@@ -86,16 +88,17 @@ class Pacer:
         async with self._in_flight.acquired(goes_first), self._slot_among_workers():
             yield
 
-    async def wait(self) -> None:
+    async def wait(self, *, is_retry: bool = False) -> None:
         """Sleep until `limits.rate` and any Retry-After allow the next request."""
+        delay = 0.0 if is_retry else _HEAD_START_OF_A_RETRY
         while True:
-            await asyncio.sleep(max(0.0, self._reserve_start_time() - time.time()))
+            await asyncio.sleep(max(0.0, self._reserve_start_time(self._paused_until + delay) - time.time()))
             # Another request may have got a Retry-After in the meantime.
-            if time.time() >= self._paused_until:
+            if time.time() >= self._paused_until + delay:
                 return
 
-    def _reserve_start_time(self) -> float:
-        earliest = max(time.time(), self._paused_until)
+    def _reserve_start_time(self, not_before: float) -> float:
+        earliest = max(time.time(), not_before)
         rate = self._limits.rate
         if rate is None:
             return earliest

@@ -236,6 +236,7 @@ class Wire:
         attempts: list[Exchange] = []
         request: Request | None = outgoing.request
         while request is not None:
+            await self._pacer.wait(is_retry=bool(attempts))
             exchange, error = await self._attempt(outgoing, request)
             request = await self._next_request(outgoing, request, exchange.response, error, attempts)
             attempts.append(exchange)
@@ -250,7 +251,6 @@ class Wire:
 
     async def _attempt(self, outgoing: Outgoing, request: Request) -> tuple[Exchange, TransportError | None]:
         """Send the request once. Returns the exchange, and the transport's error if there was one."""
-        await self._pacer.wait()
         try:
             credentials = await self._credential_headers(outgoing.intent)
         except TokenError as error:
