@@ -62,8 +62,8 @@ class Books:
             # A refused site leaves no trace, and is sent again only once the list has shown that.
             if request.method == "POST" and not (request.url.endswith("Site") and answer.status >= 400)
         )
-        external_ids = Counter(request.json.get("externalId") for request, _ in self.made("create"))
-        del external_ids[None]
+        creates = [request for request, _ in self.made("create") if "externalId" in request.json]
+        external_ids = Counter((create.url, create.json["externalId"]) for create in creates)
         return [write for write, count in (posts + external_ids).items() if count > 1]
 
     def callbacks(self):

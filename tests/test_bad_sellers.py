@@ -195,6 +195,7 @@ def test_an_interrupted_run_writes_its_report(bench, number):
         "report.md",
         "junit.xml",
         "traffic.har",
+        "journal",
     }
 
 

@@ -1,5 +1,6 @@
 """`run --resumable`, `resume` and `cleanup`, and what they make of a journal that they cannot use."""
 
+import asyncio
 import json
 import shutil
 import signal
@@ -93,7 +94,8 @@ def test_a_run_of_every_api_goes_on_from_another_folder(bench, monkeypatch):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("fault", "rows"), [("mef87:yellow-without-interval", {"R10", "R29"}), ("mef115:cancel-not-notified", {"CR4"})]
+    ("fault", "rows"),
+    [("mef87:yellow-without-interval", {"R10", "R29"}), ("mef115:immediate-decline-not-notified", {"CR3"})],
 )
 def test_a_fault_still_fails_after_a_break(bench, fault, rows):
     desk = SlowDesk()
@@ -234,3 +236,26 @@ def test_the_journal_holds_no_secret_and_an_echoed_one_is_judged_as_before(bench
     resumed = bench.cli("resume", "target.json")
     assert first.with_status("fail") == resumed.with_status("fail") == {"R14"}  # The reason is too long.
     assert "x7Qzx7Qz" not in resumed.everything()
+
+
+@pytest.mark.slow
+def test_events_are_not_due_to_a_suspended_apis_listener_while_other_apis_go_on(bench):
+    desk = SlowDesk()
+
+    async def with_a_slow_inventory(request, inner):
+        if "Inventory" in request.url and not desk.is_released:
+            await asyncio.sleep(0.3)
+        return await desk(request, inner)
+
+    target = slow_target(bench, with_a_slow_inventory, "mef115", "mef116")
+    assert bench.run(target, "--resumable").code == 3
+    entries = [json.loads(line) for line in journal_of(bench).read_text().splitlines()]
+    (went_down,) = [entry["value"] for entry in entries if entry.get("key", "").endswith(" down 1")]
+    assert went_down < entries[-1]["at"]
+
+    # As if the Seller had been too slow to send any event before the listener closed.
+    kept = [entry for entry in entries if " event " not in entry.get("key", "")]
+    journal_of(bench).write_text("".join(json.dumps(entry) + "\n" for entry in kept))
+    target["standards"]["mef115"]["notificationTimeout"] = 3
+    last = bench.cli("resume", release(bench, desk, target))
+    assert last.code == 0, last.text

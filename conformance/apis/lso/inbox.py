@@ -47,6 +47,8 @@ class Inbox(Listener):
                 self._listen(stack, settings, "" if earlier_url is ABSENT else earlier_url)
                 if journal.once(f"{self._step} url", lambda: self.url) == self.url:
                     journal.set_value(f"{self._step} up", [*self._times_opened, time.time()])
+                    # When this API is suspended its listener closes, while the process may go on with other APIs.
+                    stack.callback(journal.once, self._down_key(len(self._times_opened)), time.time)
             # The subscriptions lead there, whatever the target says now.
             self.url = journal.value(f"{self._step} url")
             yield
@@ -80,13 +82,18 @@ class Inbox(Listener):
     def was_up(self, start: float, end: float) -> bool:
         """Whether it listened without a break from `start` to `end`, or to when it was no longer needed."""
         closed = self._journal.value(f"{self._step} closed")
-        for opened in self._times_opened:
-            process_end = self._journal.end_of_process_at(opened)
-            if process_end is None or (closed is not ABSENT and opened <= closed <= process_end):
-                process_end = end
-            if opened <= start and end <= process_end:
+        for number, opened in enumerate(self._times_opened, 1):
+            went_down = self._journal.value(self._down_key(number))
+            if went_down is ABSENT:
+                went_down = self._journal.end_of_process_at(opened)
+            if went_down is None or (closed is not ABSENT and opened <= closed <= went_down):
+                went_down = end
+            if opened <= start and end <= went_down:
                 return True
         return False
+
+    def _down_key(self, number_of_opening: int) -> str:
+        return f"{self._step} down {number_of_opening}"
 
     def has_dropped(self, work_id: str) -> bool:
         """Whether an event about this work came, or may have, and was not kept."""

@@ -199,7 +199,7 @@ class Watch(Generic[Client, Work]):
         for work_id, dues in dues_by_id.items():
             # An event without an id breaks a row of its own, and is taken to be about any work.
             events = events_by_id[work_id] + events_by_id[""]
-            has_all = self.listener.was_up(dues[0].work.first.exchange.started, time.time())
+            has_all = self.listener.was_up(min(due.since for due in dues), time.time())
             absent += not_among(dues, events, may_lack_earlier_ones=not has_all)
         return absent
 

@@ -1,6 +1,7 @@
 """The client for TMF674B, which makes its own sites and removes them again."""
 
 import re
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -55,6 +56,8 @@ class TmfClient(PlaceClient):
         self._made: list[Made] = []
         self._refused: list[Made] = []
         self._crashes = 0
+        self._latest_list: tuple[float, list[JsonObject] | None] = (0.0, None)
+        """When the list was last read for a look-up, and what it held."""
 
     # Reading
 
@@ -171,7 +174,7 @@ class TmfClient(PlaceClient):
         site_mark = self._mark_of_one_site(write.request.json)
         if self.operation_of(write) != CREATE or not site_mark:
             return super().look_up(write)
-        listed = self._whole_list()
+        listed = self._list_after(write)
         if listed is None:
             return UNKNOWN
         for site in listed:
@@ -180,6 +183,15 @@ class TmfClient(PlaceClient):
                     201, site, Location=f"{write.request.url}/{quote(str(site.get('id')), safe='')}"
                 )
         return NO_EFFECT
+
+    def _list_after(self, create: Exchange) -> list[JsonObject] | None:
+        """One reading of the list serves every create that the server had answered by then."""
+        read_at, listed = self._latest_list
+        if create.answer is None or read_at < create.started + create.seconds:
+            read_at = time.time()
+            listed = self._whole_list()
+            self._latest_list = (read_at, listed)
+        return listed
 
     def _whole_list(self) -> list[JsonObject] | None:
         """Every site, as evidence of nothing. None if the list is refused, or cannot be read to its end."""
