@@ -31,8 +31,8 @@ class Inbox(Listener):
         self._standard = standard
         self._step = session.next_step(standard, "listener")
         super().__init__(key=self._journal.once(f"{self._step} key", lambda: uuid.uuid4().hex))
-        self._event_numbers = count(1)
         self._restore_events()
+        self._event_numbers = count(len(self.received()) + 1)
         self.on_event = self._enter_event
         self.on_dropping = self._enter_dropping
         self.on_refusal = self._enter_refusal
@@ -122,4 +122,3 @@ class Inbox(Listener):
         while event := self._journal.exchange(f"{self._step} event {number}"):
             self.restore(event)
             number += 1
-        self._event_numbers = count(number)
