@@ -32,7 +32,7 @@ _extend = click.option(
 def resume(targets: tuple[Path, ...], verbose: bool, jobs: int, **options: object) -> None:
     """Go on with the latest unfinished run in a folder, with its seed and options.
 
-    Nothing is sent twice. While work is still pending it exits 3, and can be repeated.
+    No write takes effect twice. While work is still pending it exits 3, and can be repeated.
     """
     common.collect_garbage_rarely()
     from conformance.cli.running import options_for

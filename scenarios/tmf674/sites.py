@@ -97,7 +97,7 @@ def expect_created(made: Made) -> None:
     """Expect 201, the site as it was sent, and a `Location` and an `href` that both name it."""
     answer = made.answer
     if answer.exchange.is_reconstructed and answer.exchange.earlier[-1].failure != ANSWER_LOST:
-        # A gateway that eats this answer may eat them all. Our own crash costs one, and the others are judged.
+        # A gateway may lose the answer to every create. Our own crash loses one, and the other creates are judged.
         raise Blocked("A site was created, but the Seller's answer to that did not reach us.")
     answer.expect_status(201, "A valid site did not get 201.")
     for name in ("id", "href", "status"):
